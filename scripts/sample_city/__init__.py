@@ -1,0 +1,1 @@
+"""Seeded generator of the synthetic city in sample_project/."""
