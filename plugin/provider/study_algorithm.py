@@ -1,0 +1,149 @@
+"""What every algorithm does: run the engine on a study, then offer its layers and numbers."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFolderDestination,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.client import run_job
+from ..engine.errors import EngineError
+from ..engine.events import Result
+from ..engine.job import Job
+from ..messages import show_warning
+from ..results.geopackage import folder_free_to_write, geopackage_in, table_sources
+from ..results.views import View
+from ..toolkit import resources_path, tr
+from .flags import given_flags, solver_flags
+from .layer_loading import load_on_completion
+from .progress import ProgressDisplay
+
+
+class StudyAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm's name is the engine's command.
+
+    An output is named after a table of the GeoPackage or a key of the result, in capitals.
+    """
+
+    _job: Job
+
+    def engine_flags(self) -> list[QgsProcessingParameterDefinition]:
+        return solver_flags()
+
+    def engine_outputs(self) -> list[QgsProcessingOutputDefinition]:
+        return [
+            QgsProcessingOutputVectorLayer("LINK_FLOWS", tr("Link flows")),
+            QgsProcessingOutputNumber("TOTAL_TRAVEL_TIME", tr("Total travel time")),
+            QgsProcessingOutputNumber("RELATIVE_GAP", tr("Relative gap reached")),
+            QgsProcessingOutputNumber("SECONDS", tr("Seconds spent solving")),
+        ]
+
+    def views(self) -> list[View]:
+        raise NotImplementedError
+
+    def createInstance(self) -> StudyAlgorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return resources_path("icon.svg")
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        study_files = tr("Study files (*.toml)")
+        for parameter in (
+            QgsProcessingParameterFile("STUDY", tr("Study file"), fileFilter=study_files),
+            *self.engine_flags(),
+            QgsProcessingParameterBoolean("LOAD_LAYERS", tr("Add the results to the map"), True),
+            QgsProcessingParameterFolderDestination("OUTPUT", tr("Results folder")),
+        ):
+            self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputFile("GEOPACKAGE", tr("Results GeoPackage")))
+        for output in self.engine_outputs():
+            self.addOutput(output)
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        """Runs on the main thread, where the project's layers may be looked at."""
+        self._job = Job(
+            command=self.name(),
+            study=Path(self.parameterAsFile(parameters, "STUDY", context)).absolute(),
+            folder=self._results_folder(parameters, context, feedback),
+            options=given_flags(self.engine_flags(), parameters, context),
+        )
+        return True
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        if "|" in str(self._job.folder):
+            raise QgsProcessingException(
+                tr("QGIS cannot open layers from a path with '|' in it. Choose another folder.")
+            )
+        try:
+            result = run_job(self._job, ProgressDisplay(feedback).show, feedback.isCanceled)
+        except EngineError as error:
+            raise QgsProcessingException(str(error)) from None
+        self._report(result, feedback)
+        if context.project() and self.parameterAsBoolean(parameters, "LOAD_LAYERS", context):
+            title = f"{self.displayName()}: {self._job.study.parent.name}/{self._job.study.stem}"
+            load_on_completion(self._job.folder, self.views(), title, context)
+        return self.output_values(result)
+
+    def output_values(self, result: Result) -> dict[str, Any]:
+        folder = self._job.folder
+        tables = table_sources(folder)
+        values: dict[str, Any] = {"OUTPUT": str(folder), "GEOPACKAGE": str(geopackage_in(folder))}
+        for output in self.engine_outputs():
+            source = tables if isinstance(output, QgsProcessingOutputVectorLayer) else result.values
+            values[output.name()] = source.get(output.name().lower())
+        return values
+
+    def _results_folder(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> Path:
+        chosen = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+        folder = folder_free_to_write(chosen, context.project())
+        if folder != chosen:
+            feedback.pushWarning(
+                tr("The results in {} are open, so this run writes to {}.", chosen, folder)
+            )
+        return folder
+
+    def _report(self, result: Result, feedback: QgsProcessingFeedback) -> None:
+        for line in result.summary.splitlines():
+            feedback.pushInfo(line)
+        for warning in result.warnings:
+            feedback.pushWarning(warning)
+        if feedback.isCanceled():
+            # Processing loads no layers after Cancel, so say where they are.
+            geopackage = geopackage_in(self._job.folder)
+            notice = tr("Cancelled. The best result so far is saved in {}.", geopackage)
+            feedback.pushWarning(notice)
+            show_warning(notice)

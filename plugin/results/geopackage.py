@@ -1,0 +1,52 @@
+"""Where a run's GeoPackage lies, and what it holds."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsProviderRegistry
+
+
+def geopackage_in(folder: Path) -> Path:
+    return folder / "results.gpkg"
+
+
+def table_sources(folder: Path) -> dict[str, str]:
+    """The layer source of each table, by the table's name."""
+    path = geopackage_in(folder)
+    tables = QgsProviderRegistry.instance().querySublayers(str(path))
+    return {table.name(): f"{path}|layername={table.name()}" for table in tables}
+
+
+def folder_free_to_write(folder: Path, project: QgsProject | None) -> Path:
+    """The folder itself or, while its results are open, its first free subfolder `run-N`.
+
+    Windows refuses to replace an open GeoPackage. Elsewhere the open layers would mix the old
+    data with the new, and their write-ahead log could corrupt the new file.
+    """
+    open_files = _files_open_in(project) if project else set()
+    subfolders = (folder / f"run-{number}" for number in itertools.count(2))
+    if not _is_open(geopackage_in(folder), open_files):
+        return folder
+    return next(subfolder for subfolder in subfolders if not subfolder.exists())
+
+
+def _is_open(geopackage: Path, open_files: set[str]) -> bool:
+    # The log also gives away another program, or a layer outside the project.
+    has_write_ahead_log = Path(f"{geopackage}-wal").exists()
+    return has_write_ahead_log or _canonical(geopackage) in open_files
+
+
+def _files_open_in(project: QgsProject) -> set[str]:
+    registry = QgsProviderRegistry.instance()
+    return {
+        _canonical(registry.decodeUri("ogr", layer.source()).get("path") or "")
+        for layer in project.mapLayers().values()
+        if layer.providerType() == "ogr"
+    }
+
+
+def _canonical(path: Path | str) -> str:
+    return os.path.normcase(os.path.realpath(path))

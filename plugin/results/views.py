@@ -1,0 +1,71 @@
+"""The layers that show a run. One table can be shown in several ways."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from qgis.core import QgsVectorLayer
+
+from ..styles.aliases import set_aliases
+from ..styles.flows import style_flow_change, style_traffic
+from ..styles.projects import style_candidates, style_selected_projects
+from ..toolkit import tr
+from .geopackage import table_sources
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    table: str
+    style: Callable[[QgsVectorLayer], None] | None = None
+    visible: bool = True
+
+    def apply_to(self, layer: QgsVectorLayer) -> None:
+        set_aliases(layer)
+        # A network without coordinates gives plain tables.
+        if self.style is not None and layer.isSpatial():
+            self.style(layer)
+            layer.triggerRepaint()
+
+
+def open_layers(folder: Path, views: list[View]) -> list[tuple[View, QgsVectorLayer]]:
+    """A new, unstyled layer for each view whose table the run has written."""
+    sources = table_sources(folder)
+    return [
+        (view, QgsVectorLayer(sources[view.table], view.title, "ogr"))
+        for view in views
+        if view.table in sources
+    ]
+
+
+def assignment_views() -> list[View]:
+    """From the top of the legend down."""
+    return [View(tr("Traffic"), "link_flows", style_traffic), *_table_views()]
+
+
+def design_views() -> list[View]:
+    """From the top of the legend down."""
+    style_after = partial(style_traffic, state="_after")
+    style_before = partial(style_traffic, state="_before")
+    return [
+        View(tr("Selected projects"), "selected_projects", style_selected_projects),
+        View(tr("Candidates"), "candidates", style_candidates),
+        View(tr("Flow change"), "link_flows", style_flow_change),
+        View(tr("Traffic after"), "link_flows", style_after, visible=False),
+        View(tr("Traffic before"), "link_flows", style_before, visible=False),
+        *_table_views(),
+    ]
+
+
+def _table_views() -> list[View]:
+    return [
+        View(tr("Plans"), "plans"),
+        View(tr("Budget sweep"), "budget_sweep"),
+        View(tr("Build order"), "build_order"),
+        View(tr("Scenarios"), "scenarios"),
+        View(tr("Limits"), "limits"),
+        View(tr("Convergence"), "convergence"),
+    ]

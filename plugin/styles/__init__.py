@@ -1,0 +1,1 @@
+"""How result layers look. Each public function styles one layer in place."""

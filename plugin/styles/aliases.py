@@ -1,0 +1,51 @@
+"""Readable names, with units, for the fields of every result table."""
+
+from __future__ import annotations
+
+from qgis.core import QgsVectorLayer
+
+from ..toolkit import tr
+
+
+def set_aliases(layer: QgsVectorLayer) -> None:
+    for index, name in enumerate(layer.fields().names()):
+        if name != "fid":
+            layer.setFieldAlias(index, alias_of(name))
+
+
+def alias_of(field: str) -> str:
+    measure, _, state = field.rpartition("_")
+    states = {"before": tr("before"), "after": tr("after"), "change": tr("change")}
+    if measure and state in states:
+        return f"{_measure_alias(measure)}, {states[state]}"
+    return _measure_alias(field)
+
+
+def _measure_alias(field: str) -> str:
+    aliases = {
+        "link_id": tr("Link ID"),
+        "direction": tr("Direction"),
+        "from_node": tr("From node"),
+        "to_node": tr("To node"),
+        "name": tr("Name"),
+        "connector": tr("Zone connector"),
+        "flow": tr("Flow (PCE)"),
+        "time": tr("Travel time (min)"),
+        "capacity": tr("Capacity (PCE)"),
+        "volume_capacity": tr("Volume/capacity"),
+        "project": tr("Project"),
+        "option": tr("Option"),
+        "action": tr("Action"),
+        "cost": tr("Cost"),
+        "selected": tr("Chosen"),
+        "benefit_alone": tr("Time saved if built alone"),
+        "benefit_in_plan": tr("Time saved within the plan"),
+        "benefit_per_cost": tr("Time saved per unit of cost"),
+        "makes_worse": tr("Makes traffic worse"),
+        "build_order": tr("Build order"),
+    }
+    if field in aliases:
+        return aliases[field]
+    if field.startswith("flow_"):
+        return tr("Flow of {} (vehicles)", field.removeprefix("flow_"))
+    return field.replace("_", " ").capitalize()

@@ -1,0 +1,14 @@
+"""Colours that stay distinct with colour blindness."""
+
+# From the Okabe-Ito palette.
+MORE_TRAFFIC = "#d55e00"
+LESS_TRAFFIC = "#56b4e9"
+CHOSEN = "#f0e442"
+
+# Ever darker, so the order also survives printing in grey.
+CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")
+
+INK = "#1c2530"
+REJECTED = "#555d68"
+QUIET_ROAD = "#c3c7cc"
+HALO = "#ffffff"
