@@ -1,0 +1,3 @@
+from dndp_core.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Traffic equilibrium by path-based gradient projection."""

@@ -1,0 +1,64 @@
+"""The cost that steers routes: time, plus a share of the delay that a vehicle causes others.
+
+That share is `altruism`, the papers' α: 0 gives the user equilibrium and 1 the system optimum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.model.arrays import Floats, Record, Records
+from dndp_core.model.delay import BPR2, INRETS, delay
+from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
+from dndp_core.model.links import admits
+
+# BPR2 and INRETS have a kink at capacity, where the delay caused to others jumps and no
+# equilibrium need exist. Routing spreads the jump over this share of the capacity.
+KINK_WIDTH = 1e-3
+
+
+class Loads(NamedTuple):
+    """The state of the links. `cost` and `slope` always belong to `flow`."""
+
+    links: Records
+    flow: Floats  # PCE of the classes, without buses
+    cost: Floats
+    slope: Floats
+    altruism: float
+
+
+@inner_kernel
+def set_flow(loads: Loads, index: int, flow: float) -> None:
+    link = loads.links[index]
+    if loads.altruism == 0.0:
+        cost, slope, _ = delay(link, flow + link.background)
+    else:
+        cost, slope = _social_cost(link, flow, loads.altruism)
+    loads.flow[index], loads.cost[index], loads.slope[index] = flow, cost, slope
+
+
+@kernel
+def _social_cost(link: Record, flow: float, altruism: float) -> tuple[float, float]:
+    volume = flow + link.background
+    time, slope, curvature = delay(link, volume)
+    width = KINK_WIDTH * link.capacity
+    has_kink = link.function == BPR2 or link.function == INRETS
+    if has_kink and link.capacity < volume < link.capacity + width:
+        before = delay(link, link.capacity)[1]
+        curvature = (delay(link, link.capacity + width)[1] - before) / width
+        slope = before + curvature * (volume - link.capacity)
+    delayed = flow + link.passengers
+    cost_slope = slope + altruism * (slope + delayed * curvature)
+    return time + altruism * delayed * slope, max(cost_slope, slope)
+
+
+@allocating_kernel
+def class_costs(links: Records, cost: Floats, bias: Floats) -> Floats:
+    """[class, link]: `cost` plus bias, and infinite where the class may not drive."""
+    costs = np.empty(bias.shape)
+    for vehicle_class in range(len(bias)):
+        for index, link in enumerate(links):
+            is_open = admits(link, vehicle_class)
+            own = cost[index] + bias[vehicle_class, index]
+            costs[vehicle_class, index] = own if is_open else np.inf
+    return costs

@@ -1,0 +1,156 @@
+"""One pass of shortest-path trees under frozen costs: new routes, and the exact gap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.assignment.graph import Graph, Trips
+from dndp_core.assignment.routes import Routes, empty_routes, span
+from dndp_core.assignment.trees import Tree, grow_tree, new_tree
+from dndp_core.model.arrays import Floats, Indices
+from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
+
+# A route that is shorter by less than this share is a rounding error, not a new route.
+ROUNDING = 1e-14
+
+
+class Survey(NamedTuple):
+    """Totals by source, so that their sums do not depend on how the sources were shared out."""
+
+    least_cost: Floats  # of sending every trip over its shortest route; infinite if one has none
+    excess_cost: Floats  # of the routes in use over that; infinite if flow had to be placed anew
+
+
+@allocating_kernel
+def search_routes(
+    graph: Graph,
+    trips: Trips,
+    costs: Floats,
+    old: Routes,
+    orders: Indices,
+    survey: Survey,
+    first_source: int,
+    end_source: int,
+) -> Routes:
+    """The routes of a run of sources: those in use and still open, and each pair's shortest.
+
+    Flow that has no open route, as on a cold start or after a closure, goes to the shortest one.
+    All other flow stays where it is. `old` is not changed.
+    """
+    first_pair, end_pair = trips.first_pair[first_source], trips.first_pair[end_source]
+    first_route, end_route = old.first_route[first_pair], old.first_route[end_pair]
+    pair_count = end_pair - first_pair
+    old_links = old.first_link[end_route] - old.first_link[first_route]
+    link_room = max(old_links * 3 // 2, 16 * pair_count) + len(graph.passable)
+    new = empty_routes(pair_count, end_route - first_route + pair_count, link_room)
+    tree = new_tree(graph)
+    for source in range(first_source, end_source):
+        cost = costs[trips.source_class[source]]
+        grow_tree(graph, cost, trips.source_node[source], orders[source], tree)
+        while not _renew_source(graph, trips, cost, tree, source, old, new, first_pair, survey):
+            new = _with_more_room(new)
+    count = new.first_route[pair_count]
+    links = new.links[: new.first_link[count]]
+    return Routes(
+        new.first_route, new.flow[:count], new.key[:count], new.first_link[: count + 1], links
+    )
+
+
+@allocating_kernel
+def _with_more_room(routes: Routes) -> Routes:
+    links = np.empty(2 * len(routes.links), np.uint32)
+    for slot, link in enumerate(routes.links):
+        links[slot] = link
+    return Routes(routes.first_route, routes.flow, routes.key, routes.first_link, links)
+
+
+@kernel
+def _renew_source(
+    graph: Graph,
+    trips: Trips,
+    cost: Floats,
+    tree: Tree,
+    source: int,
+    old: Routes,
+    new: Routes,
+    pair_offset: int,
+    survey: Survey,
+) -> bool:
+    """Write one source's routes into `new`. Returns False if they do not fit."""
+    least_cost = excess_cost = 0.0
+    count = new.first_route[trips.first_pair[source] - pair_offset]
+    for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
+        first, end = old.first_route[pair], old.first_route[pair + 1]
+        needed = old.first_link[end] - old.first_link[first] + len(graph.passable)
+        if new.first_link[count] + needed > len(new.links):
+            return False
+        shortest = tree.distance[trips.destination[pair]]
+        homeless = trips.volume[pair] if first == end else 0.0
+        best, best_cost = -1, np.inf
+        for route in range(first, end):
+            if old.flow[route] == 0.0:
+                continue
+            route_cost = _copy_route(old, route, new, count, cost)
+            if route_cost == np.inf:
+                homeless += old.flow[route]
+                continue
+            excess_cost += old.flow[route] * max(route_cost - shortest, 0.0)
+            if route_cost < best_cost:
+                best, best_cost = count, route_cost
+            count += 1
+        if shortest < best_cost * (1.0 - ROUNDING):
+            _trace_route(
+                graph, tree, trips.source_node[source], trips.destination[pair], new, count
+            )
+            best = count
+            count += 1
+        if homeless > 0.0 and best >= 0:
+            new.flow[best] += homeless
+            excess_cost = np.inf
+        least_cost += trips.volume[pair] * shortest
+        new.first_route[pair - pair_offset + 1] = count
+    survey.least_cost[source], survey.excess_cost[source] = least_cost, excess_cost
+    return True
+
+
+@inner_kernel
+def _copy_route(old: Routes, route: int, new: Routes, target: int, cost: Floats) -> float:
+    """Copy a route, and return its cost."""
+    slot, total = new.first_link[target], 0.0
+    for old_slot in span(old.first_link, route):
+        link = new.links[np.uint64(slot)] = old.links[old_slot]
+        total += cost[link]
+        slot += 1
+    new.flow[target], new.key[target] = old.flow[route], old.key[route]
+    new.first_link[target + 1] = slot
+    return total
+
+
+@inner_kernel
+def _trace_route(
+    graph: Graph, tree: Tree, origin: int, destination: int, new: Routes, target: int
+) -> None:
+    slot, key, node = new.first_link[target], 0, destination
+    while node != origin:
+        link = tree.last_link[node]
+        new.links[np.uint64(slot)] = link
+        key += graph.link_key[link]
+        node = graph.tail[link]
+        slot += 1
+    new.flow[target], new.key[target] = 0.0, key
+    new.first_link[target + 1] = slot
+
+
+def join_routes(parts: list[Routes]) -> Routes:
+    """The routes of consecutive runs of sources, as one."""
+    route_offsets = np.cumsum([0] + [len(part.flow) for part in parts])
+    link_offsets = np.cumsum([0] + [len(part.links) for part in parts])
+    first_route = [p.first_route[:-1] + at for p, at in zip(parts, route_offsets, strict=False)]
+    first_link = [p.first_link[:-1] + at for p, at in zip(parts, link_offsets, strict=False)]
+    return Routes(
+        np.concatenate([*first_route, route_offsets[-1:]]),
+        np.concatenate([part.flow for part in parts]),
+        np.concatenate([part.key for part in parts]),
+        np.concatenate([*first_link, link_offsets[-1:]]),
+        np.concatenate([part.links for part in parts]),
+    )

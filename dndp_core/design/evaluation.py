@@ -1,0 +1,118 @@
+"""Solving one plan's user equilibria, no further than the question at hand needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.objective import congestion_doubt, time_floor, total_time
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.warm_starts import Starts
+from dndp_core.model.arrays import Floats
+from dndp_core.model.projects import Plan
+from dndp_core.model.rules import Limit
+
+# A plan solved to this relative gap or tighter counts as exact.
+EXACT_GAP = 1e-9
+# An unfinished total is seldom wrong by more than this many times the gap. Only a heuristic.
+USUAL_ERROR_PER_GAP = 30.0
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    plan: Plan
+    time: float  # infinite if the plan leaves trips without a path
+    floor: float  # proven: the plan's time is no less. Equal to `time` if that is exact
+    gap: float
+    is_final: bool  # solved as far as asked, or as far as the solver gets
+    scenario_times: tuple[float, ...] = ()
+    outcomes: tuple[float, ...] = ()  # by limit
+
+
+@dataclass(frozen=True)
+class Question:
+    """What we need to know of a plan. By default: its exact time."""
+
+    cutoff: float = inf  # nothing more, once it is worse than this
+    estimate_gap: float | None = None  # believe that at this gap, without proof
+
+    def is_answered_by(self, known: Evaluation) -> bool:
+        if known.is_final:
+            return True
+        if self.estimate_gap is None:
+            return known.floor > self.cutoff
+        return self.is_estimated(known.time, known.gap)
+
+    def is_estimated(self, time: float, gap: float) -> bool:
+        if self.estimate_gap is None or gap > self.estimate_gap:
+            return False
+        return time * (1.0 - USUAL_ERROR_PER_GAP * gap) > self.cutoff
+
+
+def solve_plan(
+    problem: DesignProblem,
+    plan: Plan,
+    starts: Starts | None,
+    gap: float,
+    question: Question,
+    check_clock: Callable[[], None],
+) -> tuple[Evaluation, list[Equilibrium]]:
+    equilibria = [
+        Equilibrium(model.assignment, model.links(plan), starts[index] if starts else None)
+        for index, model in enumerate(problem.models)
+    ]
+    if not all(each.is_routable for each in equilibria):
+        return Evaluation(plan, inf, inf, 0.0, True), []
+    floor: float | None = None
+    while unfinished := [each for each in equilibria if each.can_approach(gap)]:
+        if (floor := _floor_if_answered(problem, equilibria, question)) is not None:
+            break
+        check_clock()
+        for equilibrium in unfinished:
+            equilibrium.iterate(gap)
+    times = tuple(map(_time, equilibria))
+    time, reached = _weighted(problem, times), max(each.gap for each in equilibria)
+    if floor is None:
+        floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
+    outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
+    return Evaluation(plan, time, floor, reached, not unfinished, times, outcomes), equilibria
+
+
+def _floor_if_answered(
+    problem: DesignProblem, equilibria: list[Equilibrium], question: Question
+) -> float | None:
+    gap = max(each.gap for each in equilibria)
+    if question.cutoff == inf or gap == inf:
+        return None
+    time = _weighted(problem, tuple(map(_time, equilibria)))
+    if question.estimate_gap is not None:
+        return _floor(problem, equilibria) if question.is_estimated(time, gap) else None
+    # The floor can cost a pass of trees, so first see whether it has a chance.
+    if time - _weighted(problem, tuple(map(congestion_doubt, equilibria))) <= question.cutoff:
+        return None
+    floor = _floor(problem, equilibria)
+    return floor if floor > question.cutoff else None
+
+
+def _time(equilibrium: Equilibrium) -> float:
+    loads, weights = equilibrium.loads, equilibrium.assignment.demand.weight_per_pce
+    return total_time(loads, loads.cost, equilibrium.flows, weights)
+
+
+def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
+    return _weighted(problem, tuple(map(time_floor, equilibria)))
+
+
+def _weighted(problem: DesignProblem, values: tuple[float, ...]) -> float:
+    return sum(model.weight * value for model, value in zip(problem.models, values, strict=True))
+
+
+def _outcome(limit: Limit, equilibria: list[Equilibrium]) -> float:
+    total = 0.0
+    for weight, equilibrium in zip(limit.scenario_weights, equilibria, strict=True):
+        per_pce: Floats = limit.class_factors / equilibrium.assignment.demand.pce
+        by_link = equilibrium.loads.cost if limit.link_weights is None else limit.link_weights
+        total += weight * np.dot(per_pce @ equilibrium.flows, by_link)
+    return float(total)

@@ -1,0 +1,29 @@
+"""Rank projects by their benefit per cost when built alone, and fund them until the money ends.
+
+This is common practice. It ignores how projects affect each other, and it proves nothing.
+"""
+
+from collections.abc import Callable
+
+from dndp_core.design.appraisal import benefit_per_cost
+from dndp_core.design.ranking import Ranking
+from dndp_core.design.session import Session
+from dndp_core.model.projects import with_choice
+
+
+def greedy(session: Session) -> Callable[[Ranking], None]:
+    candidates, evaluator = session.candidates, session.evaluator
+
+    def solve(ranking: Ranking) -> None:
+        session.enter("search")
+        options = [(project, choice) for project, choice, _ in candidates.options()]
+        alone = evaluator.evaluate([with_choice(candidates.nothing, *each) for each in options])
+        yields = {
+            option: benefit_per_cost(evaluator.today.time - built.time, candidates.costs[option])
+            for option, built in zip(options, alone, strict=True)
+        }
+        worthwhile = [option for option in options if yields[option] > 0.0]
+        worthwhile.sort(key=lambda option: -yields[option])
+        evaluator.evaluate([ranking.constraints.fill(ranking.least_plan, worthwhile)])
+
+    return solve

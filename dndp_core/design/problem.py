@@ -1,0 +1,86 @@
+"""The design problem."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dndp_core.assignment.equilibrium import Assignment
+from dndp_core.model.arrays import Floats, Records
+from dndp_core.model.network import Network
+from dndp_core.model.projects import Candidates, Plan, choices_of, total_of, with_choice
+from dndp_core.model.rules import Limit, Rule, with_rounding
+from dndp_core.model.scenario import Scenario
+from dndp_core.model.variants import Variants, links_under, list_variants
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioModel:
+    """A scenario, ready to be assigned under any plan."""
+
+    weight: float
+    assignment: Assignment
+    today: Records
+    variants: Variants
+
+    def links(self, plan: Plan) -> Records:
+        return links_under(self.today, self.variants, choices_of(plan))
+
+
+@dataclass(frozen=True, eq=False)
+class DesignProblem:
+    """Choose the plan with the least total travel time, weighted over the scenarios."""
+
+    network: Network
+    scenarios: tuple[Scenario, ...]
+    candidates: Candidates
+    rules: tuple[Rule, ...] = ()
+    limits: tuple[Limit, ...] = ()
+
+    @cached_property
+    def models(self) -> tuple[ScenarioModel, ...]:
+        return tuple(self._model(scenario) for scenario in self.scenarios)
+
+    def _model(self, scenario: Scenario) -> ScenarioModel:
+        variants = list_variants(scenario.links, self.candidates)
+        return ScenarioModel(
+            scenario.weight,
+            Assignment.of(self.network, scenario.demand),
+            scenario.scaled(scenario.links),
+            variants._replace(records=scenario.scaled(variants.records)),
+        )
+
+    def constraints(self, budget: float) -> "Constraints":
+        return Constraints((Rule("the budget", self.candidates.costs, budget), *self.rules))
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """A budget and the rules, as arrays. The budget comes first."""
+
+    rules: tuple[Rule, ...]
+
+    @cached_property
+    def usage(self) -> Floats:
+        """[rule, project, choice]."""
+        return np.array([rule.usage for rule in self.rules])
+
+    @cached_property
+    def at_most(self) -> Floats:
+        return np.array([with_rounding(rule.at_most) for rule in self.rules], np.float64)
+
+    @property
+    def budget(self) -> float:
+        return self.rules[0].at_most
+
+    def fill(self, plan: Plan, options: Iterable[tuple[int, int]]) -> Plan:
+        """Add each option in turn, if its project is unbuilt and the constraints allow it."""
+        for project, choice in options:
+            larger = with_choice(plan, project, choice)
+            if not plan[project] and not self.broken_by(larger):
+                plan = larger
+        return plan
+
+    def broken_by(self, plan: Plan) -> list[Rule]:
+        return [self.rules[i] for i in np.flatnonzero(total_of(self.usage, plan) > self.at_most)]

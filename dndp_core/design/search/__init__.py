@@ -1,0 +1,1 @@
+"""Finding good plans with few equilibria. Nothing here proves anything."""

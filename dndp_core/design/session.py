@@ -1,0 +1,69 @@
+"""What all methods share during one run: the evaluator, the rankings and the progress reports."""
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+from dndp_core.design.evaluation import Evaluation
+from dndp_core.design.evaluator import Evaluator, Flows
+from dndp_core.design.ranking import Ranking
+from dndp_core.model.progress import Progress, ProgressListener
+
+SECONDS_BETWEEN_REPORTS = 0.2
+_MESSAGES = {
+    "search": "Searching for good plans",
+    "prove": "Ruling out the other plans",
+    "appraise": "Appraising the projects",
+}
+
+
+class Milestone(NamedTuple):
+    seconds: float
+    equilibria: int
+    best: float | None
+    lower_bound: float | None
+
+
+class Session:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        rankings: list[Ranking],
+        screening_gap: float,
+        listener: ProgressListener,
+    ) -> None:
+        """The first ranking is for the study's budget, and any others for a sweep."""
+        self.evaluator, self.rankings, self.screening_gap = evaluator, rankings, screening_gap
+        self.problem, self.allowance = evaluator.problem, evaluator.allowance
+        self.candidates = self.problem.candidates
+        self.history: list[Milestone] = []
+        self.stage = "search"
+        self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
+        evaluator.listeners.append(self.hear)
+
+    def hear(self, evaluation: Evaluation, flows: Flows) -> None:
+        if evaluation.is_final:
+            for ranking in self.rankings:
+                ranking.offer(evaluation, flows)
+        self.report()
+
+    def enter(self, stage: str) -> None:
+        self.stage, self._reported_at = stage, -inf
+        self.report()
+
+    def report(self) -> None:
+        ranking, allowance = self.rankings[0], self.allowance
+        seconds, best = allowance.seconds_used, ranking.best
+        now = Milestone(seconds, allowance.equilibria_used, best and best.time, ranking.lower_bound)
+        if not self.history or now[2:] != self.history[-1][2:]:
+            self.history.append(now)
+        if seconds - self._reported_at < SECONDS_BETWEEN_REPORTS:
+            return
+        self._reported_at = seconds
+        self._fraction = max(self._fraction, allowance.share_used)
+        selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
+        self._listener(Progress(self.stage, _MESSAGES[self.stage], self._fraction, *now, selected))
+
+
+# A method is set up once per run, and then asked to fill the ranking of each budget in turn.
+Method = Callable[[Session], Callable[[Ranking], None]]

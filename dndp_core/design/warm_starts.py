@@ -1,0 +1,37 @@
+"""Finished equilibria, kept so that the next plan can restart from the most similar one."""
+
+import numpy as np
+
+from dndp_core.assignment.equilibrium import WarmStart
+from dndp_core.model.projects import Plan, choices_of
+
+MAX_KEPT = 256
+MAX_BYTES = 400 * 2**20
+MIN_KEPT = 2
+
+Starts = tuple[WarmStart, ...]  # by scenario
+
+
+class WarmStarts:
+    """A ring of the latest plans' states, of bounded size."""
+
+    def __init__(self, project_count: int) -> None:
+        self._plans = np.zeros((MAX_KEPT, project_count), np.uint8)
+        self._states: list[Starts] = []
+        self._room = MAX_KEPT
+        self._added = 0
+
+    def add(self, plan: Plan, states: Starts) -> None:
+        if not self._states:
+            size = sum(state.nbytes for state in states)
+            self._room = min(MAX_KEPT, max(MIN_KEPT, MAX_BYTES // size))
+        slot = self._added % self._room
+        self._states[slot : slot + 1] = [states]
+        self._plans[slot] = choices_of(plan)
+        self._added += 1
+
+    def nearest(self, plan: Plan) -> Starts | None:
+        if not self._states:
+            return None
+        differences = (self._plans[: len(self._states)] != choices_of(plan)).sum(axis=1)
+        return self._states[differences.argmin()]

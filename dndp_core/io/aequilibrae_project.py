@@ -1,0 +1,153 @@
+"""AequilibraE projects, read with plain SQLite: no extension is loaded and no file is touched."""
+
+import sqlite3
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.model.arrays import Ints, Records
+from dndp_core.model.errors import InputError, listing
+from dndp_core.model.network import positions_of
+
+DATABASE = "project_database.sqlite"
+# A SpatiaLite geometry is a marker, a byte order, an SRID and a box, then WKB, then an end mark.
+_WKB_START = 39
+
+Columns = dict[str, tuple[Any, ...]]
+
+
+def read_project(folder: Path) -> LinkTable:
+    path = folder if folder.is_file() else folder / DATABASE
+    if not path.is_file():
+        cure = "Point [network] project at the folder of an AequilibraE project."
+        raise InputError(folder, "", f"there is no {DATABASE} here", cure)
+    try:
+        with closing(_connect(path)) as database:
+            database.execute("BEGIN")
+            nodes = _read_table(path, database, "nodes", ("node_id", "is_centroid"))
+            required = ("link_id", "a_node", "b_node", "direction", "modes")
+            links = _read_table(path, database, "links", required)
+    except sqlite3.Error as error:
+        cure = "Check that it is an AequilibraE project, and save any edits that are under way."
+        raise InputError(path, "", f"cannot be read ({error})", cure) from None
+    return _link_table(path, nodes, links)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    # Even read-only, SQLite would put side files beside a database in write-ahead mode.
+    try:
+        with path.open("rb") as file:
+            is_write_ahead = file.read(19)[18:] == b"\x02"
+    except OSError as error:
+        cure = "Check its permissions."
+        raise InputError(path, "", f"cannot be read ({error.strerror})", cure) from None
+    is_at_rest = is_write_ahead and not Path(f"{path}-wal").exists()
+    # The host of a Windows share has to stand in the path: SQLite refuses it as an authority.
+    place = quote(path.resolve().as_posix(), safe="/:")
+    address = "file://" + (place if place.startswith("/") else "/" + place)
+    database = sqlite3.connect(f"{address}?mode=ro&immutable={int(is_at_rest)}", uri=True)
+    database.text_factory = partial(str, encoding="utf-8", errors="replace")
+    return database
+
+
+def _read_table(
+    path: Path, database: sqlite3.Connection, table: str, required: tuple[str, ...]
+) -> Columns:
+    cursor = database.execute(f"SELECT * FROM {table}")
+    names = [description[0].lower() for description in cursor.description]
+    if missing := [name for name in required if name not in names]:
+        problem = f"the field {listing(missing)} is missing"
+        raise InputError(path, table, problem, "Restore it; every AequilibraE project has it.")
+    rows = cursor.fetchall()
+    if not rows:
+        raise InputError(path, table, "the table is empty", "Import a network first.")
+    return dict(zip(names, zip(*rows, strict=True), strict=True))
+
+
+def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
+    node_ids, link_id = _ids(path, "nodes", nodes, "node_id"), _ids(path, "links", links, "link_id")
+    order = np.argsort(node_ids)
+    is_zone = _whole_numbers(path, "node", node_ids, nodes, "is_centroid")[order] != 0
+    a_node, b_node, direction = (
+        _whole_numbers(path, "link", link_id, links, name)
+        for name in ("a_node", "b_node", "direction")
+    )
+    node_ids = node_ids[order]
+    for ends in (a_node, b_node):
+        for row in np.flatnonzero(positions_of(node_ids, ends) < 0):
+            problem = f"it ends at node {ends[row]}, which is not in the nodes table"
+            raise InputError(
+                path, f"link {link_id[row]}", problem, "Add the node, or mend the link."
+            )
+    for row in np.flatnonzero(np.abs(direction) > 1):
+        problem = f"its direction is {direction[row]}"
+        raise InputError(path, f"link {link_id[row]}", problem, "Use 1, -1, or 0 for both.")
+    node_blobs = [nodes["geometry"][row] for row in order] if "geometry" in nodes else []
+    link_blobs = list(links.pop("geometry", [None] * len(link_id)))
+    end_nodes = node_ids.searchsorted(np.column_stack([a_node, b_node]))
+    return LinkTable(
+        path=path,
+        node_ids=node_ids,
+        is_zone=is_zone,
+        blockable=is_zone,
+        link_id=link_id,
+        a_node=a_node,
+        b_node=b_node,
+        direction=direction,
+        modes=[str(modes or "") for modes in links["modes"]],
+        columns=links,
+        read_shapes=partial(_shapes, node_blobs, link_blobs, end_nodes),
+        default_fields={"length": "distance"},
+    )
+
+
+def _ids(path: Path, table: str, columns: Columns, name: str) -> Ints:
+    rows = np.arange(1, len(columns[name]) + 1)
+    ids = _whole_numbers(path, f"{table}, row", rows, columns, name)
+    distinct, counts = np.unique(ids, return_counts=True)
+    if (counts > 1).any():
+        problem = f"{name} {listing(distinct[counts > 1])} is used more than once"
+        raise InputError(path, table, problem, "Give each its own id.")
+    return ids
+
+
+def _whole_numbers(path: Path, kind: str, labels: Ints, columns: Columns, name: str) -> Ints:
+    numbers = np.empty(len(labels), np.int64)
+    for row, cell in enumerate(columns[name]):
+        try:
+            numbers[row] = int(cell)
+            if isinstance(cell, float) and not cell.is_integer():
+                raise ValueError
+        except (TypeError, ValueError, OverflowError):
+            problem = f"{name} is {'empty' if cell is None else repr(cell)}"
+            raise InputError(
+                path, f"{kind} {labels[row]}", problem, "Give a whole number."
+            ) from None
+    return numbers
+
+
+def _shapes(node_blobs: list[Any], link_blobs: list[Any], end_nodes: Ints) -> Shapes | None:
+    """A link whose geometry cannot be read is drawn straight between its nodes."""
+    import shapely
+
+    points, lines = _geometries(node_blobs), _geometries(link_blobs)
+    readable = np.flatnonzero(shapely.is_geometry(points))
+    if len(readable) == 0:
+        return None
+    unreadable = shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING
+    lines[unreadable] = shapely.shortest_line(*points[end_nodes[unreadable]].T)
+    blob = node_blobs[readable[0]]
+    srid = int.from_bytes(blob[2:6], "little" if blob[1] else "big", signed=True)
+    return Shapes(points, lines, f"EPSG:{srid}" if srid > 0 else None)
+
+
+def _geometries(blobs: list[Any]) -> Records:
+    import shapely
+
+    wkb = [blob[1:2] + blob[_WKB_START:-1] if isinstance(blob, bytes) else None for blob in blobs]
+    return shapely.force_2d(shapely.from_wkb(np.array(wkb, object), on_invalid="ignore"))

@@ -1,0 +1,168 @@
+"""The text formats of Transportation Networks for Research, with Rey's candidate links."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.text import read_text
+from dndp_core.io.trip_table import TripTable
+from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.errors import InputError
+from dndp_core.model.network import positions_of
+
+COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
+_LEAST_COLUMNS, _COST_COLUMN = 7, 10
+# Files round their cells, so the sum may differ this much from the declared total.
+TOTAL_TOLERANCE = 1e-3
+
+Line = tuple[int, str]
+
+
+@dataclass(frozen=True, eq=False)
+class TntpNetwork:
+    table: LinkTable
+    # One row per candidate link: a_node, b_node, then COLUMNS, then the cost.
+    candidates: Floats
+    candidate_lines: list[int]
+    warnings: tuple[str, ...]
+
+
+def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) -> TntpNetwork:
+    metadata, lines = _split(path)
+    old_count = _count(path, metadata, "NUMBER OF LINKS")
+    new_count = _count(path, metadata, "NUMBER OF NEW LINKS", default=0)
+    if len(lines) != old_count + new_count:
+        problem = f"{old_count + new_count} links are declared, but {len(lines)} follow"
+        cure = "Correct the count, or restore the missing rows."
+        raise InputError(path, "<NUMBER OF LINKS>", problem, cure)
+    rows = np.full((len(lines), _COST_COLUMN + 1), np.nan)
+    for index, line in enumerate(lines):
+        least = _LEAST_COLUMNS if index < old_count else _COST_COLUMN + 1
+        numbers = _numbers(path, line, least, id_count=2)[: rows.shape[1]]
+        rows[index, : len(numbers)] = numbers
+    zone_count = _count(path, metadata, "NUMBER OF ZONES")
+    ends = rows[:, :2].astype(np.int64)
+    node_ids = np.union1d(ends, np.arange(1, zone_count + 1))
+    a_node, b_node = ends[:old_count].T
+    table = LinkTable(
+        path=path,
+        node_ids=node_ids,
+        is_zone=(node_ids >= 1) & (node_ids <= zone_count),
+        blockable=(node_ids >= 1) & (node_ids < _count(path, metadata, "FIRST THRU NODE", 1)),
+        link_id=np.arange(1, old_count + 1),
+        a_node=a_node,
+        b_node=b_node,
+        direction=np.ones(old_count, np.int64),
+        modes=None,
+        columns=dict(zip(COLUMNS, rows[:old_count, 2:].T, strict=False)),
+        read_shapes=partial(_read_shapes, nodes, crs, node_ids, ends[:old_count]),
+        default_fields={
+            "time": "free_flow_time",
+            "alpha": "b",
+            "beta": "power",
+            "length": "length",
+        },
+    )
+    warnings = tuple(
+        f"{path.name}: <{factor}> is not applied. To steer routes by it, give the class "
+        f'bias = "{column}" and bias_factor = {metadata[factor]}.'
+        for factor, column in (("TOLL FACTOR", "toll"), ("DISTANCE FACTOR", "length"))
+        if metadata.get(factor, "").strip("0.")
+    )
+    return TntpNetwork(table, rows[old_count:], [n for n, _ in lines[old_count:]], warnings)
+
+
+def read_trips(path: Path) -> TripTable:
+    metadata, lines = _split(path)
+    cells = list(_trip_cells(path, lines))
+    origin, destination = (np.array([cell[k] for cell in cells], np.int64) for k in (0, 1))
+    trips = np.array([cell[2] for cell in cells], np.float64)
+    _require_declared_total(path, metadata, float(trips.sum()))
+    return TripTable(path, origin, destination, trips)
+
+
+def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float]]:
+    origin = None
+    for number, text in lines:
+        words = text.replace(":", " : ").split()
+        try:
+            if words[0].lower() == "origin":
+                origin, words = int(words[1]), words[2:]
+            if origin is None or len(words) % 3 or any(colon != ":" for colon in words[1::3]):
+                raise ValueError
+            for destination, trips in zip(words[::3], map(float, words[2::3]), strict=True):
+                if trips != 0.0:
+                    yield origin, int(destination), trips
+        except (ValueError, IndexError):
+            cure = "Write 'Origin 1', then entries such as '2 : 100.5;'."
+            raise InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure) from None
+
+
+def _require_declared_total(path: Path, metadata: dict[str, str], total: float) -> None:
+    if "TOTAL OD FLOW" in metadata:
+        declared = _number(path, "<TOTAL OD FLOW>", metadata["TOTAL OD FLOW"])
+        if abs(total - declared) > TOTAL_TOLERANCE * declared + 0.5:
+            problem = f"{declared:,.1f} trips are declared, but the cells add up to {total:,.1f}"
+            cure = "If the file is cut short, restore it; if not, correct or remove that line."
+            raise InputError(path, "<TOTAL OD FLOW>", problem, cure)
+
+
+def _read_shapes(path: Path | None, crs: str | None, node_ids: Ints, ends: Ints) -> Shapes | None:
+    if path is None:
+        return None
+    import shapely
+
+    lines = [line for line in _split(path)[1] if not line[1][0].isalpha()]
+    rows = np.array([_numbers(path, line, 3, id_count=1)[:3] for line in lines]).reshape(-1, 3)
+    rows = rows[np.argsort(rows[:, 0])]
+    found = positions_of(rows[:, 0].astype(np.int64), node_ids)
+    if (found < 0).any():
+        raise InputError(path, f"node {node_ids[found < 0][0]}", "it is missing", "Add its row.")
+    xy = rows[found, 1:]
+    return Shapes(shapely.points(xy), shapely.linestrings(xy[node_ids.searchsorted(ends)]), crs)
+
+
+def _split(path: Path) -> tuple[dict[str, str], list[Line]]:
+    """The metadata, and the numbered lines of data without comments and semicolons."""
+    metadata, lines = {}, []
+    # Only comments can hold letters beyond ASCII, so any one-byte code page reads the same.
+    for number, line in enumerate(read_text(path, "latin-1").split("\n"), start=1):
+        text = line.partition("~")[0].replace(";", " ").strip()
+        if tag := re.match(r"<([^>]*)>(.*)", text):
+            metadata[" ".join(tag[1].upper().split())] = tag[2].strip()
+        elif text:
+            lines.append((number, text))
+    return metadata, lines
+
+
+def _count(path: Path, metadata: dict[str, str], tag: str, default: int | None = None) -> int:
+    if tag not in metadata and default is not None:
+        return default
+    if not re.fullmatch(r"[0-9]{1,8}", metadata.get(tag, "")):
+        problem = "this is not a count" if tag in metadata else "this line is missing"
+        raise InputError(path, f"<{tag}>", problem, f"A TNTP network has a line like '<{tag}> 24'.")
+    return int(metadata[tag])
+
+
+def _numbers(path: Path, line: Line, least: int, id_count: int) -> list[float]:
+    place, words = f"line {line[0]}", line[1].split()
+    if len(words) < least:
+        problem = f"the row has {len(words)} values, but needs {least}"
+        raise InputError(path, place, problem, "Separate the values by tabs or spaces.")
+    numbers = [_number(path, place, word) for word in words]
+    if not all(node.is_integer() and abs(node) < 2**53 for node in numbers[:id_count]):
+        raise InputError(path, place, "a node id is not a whole number", "Correct the row.")
+    return numbers
+
+
+def _number(path: Path, place: str, word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        cure = "Write numbers with a point for decimals, and start comments with ~."
+        raise InputError(path, place, f"{word[:40]!r} is not a number", cure) from None

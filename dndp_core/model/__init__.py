@@ -1,0 +1,1 @@
+"""What a study is made of: network, delay functions, demand, projects and plans."""

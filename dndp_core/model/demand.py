@@ -1,0 +1,47 @@
+"""Vehicle classes and their trips."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dndp_core.model.arrays import Floats, Indices
+
+
+@dataclass(frozen=True)
+class VehicleClass:
+    name: str
+    pce: float = 1.0
+    weight: float = 1.0  # value of one vehicle-minute in the objective
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """One entry per class and pair of different nodes with trips, sorted by class and origin."""
+
+    classes: tuple[VehicleClass, ...]
+    vehicle_class: Indices
+    origin: Indices
+    destination: Indices
+    trips: Floats  # vehicles
+
+    @cached_property
+    def pce(self) -> Floats:
+        """By class."""
+        return np.array([each.pce for each in self.classes], dtype=np.float64)
+
+    @cached_property
+    def weight_per_pce(self) -> Floats:
+        """By class: what a minute of one PCE counts in the objective."""
+        return np.array([each.weight / each.pce for each in self.classes], dtype=np.float64)
+
+    @cached_property
+    def volume(self) -> Floats:
+        """By pair, in PCE."""
+        return self.trips * self.pce[self.vehicle_class]
+
+    @cached_property
+    def class_volume(self) -> Floats:
+        """By class, in PCE. No link can carry more."""
+        totals = np.bincount(self.vehicle_class, self.volume, minlength=len(self.classes))
+        return totals.astype(np.float64)

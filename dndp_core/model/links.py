@@ -1,0 +1,27 @@
+"""The record that holds all that a plan can change about one direction of a link."""
+
+import numpy as np
+
+from dndp_core.model.jit import inner_kernel
+from dndp_core.model.arrays import Record
+
+LINK = np.dtype(
+    [
+        ("free_time", np.float64),  # minutes
+        ("capacity", np.float64),  # PCE per period
+        ("alpha", np.float64),
+        ("beta", np.float64),  # Akcelik's tau
+        ("length", np.float64),  # used by Akcelik alone
+        ("background", np.float64),  # buses, in PCE
+        ("passengers", np.float64),
+        ("function", np.int64),  # a delay function's code
+        ("access", np.int64),  # bit k is set if class k may use the link; 0 is closed or unbuilt
+    ]
+)
+# Stands for a capacity that the network leaves empty where it cannot matter.
+UNLIMITED_CAPACITY = 1e18
+
+
+@inner_kernel
+def admits(link: Record, vehicle_class: int) -> bool:
+    return (link.access >> vehicle_class) & 1 == 1

@@ -1,0 +1,19 @@
+"""What a run says of itself while it works."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str  # read, compile, assign, search, prove, appraise or write
+    message: str
+    fraction: float | None = None  # of the whole run; None where it cannot be told
+    seconds: float = 0.0
+    equilibria: int = 0
+    best: float | None = None  # total travel time of the best plan so far
+    lower_bound: float | None = None
+    selected: tuple[str, ...] = ()
+
+
+ProgressListener = Callable[[Progress], None]

@@ -1,0 +1,36 @@
+"""What a plan must obey: rules on its projects, and limits on its outcomes."""
+
+from dataclasses import dataclass
+
+from dndp_core.model.arrays import Floats
+
+# Sums of costs may pass a budget by this share, so that 0.1 + 0.2 fits 0.3.
+BUDGET_ROUNDING = 1e-12
+# An outcome may pass its limit by this share, which an equilibrium cannot resolve.
+LIMIT_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """The sum of `usage` [project, choice] over a plan is at most `at_most`."""
+
+    description: str
+    usage: Floats
+    at_most: float
+    is_precedence: bool = False  # also binds at each step of the build order
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """A cap on the sum over classes and links of vehicles times a factor and a link weight."""
+
+    name: str
+    class_factors: Floats
+    link_weights: Floats | None  # None: the link's time at equilibrium
+    scenario_weights: Floats
+    at_most: float
+    is_share_of_today: bool = False
+
+
+def with_rounding(at_most: float) -> float:
+    return at_most + BUDGET_ROUNDING * abs(at_most)

@@ -1,0 +1,118 @@
+"""The functions of the Python API."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from dndp_core.io.output_folder import check_folder
+from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.study.city import City
+from dndp_core.study.result import Result
+from dndp_core.study.study_file import merged, read_study
+
+File = str | PathLike[str]
+Job = Callable[[City, int, ProgressListener, Callable[[], bool]], Result]
+
+
+def run_assignment(
+    study: File,
+    *,
+    trips: File | None = None,
+    out: File | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    demand_scale: float | None = None,
+    altruism: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_progress: ProgressListener | None = None,
+    is_cancelled: Callable[[], bool] | None = None,
+) -> Result:
+    """Find the equilibrium of today's network.
+
+    `study` is a study file, or a TNTP network if `trips` is given. `settings` has the shape of
+    a study file and is laid over it, and the named arguments over both. Raises InputError.
+    """
+    from dndp_core.study.assign_job import assign_city
+
+    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
+    solver |= {"demand_scale": demand_scale, "altruism": altruism}
+    settings = merged(settings or {}, {"solver": solver})
+    return _run(assign_city, False, study, trips, out, settings, on_progress, is_cancelled)
+
+
+def run_design(
+    study: File,
+    *,
+    trips: File | None = None,
+    out: File | None = None,
+    budget: float | str | None = None,
+    method: str | None = None,
+    best_plans: int | None = None,
+    sweep: Sequence[float | str] | None = None,
+    evaluate: Mapping[str, Sequence[str]] | None = None,
+    max_equilibria: int | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    demand_scale: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_progress: ProgressListener | None = None,
+    is_cancelled: Callable[[], bool] | None = None,
+) -> Result:
+    """Choose the best plan within the budget. Shared arguments are as for `run_assignment`.
+
+    `evaluate` maps names to lists of projects: plans to show beside the best one. Once
+    `is_cancelled` returns True, the result is the best plan so far. Raises InputError, and
+    StoppedError if the run ends before it has any plan.
+    """
+    from dndp_core.study.design_job import design_city
+
+    solver = {
+        "gap": gap,
+        "threads": threads,
+        "time_limit": time_limit,
+        "demand_scale": demand_scale,
+    }
+    design: dict[str, Any] = {"budget": budget, "method": method, "best_plans": best_plans}
+    design |= {"sweep": sweep, "max_equilibria": max_equilibria}
+    if evaluate:
+        design["plan"] = [{"name": name, "build": build} for name, build in evaluate.items()]
+    settings = merged(settings or {}, {"solver": solver, "design": design})
+    return _run(design_city, True, study, trips, out, settings, on_progress, is_cancelled)
+
+
+def _run(
+    job: Job,
+    with_candidates: bool,
+    study: File,
+    trips: File | None,
+    out: File | None,
+    settings: Mapping[str, Any],
+    on_progress: ProgressListener | None,
+    is_cancelled: Callable[[], bool] | None,
+) -> Result:
+    listener = on_progress or (lambda _: None)
+    listener(Progress("read", "Reading the study"))
+    city = City(read_study(Path(study), Path(trips) if trips else None, settings), with_candidates)
+    if out is not None:
+        check_folder(Path(out), city.files)
+        # A broken node file should stop the run now, and not after it.
+        _ = city.geography.shapes
+    listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
+    threads = city.study.keys.solver.threads or _core_count()
+    # Our matrices are small: BLAS's own threads would only take cores from ours.
+    with threadpool_limits(1):
+        result = job(city, threads, listener, is_cancelled or (lambda: False))
+    if out is not None:
+        listener(Progress("write", "Writing the results", 1.0))
+        result.write(out)
+    return result
+
+
+def _core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

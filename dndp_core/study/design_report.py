@@ -1,0 +1,211 @@
+"""A finished design, as the keys of a result."""
+
+from functools import cached_property
+from math import inf
+from typing import Any
+
+from dndp_core.design.appraisal import benefit_per_cost
+from dndp_core.design.evaluation import EXACT_GAP, Evaluation
+from dndp_core.design.evaluator import Flows
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.ranking import SHOWN_PLANS, Ranking
+from dndp_core.design.solve import Design, DesignSettings
+from dndp_core.model.errors import listing
+from dndp_core.model.projects import Plan, built
+from dndp_core.study.city import City
+from dndp_core.study.link_layers import Traffic, totals
+
+Record = dict[str, Any]
+
+
+class DesignReport:
+    """The design must have a best plan."""
+
+    def __init__(
+        self, city: City, problem: DesignProblem, settings: DesignSettings, design: Design
+    ) -> None:
+        self.city, self.problem, self.settings, self.design = city, problem, settings, design
+        self.candidates, self.ranking = problem.candidates, design.rankings[0]
+        self.best = self.ranking.plans[0]
+        self.plan, self.today = self.best.evaluation.plan, design.today.time
+        self.before = self._traffic(self.candidates.nothing, design.today_flows)
+        self.after = self._traffic(self.plan, self.best.flows)
+
+    @cached_property
+    def values(self) -> Record:
+        design, settings, bound = self.design, self.settings, self.ranking.lower_bound
+        before, after = totals(self.city, self.before), totals(self.city, self.after)
+        for own, today in zip(after["classes"], before["classes"], strict=True):
+            own["baseline_vehicle_minutes"] = today["vehicle_minutes"]
+        return {
+            "command": "design",
+            "method": settings.method,
+            "status": _status(self.ranking),
+            **after,
+            **self._describe(self.best.evaluation),
+            "budget": settings.budget,
+            "baseline_travel_time": self.today,
+            "baseline_transit_travel_time": before["transit_travel_time"],
+            "lower_bound": bound,
+            "optimality_gap": None if bound is None else 1.0 - bound / (self.best.time or 1.0),
+            "tolerance": settings.tolerance,
+            "relative_gap": self.best.evaluation.gap,
+            "equilibria": design.equilibria,
+            "seconds": design.seconds,
+            "stopped": design.stopped,
+            "intrazonal_trips": self.city.intrazonal_trips,
+            "candidates": self._candidates(),
+            "build_order": self._build_order(),
+            "plans": self._plans(),
+            "named_plans": self._named_plans(),
+            "budget_sweep": self._sweep(),
+            "scenarios": self._scenarios(),
+            "limits": self._limits(),
+            "warnings": [*self.city.warnings, *self._warnings()],
+        } | ({} if self.best.time else {"optimality_gap": 0.0})
+
+    def _traffic(self, plan: Plan, flows: Flows) -> list[Traffic]:
+        pairs = zip(self.problem.models, flows, strict=True)
+        return [Traffic(model.assignment.demand, model.links(plan), own) for model, own in pairs]
+
+    def _describe(self, evaluation: Evaluation) -> Record:
+        chosen = [(self.candidates.projects[p], choice) for p, choice in built(evaluation.plan)]
+        options = {project.name: project.options[choice - 1].name for project, choice in chosen}
+        return {
+            "selected": list(options),
+            "selected_options": {project: option for project, option in options.items() if option},
+            "cost": self.candidates.cost(evaluation.plan),
+            "total_travel_time": evaluation.time,
+            "benefit": self.today - evaluation.time,
+        }
+
+    def _option(self, project: int, choice: int) -> Record:
+        owner = self.candidates.projects[project]
+        option = owner.options[choice - 1]
+        return {"project": owner.name, "option": option.name or None, "cost": option.cost}
+
+    def _candidates(self) -> list[Record]:
+        steps = {step.option: rank for rank, step in enumerate(self.design.build_order, start=1)}
+        records = []
+        for project, choice, option in self.candidates.options():
+            worth = self.design.worth[project, choice]
+            values = [value for value in (worth.alone, worth.in_plan) if value is not None]
+            per_cost = (
+                None if worth.in_plan is None else benefit_per_cost(worth.in_plan, option.cost)
+            )
+            records.append(
+                self._option(project, choice)
+                | {
+                    "action": ", ".join(option.actions),
+                    "selected": self.plan[project] == choice,
+                    "benefit_alone": worth.alone,
+                    "benefit_in_plan": worth.in_plan,
+                    "benefit_per_cost": per_cost,
+                    "makes_worse": worth.makes_worse if values else None,
+                    "cuts_off_trips": -inf in values if values else None,
+                    "build_order": steps.get((project, choice)),
+                }
+            )
+        return records
+
+    def _build_order(self) -> list[Record]:
+        return [
+            {"step": rank}
+            | self._option(*step.option)
+            | {
+                "cumulative_cost": self.candidates.cost(step.plan),
+                "total_travel_time": step.time,
+                "cumulative_benefit": self.today - step.time,
+            }
+            for rank, step in enumerate(self.design.build_order, start=1)
+        ]
+
+    def _plans(self) -> list[Record]:
+        ranking = self.ranking
+        return [
+            {"rank": rank + 1}
+            | self._describe(each.evaluation)
+            | {"proven": rank < ranking.wanted and ranking.is_proven(rank)}
+            for rank, each in enumerate(ranking.plans[: max(ranking.wanted, SHOWN_PLANS)])
+        ]
+
+    def _named_plans(self) -> list[Record]:
+        records = []
+        for section, known in zip(self.city.study.keys.design.plan, self.design.named, strict=True):
+            broken = [rule.description for rule in self.ranking.constraints.broken_by(known.plan)]
+            broken += [self.problem.limits[i].name for i in self.ranking.broken_limits(known)]
+            broken += ["a path for every trip"] if known.time == inf else []
+            behind = known.time - self.best.time
+            records.append(
+                {
+                    "name": section.name,
+                    **self._describe(known),
+                    "behind_best": behind,
+                    "breaks": broken,
+                }
+            )
+        return records
+
+    def _sweep(self) -> list[Record]:
+        records, bound = [], None
+        asked = {self.settings.budget, *self.settings.sweep} if self.settings.sweep else ()
+        rankings = [each for each in self.design.rankings if each.constraints.budget in asked]
+        for ranking in sorted(rankings, key=lambda each: each.constraints.budget):
+            record: Record = dict.fromkeys(self._describe(self.best.evaluation))
+            if ranking.best:
+                record, bound = self._describe(ranking.best.evaluation), ranking.lower_bound
+            records.append(
+                {"budget": ranking.constraints.budget, **record}
+                | {"lower_bound": bound if ranking.best else None, "status": _status(ranking)}
+            )
+        return records
+
+    def _scenarios(self) -> list[Record]:
+        times = self.design.today.scenario_times, self.best.evaluation.scenario_times
+        return [
+            {
+                "name": scenario.name,
+                "weight": scenario.weight,
+                "baseline_travel_time": before,
+                "total_travel_time": after,
+                "benefit": before - after,
+            }
+            for scenario, before, after in zip(self.problem.scenarios, *times, strict=True)
+        ]
+
+    def _limits(self) -> list[Record]:
+        outcomes = self.ranking.caps, self.design.today.outcomes, self.best.evaluation.outcomes
+        return [
+            {"name": limit.name, "at_most": cap, "baseline": before, "value": after}
+            for limit, cap, before, after in zip(self.problem.limits, *outcomes, strict=True)
+        ]
+
+    def _warnings(self) -> list[str]:
+        warnings, candidates = [], self.candidates
+        links = [scenario.links for scenario in self.problem.scenarios]
+        free, on_bus_routes = [], []
+        for project, choice, option in candidates.options():
+            label = candidates.projects[project].label(choice)
+            closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
+            if option.cost == 0.0:
+                free.append(label)
+            if any((own["passengers"][closed] + own["background"][closed]).any() for own in links):
+                on_bus_routes.append(label)
+        if free:
+            warnings.append(f"These candidates cost nothing: {listing(free)}.")
+        if on_bus_routes:
+            warnings.append(f"Buses keep running on the links closed by: {listing(on_bus_routes)}.")
+        gap = max(self.best.evaluation.gap, self.design.today.gap)
+        if gap > EXACT_GAP:
+            warnings.append(f"An equilibrium did not converge: its relative gap is {gap:.1e}.")
+        if not self.design.is_appraised:
+            warnings.append("The run ended before the projects' worth and order were all known.")
+        if self.ranking.is_complete and len(self.ranking.plans) < self.ranking.wanted:
+            warnings.append(f"Only {len(self.ranking.plans)} plans meet the budget and the rules.")
+        return warnings
+
+
+def _status(ranking: Ranking) -> str:
+    if ranking.best is None:
+        return "infeasible" if ranking.is_complete else "unknown"
+    return "optimal" if ranking.is_proven() else "feasible"

@@ -1,0 +1,255 @@
+"""From candidate rows to link edits."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dndp_core.io.candidate_table import Row
+from dndp_core.io.link_table import LinkTable
+from dndp_core.model.arrays import Records
+from dndp_core.model.errors import listing, suggestion
+from dndp_core.model.network import positions_of
+from dndp_core.model.projects import Edit
+from dndp_core.study.geography import Geography
+from dndp_core.study.link_records import (
+    access_for,
+    conical_beta,
+    derives_beta,
+    faults,
+    kilometres_per_length,
+    parameter_sources,
+)
+from dndp_core.study.study_file import Study
+
+ACTIONS = ("new", "change", "close")
+_COLUMN_OF = {"free_time": "time", "capacity": "capacity", "alpha": "alpha", "beta": "beta"}
+
+
+@dataclass(frozen=True, eq=False)
+class NewLink:
+    """One direction of a link that a candidate would build."""
+
+    row: Row
+    link_id: int
+    direction: int
+    a_node: int  # position among the nodes
+    b_node: int
+    record: Records  # of one link, closed
+
+
+class EditReader:
+    """Reads rows one by one. New links are numbered after the network's, in `new_links`."""
+
+    def __init__(
+        self, study: Study, table: LinkTable, links: Records, geography: Geography, rows: list[Row]
+    ) -> None:
+        self._study, self._table, self._links, self._geography = study, table, links, geography
+        self._link_ids = table.link_id[table.directed[0]]
+        given_ids = [row.whole_number("link_id") or 0 for row in rows]
+        self._last_id = max(int(table.link_id.max(initial=0)), *given_ids, 0)
+        self._columns = dict(_COLUMN_OF)
+        if study.keys.network.delay.function == "akcelik":
+            self._columns["beta"] = "tau"
+        self.new_links: list[NewLink] = []
+
+    def edits(self, row: Row) -> list[Edit]:
+        action = row.text("action").lower()
+        if action == "bus_lane":
+            raise row.error("this release cannot design bus lanes", "Remove the row.")
+        if action not in ACTIONS:
+            raise row.error(f"the action '{action}' is unknown", suggestion(action, ACTIONS))
+        if row.number("capacity_max") is not None or row.number("cost_per_capacity"):
+            cure = "Give each size as an option of the project, with its own capacity and cost."
+            raise row.error("this release cannot choose a capacity freely", cure)
+        if action == "new":
+            return self._build(row)
+        edit = self._close if action == "close" else self._change
+        return [edit(row, link) for link in self._existing_links(row)]
+
+    def new_link_length(self, row: Row, a_node: int, b_node: int) -> float:
+        """In the unit of the network's lengths: as given, else along the line."""
+        column = self._table.default_fields["length"]
+        if (length := row.number(column)) is not None:
+            return length
+        kilometres = self._geography.kilometres(self._geography.line(row, a_node, b_node))
+        if kilometres is None:
+            raise row.error("the new link's length is needed", f"Give it in a column '{column}'.")
+        return kilometres / kilometres_per_length(self._study)
+
+    def _build(self, row: Row) -> list[Edit]:
+        a_node, b_node = self._new_ends(row)
+        record = np.zeros(1, self._links.dtype)
+        record["function"] = self._links["function"][0]
+        values = self._values(row, lambda: self.new_link_length(row, a_node, b_node))
+        for name, source in parameter_sources(self._study, self._table).items():
+            if name not in values:
+                values[name] = self._default(row, name, source, a_node, b_node)
+        access = values.pop("access", (1 << len(self._study.keys.classes)) - 1)
+        if not access:
+            raise row.error("no class has any of the new link's modes", "Correct 'modes'.")
+        for name, value in values.items():
+            record[name] = value
+        self._require_sound(row, record, {"access": access})
+        link_id, edits = self._new_id(row), []
+        for direction in (1, -1):
+            if _direction(row) in (0, direction):
+                edits.append(Edit(len(self._links) + len(self.new_links), {"access": access}))
+                self.new_links.append(NewLink(row, link_id, direction, a_node, b_node, record))
+        return edits
+
+    def _new_ends(self, row: Row) -> tuple[int, int]:
+        ids = self._node_ids(row)
+        if ids is None:
+            a_node, b_node = self._geography.snapped_ends(row)
+        else:
+            a_node, b_node = positions_of(self._table.node_ids, np.array(ids)).tolist()
+        if a_node == b_node:
+            raise row.error("the new link starts and ends at one node", "Correct its ends.")
+        return a_node, b_node
+
+    def _new_id(self, row: Row) -> int:
+        link_id = row.whole_number("link_id")
+        if link_id is None:
+            self._last_id += 1
+            return self._last_id
+        if link_id in self._table.link_id:
+            cure = "Leave link_id empty for a new link, or use the action 'change'."
+            raise row.error(f"link {link_id} exists already", cure)
+        return link_id
+
+    def _default(self, row: Row, name: str, source: float | str, a_node: int, b_node: int) -> float:
+        """A new link's value where its usual column is empty."""
+        if not isinstance(source, str):
+            return source
+        is_speed = name == "free_time" and self._study.keys.network.speed
+        if not is_speed and (value := row.number(source)) is not None:
+            return value
+        if name == "length" and source.lower() == self._table.default_fields["length"]:
+            return self.new_link_length(row, a_node, b_node)
+        in_use = np.unique(self._links[name][self._links["access"] != 0])
+        if name in ("alpha", "beta") and len(in_use) == 1:
+            return float(in_use[0])
+        column = self._columns.get(name, source)
+        raise row.error(f"the new link has no {column}", f"Give it in the column '{column}'.")
+
+    def _change(self, row: Row, link: int) -> Edit:
+        def length() -> float:
+            field = self._table.default_fields["length"]
+            return float(self._table.values(field, "a candidate's speed")[link])
+
+        values = self._values(row, length)
+        if not values:
+            cure = "Give a new capacity, time, speed, modes, alpha or beta; lanes alone do nothing."
+            raise row.error("the row changes nothing", cure)
+        record = self._links[link : link + 1]
+        self._require_sound(row, record, values)
+        return Edit(link, values)
+
+    def _close(self, row: Row, link: int) -> Edit:
+        modes = row.text("modes")
+        if modes and self._links["access"][link] & ~access_for(self._study, modes):
+            cure = "To ban some classes, use 'change' with the modes that remain."
+            raise row.error(f"'close' shuts out all classes, but modes is only '{modes}'", cure)
+        return Edit(link, {"access": 0})
+
+    def _values(self, row: Row, length: Callable[[], float]) -> dict[str, float]:
+        given = {name: row.number(column) for name, column in self._columns.items()}
+        values = {name: value for name, value in given.items() if value is not None}
+        speed = row.number("speed")
+        if "free_time" not in values and speed is not None:
+            if speed <= 0.0:
+                raise row.error(f"the speed is {speed:g}", "Give km/h above 0.")
+            values["free_time"] = 60.0 * length() * kilometres_per_length(self._study) / speed
+        if derives_beta(self._study) and "beta" not in values:
+            alpha = values.get("alpha")
+            if alpha is None and row.text("action").lower() == "new":
+                source = parameter_sources(self._study, self._table)["alpha"]
+                alpha = self._default(row, "alpha", source, -1, -1)
+            if alpha is not None:
+                values["beta"] = float(conical_beta(np.array(alpha)))
+        if modes := row.text("modes"):
+            values["access"] = access_for(self._study, modes)
+        return values
+
+    def _require_sound(self, row: Row, record: Records, values: dict[str, float]) -> None:
+        edited = record.copy()
+        for name, value in values.items():
+            edited[name] = value
+        if values.get("capacity", 1.0) <= 0.0:
+            raise row.error("the capacity is not above 0", "Correct it, or use the action 'close'.")
+        for fault in faults(edited):
+            column, value = self._columns.get(fault.field, fault.field), edited[fault.field][0]
+            shown = "empty" if np.isnan(value) else f"{value:g}"
+            raise row.error(f"the link's {column} would be {shown}", f"Give {fault.demand}.")
+
+    def _existing_links(self, row: Row) -> list[int]:
+        link_id, nodes, direction = (
+            row.whole_number("link_id"),
+            self._node_ids(row),
+            _direction(row),
+        )
+        if link_id is not None:
+            senses = self._senses_by_id(row, link_id, nodes, direction)
+        elif nodes is not None:
+            senses = self._senses_by_nodes(row, nodes)
+        else:
+            raise row.error("the row names no link", "Give link_id, or a_node and b_node.")
+        links = [link for link, sense in senses.items() if direction in (0, sense)]
+        if not links:
+            cure = f"Use direction {-direction}, or 0 for all that exist."
+            raise row.error(f"the link is one-way, and has no direction {direction}", cure)
+        if len({senses[link] for link in links}) < len(links):
+            ids = listing(sorted({int(self._link_ids[link]) for link in links}))
+            raise row.error(f"several links join these nodes: {ids}", "Give link_id.")
+        return links
+
+    def _senses_by_id(
+        self, row: Row, link_id: int, nodes: tuple[int, int] | None, direction: int
+    ) -> dict[int, int]:
+        links = np.flatnonzero(self._link_ids == link_id).tolist()
+        if not links:
+            problem = f"there is no link {link_id} in {self._table.path.name}"
+            raise row.error(problem, "Correct link_id, or use the action 'new'.")
+        rows, directions = self._table.directed
+        own = int(self._table.a_node[rows[links[0]]]), int(self._table.b_node[rows[links[0]]])
+        if nodes not in (None, own) and (direction != 0 or nodes != own[::-1]):
+            problem = f"link {link_id} runs from node {own[0]} to {own[1]}, unlike the row"
+            raise row.error(problem, "Correct a_node and b_node, or leave them empty.")
+        return {link: int(directions[link]) for link in links}
+
+    def _senses_by_nodes(self, row: Row, nodes: tuple[int, int]) -> dict[int, int]:
+        senses = dict.fromkeys(self._links_by_ends[nodes[::-1]], -1)
+        senses |= dict.fromkeys(self._links_by_ends[nodes], 1)
+        if not senses:
+            problem = f"no link joins nodes {nodes[0]} and {nodes[1]}"
+            raise row.error(problem, "Correct the nodes, or use the action 'new'.")
+        return senses
+
+    @cached_property
+    def _links_by_ends(self) -> dict[tuple[int, ...], list[int]]:
+        links = defaultdict(list)
+        for link, ends in enumerate(np.column_stack(self._table.ends).tolist()):
+            links[tuple(ends)].append(link)
+        return links
+
+    def _node_ids(self, row: Row) -> tuple[int, int] | None:
+        a_node, b_node = row.whole_number("a_node"), row.whole_number("b_node")
+        if a_node is None and b_node is None:
+            return None
+        if a_node is None or b_node is None:
+            raise row.error("only one end is given", "Give both a_node and b_node.")
+        for node in (a_node, b_node):
+            if node not in self._table.node_ids:
+                problem = f"there is no node {node} in {self._table.path.name}"
+                raise row.error(problem, "Correct it, or add the node to the network first.")
+        return a_node, b_node
+
+
+def _direction(row: Row) -> int:
+    direction = row.whole_number("direction") or 0
+    if abs(direction) > 1:
+        raise row.error(f"the direction is {direction}", "Use 1, -1, or 0 for both.")
+    return direction

@@ -1,0 +1,105 @@
+"""Shapes of the network and of the candidates, read only when a run needs them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dndp_core.io.candidate_table import Row
+from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.model.arrays import Floats
+
+SNAP_METRES = 25.0
+
+
+class Geography:
+    def __init__(self, table: LinkTable, candidate_crs: str | None) -> None:
+        self._table, self._candidate_crs = table, candidate_crs
+
+    @cached_property
+    def shapes(self) -> Shapes | None:
+        return self._table.read_shapes()
+
+    @cached_property
+    def _to_network(self) -> Any:
+        from pyproj import Transformer
+
+        if not (self.shapes and self.shapes.crs and self._candidate_crs):
+            return None
+        return Transformer.from_crs(self._candidate_crs, self.shapes.crs, always_xy=True)
+
+    @cached_property
+    def _to_degrees(self) -> Any:
+        from pyproj import Transformer
+
+        if not (self.shapes and self.shapes.crs):
+            return None
+        return Transformer.from_crs(self.shapes.crs, "EPSG:4326", always_xy=True)
+
+    def drawn_line(self, row: Row) -> Any:
+        """The row's geometry as one line in the network's CRS, or None."""
+        import shapely
+
+        line = row.geometry
+        if line is not None and line.geom_type == "MultiLineString":
+            line = shapely.line_merge(line, directed=True)
+        if line is None or line.is_empty or line.geom_type != "LineString":
+            return None
+        if self._to_network:
+            line = shapely.transform(line, lambda xy: _project(self._to_network, xy))
+        return line
+
+    def line(self, row: Row, a_node: int, b_node: int) -> Any:
+        """A new link's line from node position `a_node` to `b_node`: as drawn, or else straight."""
+        import shapely
+
+        if self.shapes is None:
+            return None
+        start, end = self.shapes.points[[a_node, b_node]]
+        line = self.drawn_line(row)
+        if line is None or start is None or end is None:
+            return shapely.shortest_line(start, end)
+        first = shapely.get_point(line, 0)
+        return line if first.distance(start) <= first.distance(end) else line.reverse()
+
+    def kilometres(self, line: Any) -> float | None:
+        if line is None or self._to_degrees is None:
+            return None
+        points = _project(self._to_degrees, np.array(line.coords))
+        return float(_metres(points[:-1], points[1:]).sum()) / 1000.0
+
+    def snapped_ends(self, row: Row) -> tuple[int, int]:
+        """The positions of the nodes that a drawn line starts and ends at."""
+        import shapely
+
+        line = self.drawn_line(row)
+        if line is None or self.shapes is None or self._to_network is None:
+            cure = "Give a_node and b_node, or draw it as one line in a layer with a CRS."
+            raise row.error("the new link has no end nodes", cure)
+        points = self.shapes.points
+        nodes = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+        nodes = _project(self._to_degrees, nodes)
+        ends = []
+        for name, end in zip(("start", "end"), np.array(line.coords)[[0, -1]], strict=True):
+            here = np.broadcast_to(_project(self._to_degrees, end[None]), nodes.shape)
+            distances = np.nan_to_num(_metres(here, nodes), nan=np.inf)
+            nearest = np.flatnonzero(distances <= distances.min() + 0.01)
+            ids = self._table.node_ids[nearest]
+            if distances.min() > SNAP_METRES:
+                problem = f"the line's {name} is {distances.min():,.0f} m from node {ids[0]}"
+                raise row.error(problem, "Snap it to a node, or give a_node and b_node.")
+            if len(nearest) > 1:
+                problem = f"the line's {name} is as near to node {ids[0]} as to node {ids[1]}"
+                raise row.error(problem, "Give a_node and b_node.")
+            ends.append(int(nearest[0]))
+        return ends[0], ends[1]
+
+
+def _project(transformer: Any, points: Floats) -> Floats:
+    return np.column_stack(transformer.transform(*points.T.tolist()))
+
+
+def _metres(starts: Floats, ends: Floats) -> Floats:
+    from pyproj import Geod
+
+    return np.array(Geod(ellps="WGS84").inv(*starts.T.tolist(), *ends.T.tolist())[2])

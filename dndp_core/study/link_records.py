@@ -1,0 +1,160 @@
+"""From a network file's fields to link records, and the checks that make them safe to solve."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.io.link_table import LinkTable
+from dndp_core.model.arrays import Flags, Floats, Ints, Records
+from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, FUNCTIONS, INRETS
+from dndp_core.model.errors import InputError, listing
+from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
+from dndp_core.study.study_file import Study
+
+KILOMETRES_PER = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
+_USUAL_PARAMETERS = {
+    "bpr": {"alpha": 0.15, "beta": 4.0},
+    "bpr2": {"alpha": 0.15, "beta": 4.0},
+    "akcelik": {"alpha": 0.25},
+}
+
+
+class Fault(NamedTuple):
+    where: Flags
+    field: str  # of the link record
+    demand: str  # what the value must be
+
+
+def parameter_sources(study: Study, table: LinkTable) -> dict[str, float | str]:
+    """By field of the link record: a number, or the name of the network's field."""
+    network, delay = study.keys.network, study.keys.network.delay
+    sources: dict[str, float | str] = {"alpha": 0.0, "beta": 0.0, "length": 0.0}
+    sources |= _USUAL_PARAMETERS.get(delay.function, {})
+    if delay.function in ("bpr", "bpr2"):
+        sources |= {key: table.default_fields.get(key, sources[key]) for key in ("alpha", "beta")}
+    given = {"alpha": delay.alpha, "beta": delay.tau, "length": delay.length}
+    if delay.beta is not None:
+        given["beta"] = delay.beta
+    sources |= {key: value for key, value in given.items() if value is not None}
+    time = network.speed or network.time or table.default_fields["time"]
+    return sources | {"free_time": time, "capacity": network.capacity}
+
+
+def kilometres_per_length(study: Study) -> float:
+    unit = "m" if study.keys.network.project else study.keys.network.length_unit
+    if unit is None:
+        problem = "lengths are needed, but a TNTP file does not say their unit"
+        raise study.error(("network",), problem, 'Add length_unit = "km", "m", "mi" or "ft".')
+    return KILOMETRES_PER[unit]
+
+
+def read_links(study: Study, table: LinkTable) -> Records:
+    """Today's links as the file has them: without buses, unchecked, and NaN where empty."""
+    network = study.keys.network
+    links = np.zeros(len(table.directed[0]), LINK)
+    links["function"] = FUNCTIONS[network.delay.function]
+    links["access"] = _access(study, table)
+    for name, source in parameter_sources(study, table).items():
+        links[name] = table.values(source, "[network]") if isinstance(source, str) else source
+    if network.lanes:
+        table.values(network.lanes, "[network] lanes")
+    if network.speed:
+        lengths = table.values(table.default_fields["length"], "[network] speed")
+        speeds = np.where(links["free_time"] > 0.0, links["free_time"], np.nan)
+        links["free_time"] = 60.0 * lengths * kilometres_per_length(study) / speeds
+    if derives_beta(study):
+        links["beta"] = conical_beta(links["alpha"])
+    return links
+
+
+def derives_beta(study: Study) -> bool:
+    delay = study.keys.network.delay
+    return delay.function == "conical" and delay.beta is None
+
+
+def conical_beta(alpha: Floats) -> Floats:
+    """Spiess's value, at which an empty link has its free-flow time."""
+    alpha = np.where(alpha > 1.0, alpha, np.nan)
+    return (2.0 * alpha - 1.0) / (2.0 * alpha - 2.0)
+
+
+def access_for(study: Study, modes: str) -> int:
+    classes = enumerate(study.keys.classes)
+    return sum(1 << index for index, each in classes if each.mode is None or each.mode in modes)
+
+
+def _access(study: Study, table: LinkTable) -> Ints | int:
+    if table.modes is None:
+        return (1 << len(study.keys.classes)) - 1
+    distinct = set(table.modes)
+    known = sorted(set("".join(distinct)))
+    for index, section in enumerate(study.keys.classes):
+        cure = f"Set 'mode' to one of: {listing(known, most=30)}."
+        if section.mode is None and len(set(map(frozenset, distinct))) > 1:
+            raise study.error(
+                ("class", index), "links differ in their modes, but none is given", cure
+            )
+        if section.mode is not None and section.mode not in known:
+            raise study.error(("class", index, "mode"), f"no link has mode '{section.mode}'", cure)
+    access = {modes: access_for(study, modes) for modes in distinct}
+    return np.array([access[modes] for modes in table.modes], np.int64)[table.directed[0]]
+
+
+def faults(links: Records) -> Iterator[Fault]:
+    """Values that no assignment can use, on links that carry a class or passengers."""
+    is_driven = links["access"] != 0
+    is_used = is_driven | (links["passengers"] > 0.0)
+    for where, field, demand in _rules(links, is_driven):
+        if (where & is_used).any():
+            yield Fault(where & is_used, field, demand)
+
+
+def _rules(links: Records, is_driven: Flags) -> Iterator[Fault]:
+    def outside(field: str, least: float, most: float = 1e300) -> Flags:
+        return ~((links[field] >= least) & (links[field] <= most))
+
+    function, alpha, beta = links["function"], links["alpha"], links["beta"]
+    is_bpr, is_conical = function <= BPR2, function == CONICAL
+    is_flat = ((links["free_time"] == 0.0) & (function != AKCELIK)) | (is_bpr & (alpha == 0.0))
+    yield Fault(outside("free_time", 0.0), "free_time", "a time from 0 up, or a speed above 0")
+    yield Fault(is_driven & ~is_flat & ~(links["capacity"] > 0.0), "capacity", "a number above 0")
+    yield Fault(outside("alpha", 0.0), "alpha", "a number from 0 up")
+    yield Fault((function == INRETS) & outside("alpha", 0.0, 1.0), "alpha", "a number from 0 to 1")
+    yield Fault(is_conical & ((alpha == 0.0) | np.isnan(beta)), "alpha", "a number above 1")
+    yield Fault(outside("beta", 0.0), "beta", "a number from 0 up")
+    yield Fault(is_bpr & ~is_flat & (beta > 0.0) & (beta < 1.0), "beta", "a number from 1 up")
+    is_negative = ~(2.0 + np.hypot(alpha, beta) - alpha - beta >= 0.0)
+    cure = "(2·alpha − 1) / (2·alpha − 2) or near it; with this one, times fall below zero"
+    yield Fault(is_conical & (is_negative | (beta == 0.0)), "beta", cure)
+    yield Fault(outside("length", 0.0), "length", "a number from 0 up")
+
+
+def require_sound(study: Study, table: LinkTable, links: Records) -> None:
+    """`links` are the table's directed links."""
+    rows, directions = table.directed
+    for fault in faults(links):
+        source, first = parameter_sources(study, table)[fault.field], fault.where.argmax()
+        if not isinstance(source, str):
+            key = "tau" if fault.field == "beta" and study.keys.network.delay.tau else fault.field
+            problem = f"{source:g} cannot be used"
+            raise study.error(("network", "delay", key), problem, f"Give {fault.demand}.")
+        value = table.values(source, "[network]")[first]
+        ids = dict.fromkeys(table.link_id[rows[fault.where]].tolist())
+        others = f" (links with such a fault: {listing(ids)})" if len(ids) > 1 else ""
+        raise InputError(
+            table.path,
+            f"link {next(iter(ids))}, field '{table.column_name(source, directions[first])}'",
+            f"the value is {'empty' if np.isnan(value) else format(value, 'g')}{others}",
+            f"Give {fault.demand}.",
+        )
+
+
+def made_harmless(links: Records) -> Records:
+    """Fill what may be missing after the checks: values that no class or passenger depends on."""
+    links = links.copy()
+    is_limited = (links["capacity"] > 0.0) & (links["capacity"] < UNLIMITED_CAPACITY)
+    links["capacity"][~is_limited] = UNLIMITED_CAPACITY
+    for name, filler in (("free_time", 0.0), ("alpha", 1.0), ("beta", 1.0), ("length", 0.0)):
+        links[name][~(np.isfinite(links[name]) & (links[name] >= 0.0))] = filler
+    return links

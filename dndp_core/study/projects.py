@@ -1,0 +1,97 @@
+"""From candidate rows to projects."""
+
+from collections import Counter
+from dataclasses import dataclass
+from math import prod
+
+from dndp_core.io.candidate_table import Row
+from dndp_core.io.tntp import COLUMNS, TntpNetwork
+from dndp_core.model.conflicts import contradict
+from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
+from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
+from dndp_core.study.edits import EditReader
+
+
+@dataclass(frozen=True, eq=False)
+class ReadProjects:
+    candidates: Candidates
+    rows: dict[tuple[int, int], list[Row]]  # by project and choice
+
+
+def tntp_rows(network: TntpNetwork) -> list[Row]:
+    """Each candidate link is a project of its own, named after its nodes."""
+    rows, seen = [], Counter[str]()
+    for line, values in zip(network.candidate_lines, network.candidates.tolist(), strict=True):
+        cells = dict(zip(("a_node", "b_node", *COLUMNS, "cost"), values, strict=True))
+        name = f"{cells['a_node']:.0f}-{cells['b_node']:.0f}"
+        seen[name] += 1
+        cells |= {"project": name if seen[name] == 1 else f"{name} ({seen[name]})"}
+        # The format's speed limit has no fixed unit, so it must not pass for km/h.
+        cells |= {"action": "new", "direction": 1, "speed": None}
+        rows.append(Row(network.table.path, f"line {line}", cells))
+    return rows
+
+
+def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
+    groups: dict[str, dict[str, list[Row]]] = {}
+    spellings: dict[str, str] = {}
+    for row in rows:
+        name = row.text("project")
+        if not name:
+            raise row.error("the row has no project", "Name its project, or remove the row.")
+        other = spellings.setdefault(" ".join(name.casefold().split()), name)
+        if other != name:
+            problem = f"the project '{name}' differs from '{other}' only in case or spacing"
+            raise row.error(problem, "Spell them alike if they are one, or more unlike if not.")
+        groups.setdefault(name, {}).setdefault(row.text("option"), []).append(row)
+    projects, rows_by_choice = [], {}
+    for index, (name, options) in enumerate(groups.items()):
+        _require_named_options(name, options)
+        projects.append(Project(name, tuple(_option(*each, reader) for each in options.items())))
+        rows_by_choice |= {(index, k): own for k, own in enumerate(options.values(), start=1)}
+    read = ReadProjects(Candidates(tuple(projects)), rows_by_choice)
+    _require_few_editors(read)
+    return read
+
+
+def _require_named_options(project: str, options: dict[str, list[Row]]) -> None:
+    if len(options) > 1 and "" in options:
+        cure = "Name its option. Repeat a row that all options share once for each."
+        raise options[""][0].error(f"'{project}' has options, but this row belongs to none", cure)
+    if len(options) > MAX_OPTIONS:
+        row = next(iter(options.values()))[0]
+        raise row.error(f"'{project}' has over {MAX_OPTIONS} options", "Keep fewer.")
+
+
+def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
+    costs = [cost for row in rows if (cost := _cost(row)) is not None]
+    if not costs:
+        problem = f"'{rows[0].text('project')}' has no cost"
+        raise rows[0].error(problem, "Give one, or 0 if it is free.")
+    edits: dict[int, list[tuple[Row, Edit]]] = {}
+    for row in rows:
+        for edit in reader.edits(row):
+            for earlier_row, earlier in edits.setdefault(edit.link, []):
+                if earlier == edit or contradict(earlier, edit):
+                    verb = "repeats" if earlier == edit else "contradicts"
+                    problem = f"the row {verb} {earlier_row.place}, for the same link and direction"
+                    raise row.error(problem, "Remove one, or give each its direction.")
+            edits[edit.link].append((row, edit))
+    actions = tuple(dict.fromkeys(row.text("action").lower() for row in rows))
+    return Option(name, sum(costs), tuple(e for own in edits.values() for _, e in own), actions)
+
+
+def _cost(row: Row) -> float | None:
+    cost = row.number("cost")
+    if cost is not None and cost < 0.0:
+        raise row.error(f"the cost is {cost:g}", "Give a cost from 0 up.")
+    return cost
+
+
+def _require_few_editors(read: ReadProjects) -> None:
+    counts = read.candidates.choice_counts.tolist()
+    for editors in edits_by_link(read.candidates).values():
+        if prod(counts[project] for project in editors) > MAX_VARIANTS_PER_LINK:
+            row = read.rows[next(iter(editors)), 1][0]
+            problem = f"{len(editors)} projects edit one of this project's links"
+            raise row.error(problem, "Make them options of one project.")

@@ -1,0 +1,63 @@
+"""What a run returns."""
+
+from collections.abc import Callable, Iterator, Mapping
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from dndp_core.io.geopackage import Layer
+from dndp_core.io.output_folder import check_folder, write_results
+from dndp_core.version import __version__
+
+RESULT_FORMAT = 1
+
+
+class Result(Mapping[str, Any]):
+    """Reads like `result.json`: `result["total_travel_time"]`. `str(result)` is its summary."""
+
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        summarise: Callable[[Mapping[str, Any]], str],
+        make_layers: Callable[[], dict[str, Layer]],
+        inputs: list[Path],
+    ) -> None:
+        self._values = _as_json({"format": RESULT_FORMAT, "version": __version__, **values})
+        self._summarise, self._make_layers, self._inputs = summarise, make_layers, inputs
+
+    def __getitem__(self, key: str) -> Any:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __str__(self) -> str:
+        warnings = [f"Warning: {warning}" for warning in self["warnings"]]
+        return "\n\n".join(filter(None, [self._summarise(self), "\n".join(warnings)]))
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Write `results.gpkg` and `result.json`, in place of any earlier ones."""
+        check_folder(Path(folder), self._inputs)
+        facts = [
+            {"key": key, "value": value}
+            for key, value in self.items()
+            if not isinstance(value, list | dict)
+        ]
+        facts += [{"key": "warning", "value": warning} for warning in self["warnings"]]
+        metadata = Layer.of_rows({"key": str, "value": str}, facts)
+        write_results(Path(folder), self._values, self._make_layers() | {"metadata": metadata})
+
+
+def _as_json(value: Any) -> Any:
+    """Plain types only, and null for numbers that JSON cannot hold."""
+    if isinstance(value, Mapping):
+        return {key: _as_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(each) for each in value]
+    if hasattr(value, "item"):
+        value = value.item()
+    return None if isinstance(value, float) and not isfinite(value) else value

@@ -1,0 +1,237 @@
+"""The keys of a study file."""
+
+import codecs
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
+
+STUDY_FORMAT = 1
+
+
+class Amount(BaseModel, frozen=True):
+    """A number, or a share of some whole that depends on the key."""
+
+    value: float
+    is_share: bool
+
+    def of(self, whole: float) -> float:
+        return self.value * whole if self.is_share else self.value
+
+
+def _amount(given: Any) -> Amount:
+    number = re.fullmatch(
+        r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*(%?)\s*", str(given)
+    )
+    if number is None:
+        raise ValueError('give a number from 0 up, or a share such as "50%"')
+    return Amount(value=float(number[1]) / (100 if number[2] else 1), is_share=bool(number[2]))
+
+
+def _number_or_field(given: Any) -> float | str:
+    if isinstance(given, bool) or not isinstance(given, int | float | str):
+        raise ValueError("give a number, or the name of a link field")
+    try:
+        return float(given)
+    except ValueError:
+        return given
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise ValueError('give an encoding such as "utf-8" or "cp1252"') from None
+    return name
+
+
+Money = Annotated[Amount, PlainValidator(_amount)]
+Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
+Name = Annotated[str, Field(min_length=1)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Count = Annotated[int, Field(ge=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+
+class Delay(Section):
+    function: Annotated[
+        Literal["bpr", "bpr2", "conical", "inrets", "akcelik"],
+        BeforeValidator(lambda name: str(name).lower()),
+    ] = "bpr"
+    alpha: Parameter | None = None
+    beta: Parameter | None = None
+    tau: Parameter | None = None
+    length: Parameter | None = None
+
+    @model_validator(mode="after")
+    def _fits_function(self) -> Self:
+        needed = {"conical": ["alpha"], "inrets": ["alpha"], "akcelik": ["tau", "length"]}
+        foreign = {"inrets": ["beta", "tau", "length"], "akcelik": ["beta"]}
+        for key in needed.get(self.function, []):
+            if getattr(self, key) is None:
+                raise ValueError(f"add '{key}', which {self.function} needs")
+        for key in self._given(*foreign.get(self.function, ["tau", "length"])):
+            raise ValueError(f"remove '{key}', which {self.function} does not use")
+        return self
+
+
+class NetworkSection(Section):
+    project: Name | None = None
+    tntp: Name | None = None
+    nodes: Name | None = None
+    crs: Name | None = None
+    time: Name | None = None
+    speed: Name | None = None
+    capacity: Name = "capacity"
+    lanes: Name | None = None
+    length_unit: Literal["m", "km", "ft", "mi"] | None = None
+    block_centroid_flows: bool | None = None
+    delay: Delay = Delay()
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if len(self._given("project", "tntp")) != 1:
+            raise ValueError("give either 'project' or 'tntp'")
+        if (self.time and self.speed) or (self.project and not (self.time or self.speed)):
+            raise ValueError("give either 'time' or 'speed'")
+        if self.project and (foreign := self._given("nodes", "crs", "length_unit")):
+            raise ValueError(f"remove '{foreign[0]}', which is for TNTP networks only")
+        return self
+
+
+class Matrix(Section):
+    matrix: Name | None = None
+    core: Name | None = None
+    mapping: Name | None = None
+
+
+class ClassSection(Matrix):
+    name: Name
+    matrix: Name
+    mode: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    pce: Positive = 1.0
+    bias: Name | None = None
+    bias_factor: NonNegative = 1.0
+    weight: NonNegative | None = None
+
+
+class Transit(Section):
+    background: Name | None = None
+    passengers: Name | None = None
+
+
+class ScenarioSection(Transit):
+    name: Name
+    weight: Positive = 1.0
+    demand_scale: NonNegative = 1.0
+    capacity_scale: Positive = 1.0
+    demand: dict[str, Matrix] = {}
+
+
+class Solver(Section):
+    gap: Annotated[float, Field(gt=0, lt=1)] | None = None
+    threads: Annotated[int, Field(ge=1, le=1024)] | None = None
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    demand_scale: NonNegative = 1.0
+    altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
+
+
+class RuleSection(Section):
+    project: Name | None = None
+    requires: list[Name] | None = None
+    excludes: list[Name] | None = None
+    at_most: NonNegative | None = None
+    of: list[Name] | None = None
+    where: dict[str, str] | None = None
+    sum: Name | None = None
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        between = self._given("project", "requires", "excludes")
+        group = self._given("at_most", "of", "where", "sum")
+        if not (between[:1] == ["project"] and len(between) > 1 and not group) and not (
+            group[:1] == ["at_most"] and not between
+        ):
+            raise ValueError(
+                "give either 'project' with 'requires' or 'excludes', "
+                "or 'at_most' with any of 'of', 'where' and 'sum'"
+            )
+        return self
+
+
+class LimitSection(Section):
+    total: Literal["vehicle_km", "time", "field"]
+    at_most: Money
+    name: Name | None = None
+    field: Name | None = None
+    classes: Annotated[list[Name], Field(min_length=1)] | dict[str, NonNegative] | None = None
+    scenario: Name | None = None
+
+    @model_validator(mode="after")
+    def _names_its_field(self) -> Self:
+        if (self.total == "field") != (self.field is not None):
+            raise ValueError("give 'field' together with total = \"field\", and only then")
+        return self
+
+
+class PlanSection(Section):
+    name: Name
+    build: list[Name]
+
+
+class CandidateSource(Section):
+    candidates: Name | None = None
+    layer: Name | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    decimal: Literal[".", ","] | None = None
+    budget: Money | None = None
+
+
+class DesignSection(CandidateSource):
+    method: Name = "auto"
+    max_equilibria: Count | None = None
+    tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
+    best_plans: Annotated[int, Field(ge=1, le=1000)] = 1
+    sweep: list[Money] = []
+    must_build: list[Name] = []
+    must_not_build: list[Name] = []
+    rule: list[RuleSection] = []
+    limit: list[LimitSection] = []
+    plan: list[PlanSection] = []
+
+
+class StudyFile(Section):
+    format: Literal[1]
+    network: NetworkSection
+    classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
+    transit: Transit = Transit()
+    scenario: list[ScenarioSection] = []
+    solver: Solver = Solver()
+    design: DesignSection = DesignSection()
+    lanes: CandidateSource | None = None
+
+    @model_validator(mode="after")
+    def _has_distinct_names(self) -> Self:
+        for kind, sections in (("class", self.classes), ("scenario", self.scenario)):
+            names = [section.name for section in sections]
+            for name in names:
+                if names.count(name) > 1:
+                    raise ValueError(f"give each {kind} its own name; '{name}' is used twice")
+        return self

@@ -1,0 +1,123 @@
+"""Reading a study file, with the caller's settings laid over it."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from dndp_core.io.text import read_text
+from dndp_core.model.errors import InputError, suggestion
+from dndp_core.study.schema import STUDY_FORMAT, StudyFile
+
+Settings = Mapping[str, Any]
+Location = tuple[int | str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    path: Path  # the study file, or the TNTP network that stands in for one
+    keys: StudyFile
+    settings: Settings
+
+    def file(self, name: str) -> Path:
+        """Paths are relative to the study, and may be written as on Windows."""
+        path = self.path.parent / name
+        return path if path.exists() else self.path.parent / name.replace("\\", "/")
+
+    def error(self, location: Location, problem: str, cure: str) -> InputError:
+        return _error(self.path, self.settings, location, problem, cure)
+
+
+def read_study(path: Path, trips: Path | None, settings: Settings) -> Study:
+    """`path` is a study file, or a TNTP network if `trips` is given."""
+    if trips is None:
+        content = _read_toml(path)
+    elif path.suffix.lower() == ".toml":
+        cure = "Leave out --trips, and name the matrix in the study's [[class]]."
+        raise InputError(path, "", "a study file names its own trips", cure)
+    else:
+        car = {"name": "car", "matrix": str(trips.absolute())}
+        content = {"format": STUDY_FORMAT, "network": {"tntp": path.name}, "class": [car]}
+    version = content.get("format")
+    if isinstance(version, int) and version > STUDY_FORMAT:
+        problem = f"the study has format {version}, and this release reads up to {STUDY_FORMAT}"
+        raise InputError(path, "format", problem, "Update DNDP Planner.")
+    try:
+        return Study(path, StudyFile.model_validate(merged(content, settings)), settings)
+    except ValidationError as invalid:
+        # A misspelt key also shows as a missing one, and the misspelling is the better clue.
+        first = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise _error(path, settings, *_explain(first)) from None
+
+
+def merged(base: Settings, over: Settings) -> dict[str, Any]:
+    """Tables merge key by key; any other value replaces the old one. None changes nothing."""
+    result = dict(base)
+    for key, value in over.items():
+        if isinstance(value, Mapping):
+            old = result.get(key, {})
+            result[key] = merged(old if isinstance(old, Mapping) else {}, value)
+        elif value is not None:
+            result[key] = value
+    return result
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    if path.is_dir():
+        raise InputError(path, "", "this is a folder", "Give the study file (.toml) instead.")
+    text = read_text(path)
+    if "<NUMBER OF" in text[:2000].upper():
+        raise InputError(path, "", "a TNTP network needs its trips", "Add --trips FILE.")
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cure = "Put text in straight quotes, and write paths with / or in 'single quotes'."
+        raise InputError(path, "", f"this is not valid TOML: {error}", cure) from None
+    return content
+
+
+def _explain(error: Mapping[str, Any]) -> tuple[Location, str, str]:
+    location = tuple(part for part in error["loc"] if not re.search(r"[\[\]]", str(part)))
+    if error["type"] == "extra_forbidden":
+        return location, "this key is unknown", suggestion(location[-1], _keys_at(location[:-1]))
+    if error["type"] == "missing":
+        cure = "Start the study with: format = 1" if location == ("format",) else "Add it."
+        return location, "this key is missing", cure
+    advice = error["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    given = error["input"]
+    problem = "this cannot be used" if isinstance(given, Mapping) else f"{given!r} cannot be used"
+    return location, problem, f"{advice[0].upper()}{advice[1:]}."
+
+
+def _keys_at(location: Location) -> list[str]:
+    fields = _fields(StudyFile)
+    for part in location:
+        if part in fields:
+            fields = _fields(fields[part])
+    return list(fields)
+
+
+def _fields(annotation: Any) -> dict[Any, Any]:
+    """The keys of the section that a type stands for, inside any list, table or option."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields.items()
+        return {field.alias or name: field.annotation for name, field in fields}
+    return next(filter(None, map(_fields, get_args(annotation))), {})
+
+
+def _error(
+    path: Path, settings: Settings, location: Location, problem: str, cure: str
+) -> InputError:
+    given: Any = settings
+    for part in location[:2]:
+        given = given.get(part) if isinstance(given, Mapping) else given
+    is_argument = given is not None and len(location) >= 2
+    place = "".join(
+        f" no. {part + 1}" if isinstance(part, int) else f", {part}" for part in location
+    )
+    place = re.sub(r"(?<![0-9]), ", ".", place.removeprefix(", "))
+    return InputError("the run's arguments" if is_argument else path, place, problem, cure)

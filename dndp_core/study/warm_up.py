@@ -1,0 +1,42 @@
+"""Compiling the kernels on a toy network, so that a run's clock measures solving alone."""
+
+from functools import cache
+
+import numpy as np
+
+from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.model.demand import Demand, VehicleClass
+from dndp_core.model.links import LINK
+from dndp_core.model.network import Network
+from dndp_core.model.projects import Candidates, Edit, Option, Project
+from dndp_core.model.scenario import Scenario
+
+
+def _toy() -> tuple[Network, Demand]:
+    """Four parallel roads, of which the last two are unbuilt."""
+    links = np.zeros(4, LINK)
+    links["free_time"], links["access"] = (2, 3, 1, 1), (1, 1, 0, 0)
+    links["capacity"], links["alpha"], links["beta"] = 1.0, 0.15, 4.0
+    ends, ids = np.zeros(4, np.uint32), np.arange(4)
+    network = Network(ids[:2], np.ones(2, bool), ends, ends + 1, ids, ids, links, np.eye(1, 4) / 9)
+    return network, Demand(
+        (VehicleClass("car"),), ends[:1], ends[:1], ends[:1] + 1, np.full(1, 5.0)
+    )
+
+
+@cache
+def warm_up_assignment() -> None:
+    network, demand = _toy()
+    Equilibrium(Assignment.of(network, demand), network.links).solve(1e-3)
+
+
+@cache
+def warm_up_design() -> None:
+    from dndp_core.design.problem import DesignProblem
+    from dndp_core.design.solve import DesignSettings, solve_design
+
+    network, demand = _toy()
+    options = (Option("", 1.0, (Edit(link, {"access": 1}),)) for link in (2, 3))
+    candidates = Candidates(tuple(Project("road", (option,)) for option in options))
+    problem = DesignProblem(network, (Scenario("", demand, network.links),), candidates)
+    solve_design(problem, DesignSettings(budget=1.0))
