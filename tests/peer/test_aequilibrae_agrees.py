@@ -1,0 +1,141 @@
+"""AequilibraE opens the sample project, and assigns it to the same flows as the engine."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from aequilibrae import Project
+from aequilibrae.paths import TrafficAssignment, TrafficClass
+
+# On this network AequilibraE's bfw levels off at a gap of a few times 1e-5.
+AEQUILIBRAE_GAP = 1e-4
+ALPHA, BETA = 0.15, 4.0
+TRUCK_PCE = 2
+SIDES = {1: "ab", -1: "ba"}
+KEY = ["link_id", "direction"]
+
+
+@pytest.fixture(scope="module")
+def project(sample, tmp_path_factory):
+    """A copy, since AequilibraE writes into any project that it opens."""
+    copy = shutil.copytree(sample, tmp_path_factory.mktemp("peer") / "project")
+    project = Project.from_path(copy)
+    yield project
+    project.close()
+
+
+def traffic_class(project, mode, core):
+    graph = project.network.graphs[mode]
+    graph.set_graph("travel_time")
+    graph.set_blocked_centroid_flows(True)
+    demand = project.matrices.get_matrix("demand")
+    demand.computational_view([core])
+    return TrafficClass(core, graph, demand)
+
+
+@pytest.fixture(scope="module")
+def theirs(project):
+    project.network.build_graphs(modes=["c", "T"])
+    cars, trucks = traffic_class(project, "c", "cars"), traffic_class(project, "T", "trucks")
+    trucks.set_pce(TRUCK_PCE)
+    trucks.set_fixed_cost("truck_bias")
+    links = cars.graph.graph.set_index(KEY).sort_index()
+
+    assignment = TrafficAssignment(project)
+    assignment.set_classes([cars, trucks])
+    assignment.set_vdf("BPR")
+    assignment.set_vdf_parameters({"alpha": ALPHA, "beta": BETA})
+    assignment.set_capacity_field("capacity")
+    assignment.set_time_field("travel_time")
+    assignment.add_preload(links.bus_pce.rename("preload").reset_index())
+    assignment.set_algorithm("bfw")
+    assignment.set_cores(1)
+    assignment.rgap_target = AEQUILIBRAE_GAP
+    assignment.max_iter = 500
+    assignment.execute()
+    assert assignment.report().rgap.iloc[-1] <= AEQUILIBRAE_GAP
+
+    results = assignment.results().rename(columns=str.lower)
+
+    def by_direction(field):
+        sides = {direction: results[f"{field}_{side}"] for direction, side in SIDES.items()}
+        return pd.concat(sides, names=["direction"]).swaplevel().reindex(links.index)
+
+    return links.assign(
+        flow_car=by_direction("cars"),
+        flow_truck=by_direction("trucks"),
+        flow=by_direction("pce") - links.bus_pce,
+        time=by_direction("congested_time"),
+    )
+
+
+@pytest.fixture(scope="module")
+def ours(repository, sample, tmp_path_factory):
+    default = ".venv/Scripts/python.exe" if sys.platform == "win32" else ".venv/bin/python"
+    python = os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
+    out = tmp_path_factory.mktemp("engine")
+    arguments = ["assign", sample / "study.toml", "--gap", "1e-8", "--out", out, "--json"]
+    subprocess.run([python, "-m", "dndp_core", *arguments], cwd=repository, check=True)
+    with closing(sqlite3.connect(out / "results.gpkg")) as results:
+        return pd.read_sql("SELECT * FROM link_flows", results, index_col=KEY).sort_index()
+
+
+def beckmann(links, flows):
+    """The function that an equilibrium minimises, here with buses and the trucks' bias."""
+    load = flows.flow + links.bus_pce
+    delay = ALPHA / (BETA + 1) * (load / links.capacity) ** BETA
+    bias = links.truck_bias * TRUCK_PCE * flows.flow_truck
+    return (links.travel_time * load * (1 + delay) + bias).sum(skipna=False)
+
+
+def test_same_link_directions(ours, theirs):
+    assert ours.index.tolist() == theirs.index.tolist()
+
+
+def test_beckmann_objective_is_within_aequilibraes_gap(ours, theirs):
+    """By convexity, flows at relative gap g exceed the minimum by at most g times their cost."""
+    cost = (theirs.flow * theirs.time + TRUCK_PCE * theirs.flow_truck * theirs.truck_bias).sum()
+
+    excess = beckmann(theirs, theirs) - beckmann(theirs, ours)
+
+    assert 0 <= excess <= AEQUILIBRAE_GAP * cost
+
+
+def test_link_flows_and_times_agree(ours, theirs):
+    """A small gap leaves flows loose: cost near an equilibrium changes with their square.
+
+    So flows can be off by about the square root of the gap. Allow twice that, which is 2 %.
+    """
+    tolerance = 2 * np.sqrt(AEQUILIBRAE_GAP)
+
+    assert np.linalg.norm(ours.flow - theirs.flow) < tolerance * np.linalg.norm(theirs.flow)
+    assert np.linalg.norm(ours.time - theirs.time) < tolerance * np.linalg.norm(theirs.time)
+
+
+@pytest.mark.parametrize("column", ["flow", "flow_car", "flow_truck"])
+def test_total_time_agrees(ours, theirs, column):
+    """Total time is not what is minimised, so it settles more slowly than the gap."""
+    expected = theirs[column] @ theirs.time
+
+    assert ours[column] @ ours.time == pytest.approx(expected, rel=10 * AEQUILIBRAE_GAP)
+
+
+def test_triggers_still_work_in_the_trimmed_database(project):
+    with project.db_connection as database:
+        database.execute(
+            "INSERT INTO links (link_id, a_node, b_node, modes, link_type, geometry)"
+            " SELECT 9999, 0, 0, 'c', 'local', MakeLine(a.geometry, b.geometry)"
+            " FROM nodes a, nodes b WHERE a.node_id = 101 AND b.node_id = 201"
+        )
+        query = "SELECT a_node, b_node, distance FROM links WHERE link_id = 9999"
+        a_node, b_node, metres = database.execute(query).fetchone()
+        database.rollback()
+
+    assert (a_node, b_node) == (101, 201)
+    assert 1000 < metres < 4000
