@@ -39,6 +39,7 @@ def write_project(city: City, folder: Path) -> None:
         _add_fields(project)
         _add_network(project, city)
         _add_demand(project, city)
+        _store_layer_statistics(project)
         project.close()
         _shrink(built / DATABASE)
         shutil.copyfile(built / DATABASE, folder / DATABASE)
@@ -147,6 +148,12 @@ def _add_demand(project: Project, city: City) -> None:
     record.procedure = "gravity model"
     record.description = "Cars and trucks in the morning peak hour, in vehicles"
     record.save()
+
+
+def _store_layer_statistics(project: Project) -> None:
+    """QGIS would otherwise write them into the file when it first shows a layer."""
+    with project.db_connection as database:
+        database.execute("SELECT UpdateLayerStatistics()")
 
 
 def _shrink(path: Path) -> None:
