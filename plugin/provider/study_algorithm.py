@@ -31,7 +31,7 @@ from ..results.views import View
 from ..toolkit import resources_path, tr
 from .flags import given_flags, solver_flags
 from .layer_loading import load_on_completion
-from .progress import ProgressDisplay
+from .run_log import ProgressDisplay, show_result
 
 
 class StudyAlgorithm(QgsProcessingAlgorithm):
@@ -137,10 +137,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return folder
 
     def _report(self, result: Result, feedback: QgsProcessingFeedback) -> None:
-        for line in result.summary.splitlines():
-            feedback.pushInfo(line)
-        for warning in result.warnings:
-            feedback.pushWarning(warning)
+        show_result(result, feedback)
         if feedback.isCanceled():
             # Processing loads no layers after Cancel, so say where they are.
             geopackage = geopackage_in(self._job.folder)

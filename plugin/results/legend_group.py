@@ -25,7 +25,9 @@ class LegendGroup:
         node.setItemVisibilityChecked(visible)
         node.setExpanded(visible)
         group = self._group()
-        position = sum(child.customProperty(_RANK, rank) < rank for child in group.children())
+        # QGIS may have put the former node, which has no rank, anywhere in this very group.
+        ranks = [child.customProperty(_RANK, -1) for child in group.children()]
+        position = next((index for index, other in enumerate(ranks) if other > rank), len(ranks))
         # Insert first: QGIS drops a layer from the project when its last node goes.
         group.insertChildNode(position, node)
         if former_node is not None:

@@ -63,6 +63,8 @@ def design_views() -> list[View]:
 def _table_views() -> list[View]:
     return [
         View(tr("Plans"), "plans"),
+        View(tr("Named plans"), "named_plans"),
+        View(tr("Vehicle classes"), "classes"),
         View(tr("Budget sweep"), "budget_sweep"),
         View(tr("Build order"), "build_order"),
         View(tr("Scenarios"), "scenarios"),

@@ -23,7 +23,7 @@ from .rules import rule, stroke
 
 IS_ROAD = '"connector" = 0'
 
-_WIDEST_MM = 2.2
+_WIDEST_MM = 2.6
 _THINNEST_MM = 0.12
 _GAP_FROM_CENTRE_MM = 0.06
 _LEGEND_WIDTH_MM = 1.2

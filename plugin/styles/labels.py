@@ -1,7 +1,9 @@
 """Project names on the map."""
 
 from qgis.core import (
+    QgsLineSymbol,
     QgsPalLayerSettings,
+    QgsSimpleLineCallout,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
@@ -12,25 +14,46 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 from . import palette
 
-# Names are read from the fields, never pasted into the expression.
-_PROJECT_AND_OPTION = """"project" || coalesce(' (' || nullif("option", '') || ')', '')"""
+# Names are read from the fields, never pasted into the expressions.
+_NAME = 'wordwrap("project", 16)'
+_NAME_AND_OPTION = f"""{_NAME} || coalesce('\\n(' || nullif("option", '') || ')', '')"""
+# Once for each project, and not for the losing options of a project that is chosen.
+_NAME_IF_REJECTED = f"""if(
+    maximum("selected", group_by:="project") = 0 AND $id = minimum($id, group_by:="project"),
+    {_NAME}, NULL)"""
 # Beside the middle of the project: a bridge is too short to carry its name along the line.
 _ANCHOR = "closest_point($geometry, centroid($geometry))"
 
 
-def label_projects(layer: QgsVectorLayer, colour: str, *, prominent: bool) -> None:
+def label_selected(layer: QgsVectorLayer) -> None:
+    _label(layer, _NAME_AND_OPTION, palette.INK, prominent=True)
+
+
+def label_rejected(layer: QgsVectorLayer) -> None:
+    _label(layer, _NAME_IF_REJECTED, palette.REJECTED, prominent=False)
+
+
+def _label(layer: QgsVectorLayer, expression: str, colour: str, *, prominent: bool) -> None:
     labels = QgsPalLayerSettings()
-    labels.fieldName = _PROJECT_AND_OPTION
+    labels.fieldName = expression
     labels.isExpression = True
     labels.geometryGenerator = _ANCHOR
     labels.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
     labels.geometryGeneratorEnabled = True
     labels.placement = QgsPalLayerSettings.Placement.AroundPoint
-    labels.dist = 2.5
+    labels.dist = 4 if prominent else 2.5
     labels.priority = 10 if prominent else 3
     labels.setFormat(_text_format(colour, prominent))
+    labels.setCallout(_leader_line(colour))
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def _leader_line(colour: str) -> QgsSimpleLineCallout:
+    line = QgsSimpleLineCallout()
+    line.setEnabled(True)
+    line.setLineSymbol(QgsLineSymbol.createSimple({"line_color": colour, "line_width": "0.15"}))
+    return line
 
 
 def _text_format(colour: str, prominent: bool) -> QgsTextFormat:
@@ -42,7 +65,7 @@ def _text_format(colour: str, prominent: bool) -> QgsTextFormat:
     font.setBold(prominent)
     text = QgsTextFormat()
     text.setFont(font)
-    text.setSize(9 if prominent else 7.5)
+    text.setSize(8.5 if prominent else 7)
     text.setColor(QColor(colour))
     text.setBuffer(halo)
     text.setAllowHtmlFormatting(False)

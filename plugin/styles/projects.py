@@ -4,7 +4,7 @@ from qgis.core import QgsVectorLayer
 
 from ..toolkit import tr
 from . import palette
-from .labels import label_projects
+from .labels import label_rejected, label_selected
 from .rules import renderer, rule, stroke
 
 _IS_CLOSURE = "\"action\" IS 'close'"
@@ -28,7 +28,7 @@ def style_selected_projects(layer: QgsVectorLayer) -> None:
             for label, condition, core in cores
         )
     )
-    label_projects(layer, palette.INK, prominent=True)
+    label_selected(layer)
 
 
 def style_candidates(layer: QgsVectorLayer) -> None:
@@ -39,4 +39,4 @@ def style_candidates(layer: QgsVectorLayer) -> None:
         rule(tr("Chosen"), f"NOT ({_IS_REJECTED})", stroke(palette.INK, 0.8), shown=False),
     ]
     layer.setRenderer(renderer(rules))
-    label_projects(layer, palette.REJECTED, prominent=False)
+    label_rejected(layer)
