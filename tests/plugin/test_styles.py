@@ -1,0 +1,94 @@
+"""What the styles really draw, on one road that runs east."""
+
+import pytest
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+
+PIXELS = 400
+AREA = QgsRectangle(-50, -50, 50, 50)
+EAST, WEST = "LineString(-20 0, 20 0)", "LineString(20 0, -20 0)"
+
+
+def layer_of(fields, *rows):
+    definition = "&".join(f"field={field}" for field in fields.split())
+    layer = QgsVectorLayer(f"LineString?crs=EPSG:3857&{definition}", "test", "memory")
+    for line, *values in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(line))
+        feature.setAttributes(values)
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def rendered(layer, dots_per_inch):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setOutputSize(QSize(PIXELS, PIXELS))
+    settings.setOutputDpi(dots_per_inch)
+    settings.setExtent(AREA)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job
+
+
+@pytest.mark.parametrize("drives_on_left", [False, True])
+def test_bands_lie_on_the_side_of_travel_and_scale_with_flow(set_option, drives_on_left):
+    from dndp.styles.flows import style_traffic
+    from dndp.styles.palette import CONGESTION
+
+    set_option("DNDP_DRIVES_ON_LEFT", drives_on_left)
+    fields = "connector:integer time:double flow:double volume_capacity:double"
+    layer = layer_of(fields, (EAST, 0, 1, 3000, 1.5), (WEST, 0, 1, 1000, 0.5))
+    style_traffic(layer)
+
+    image = rendered(layer, dots_per_inch=1000).renderedImage()
+    column = [image.pixelColor(PIXELS // 2, row).name() for row in range(PIXELS)]
+    north, south = column[: PIXELS // 2], column[PIXELS // 2 :]
+    eastbound, westbound = (north, south) if drives_on_left else (south, north)
+    jammed, free = CONGESTION[-1], CONGESTION[0]
+    assert eastbound.count(jammed) / westbound.count(free) == pytest.approx(3, rel=0.1)
+    assert jammed not in westbound
+
+
+def test_a_plan_that_changes_nothing_can_be_styled():
+    from dndp.styles.flows import style_flow_change
+    from dndp.styles.palette import QUIET_ROAD
+
+    layer = layer_of("connector:integer flow_change:double", (EAST, 0, 0.0))
+    style_flow_change(layer)
+    image = rendered(layer, dots_per_inch=1000).renderedImage()
+    assert image.pixelColor(PIXELS // 2, PIXELS // 2).name() == QUIET_ROAD
+
+
+def test_project_names_are_labelled_letter_for_letter():
+    from dndp.styles.projects import style_selected_projects
+
+    name = "<b>O'H</b>[%1%]"
+    fields = "project:string option:string action:string"
+    layer = layer_of(fields, (EAST, name, "", "new"))
+    style_selected_projects(layer)
+    labels = rendered(layer, dots_per_inch=72).takeLabelingResults()
+    assert [label.labelText for label in labels.labelsWithinRect(AREA)] == [name]
+
+
+def test_a_project_is_labelled_as_rejected_once_and_only_if_no_option_won():
+    from dndp.styles.projects import style_candidates
+
+    options = [("Won", 1), ("Won", 0), ("Lost", 0), ("Lost", 0)]
+    rows = [
+        (f"LineString(-20 {y}, 20 {y})", *option)
+        for y, option in zip((-30, -10, 10, 30), options, strict=True)
+    ]
+    layer = layer_of("project:string selected:integer", *rows)
+    style_candidates(layer)
+    labels = rendered(layer, dots_per_inch=72).takeLabelingResults()
+    assert [label.labelText for label in labels.labelsWithinRect(AREA)] == ["Lost"]
