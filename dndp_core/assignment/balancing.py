@@ -4,7 +4,7 @@ import numpy as np
 
 from dndp_core.assignment.costs import Loads, set_flow
 from dndp_core.assignment.forks import Forks
-from dndp_core.assignment.routes import span
+from dndp_core.assignment.paths.hierarchy import span
 from dndp_core.model.arrays import Floats
 from dndp_core.model.jit import inner_kernel, kernel
 

@@ -62,3 +62,16 @@ def class_costs(links: Records, cost: Floats, bias: Floats) -> Floats:
             own = cost[index] + bias[vehicle_class, index]
             costs[vehicle_class, index] = own if is_open else np.inf
     return costs
+
+
+@allocating_kernel
+def load_links(links: Records, flows: Floats, altruism: float) -> Loads:
+    """The state of `links` under the [class, link] `flows`."""
+    count = len(links)
+    loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism)
+    for index in range(count):
+        total = 0.0
+        for vehicle_class in range(len(flows)):
+            total += flows[vehicle_class, index]
+        set_flow(loads, index, total)
+    return loads

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.graph import Trips
-from dndp_core.assignment.routes import Routes, span
+from dndp_core.assignment.paths.hierarchy import span
+from dndp_core.assignment.trips import Trips, pairs_of
+from dndp_core.assignment.routes import Routes
 from dndp_core.model.arrays import Floats, Indices, Ints
 from dndp_core.model.jit import allocating_kernel, kernel
 
@@ -59,8 +60,9 @@ def _list_choices(
     trips: Trips, routes: Routes, choices: Indices, keys: Ints, classes: Indices
 ) -> None:
     count = 0
-    for source, vehicle_class in enumerate(trips.source_class):
-        for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
+    for vehicle_class in range(len(trips.first_source) - 1):
+        first_pair, end_pair = pairs_of(trips, vehicle_class)
+        for pair in range(first_pair, end_pair):
             first, end = routes.first_route[pair], routes.first_route[pair + 1]
             busiest = first
             for route in range(first + 1, end):

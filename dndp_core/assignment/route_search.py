@@ -4,31 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.graph import Graph, Trips
-from dndp_core.assignment.routes import Routes, empty_routes, span
-from dndp_core.assignment.trees import Tree, grow_tree, new_tree
-from dndp_core.model.arrays import Floats, Indices
-from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
+from dndp_core.assignment.paths.hierarchy import Hierarchy, span
+from dndp_core.assignment.paths.shortcuts import Shortcuts, price_shortcuts
+from dndp_core.assignment.paths.sweeps import LANES, Trees, distance_to, grow_trees, new_trees
+from dndp_core.assignment.paths.unpacking import Scratch, new_scratch, write_path
+from dndp_core.assignment.routes import Routes, empty_routes
+from dndp_core.assignment.trips import Trips
+from dndp_core.model.arrays import Floats
+from dndp_core.model.jit import allocating_kernel, inner_kernel
 
 # A route that is shorter by less than this share is a rounding error, not a new route.
 ROUNDING = 1e-14
+# Columns of a survey, which has a row per source so that its sums do not depend on the threads.
+LEAST_COST = 0  # of sending every trip over its shortest route; infinite if one has none
+EXCESS_COST = 1  # of the routes in use over that; infinite if flow had to be placed anew
 
 
-class Survey(NamedTuple):
-    """Totals by source, so that their sums do not depend on how the sources were shared out."""
+class _Pass(NamedTuple):
+    """What one class's sources share during a pass."""
 
-    least_cost: Floats  # of sending every trip over its shortest route; infinite if one has none
-    excess_cost: Floats  # of the routes in use over that; infinite if flow had to be placed anew
+    hierarchy: Hierarchy
+    cost: Floats
+    shortcuts: Shortcuts
+    trees: Trees
+    scratch: Scratch
 
 
 @allocating_kernel
 def search_routes(
-    graph: Graph,
+    hierarchy: Hierarchy,
     trips: Trips,
     costs: Floats,
     old: Routes,
-    orders: Indices,
-    survey: Survey,
+    survey: Floats,
     first_source: int,
     end_source: int,
 ) -> Routes:
@@ -41,14 +49,23 @@ def search_routes(
     first_route, end_route = old.first_route[first_pair], old.first_route[end_pair]
     pair_count = end_pair - first_pair
     old_links = old.first_link[end_route] - old.first_link[first_route]
-    link_room = max(old_links * 3 // 2, 16 * pair_count) + len(graph.passable)
+    link_room = max(old_links * 3 // 2, 16 * pair_count) + len(hierarchy.leaving)
     new = empty_routes(pair_count, end_route - first_route + pair_count, link_room)
-    tree = new_tree(graph)
-    for source in range(first_source, end_source):
-        cost = costs[trips.source_class[source]]
-        grow_tree(graph, cost, trips.source_node[source], orders[source], tree)
-        while not _renew_source(graph, trips, cost, tree, source, old, new, first_pair, survey):
-            new = _with_more_room(new)
+    trees, scratch = new_trees(hierarchy), new_scratch(hierarchy)
+    for vehicle_class in range(len(costs)):
+        first = max(first_source, trips.first_source[vehicle_class])
+        end = min(end_source, trips.first_source[vehicle_class + 1])
+        if first >= end:
+            continue
+        cost = costs[vehicle_class]
+        shared = _Pass(hierarchy, cost, price_shortcuts(hierarchy, cost), trees, scratch)
+        for source in range(first, end):
+            lane = (source - first) % LANES
+            if lane == 0:
+                block = trips.origin[source : min(source + LANES, end)]
+                grow_trees(hierarchy, shared.shortcuts, block, trees)
+            while not _renew_source(shared, trips, source, lane, old, new, first_pair, survey):
+                new = _with_more_room(new)
     count = new.first_route[pair_count]
     links = new.links[: new.first_link[count]]
     return Routes(
@@ -59,38 +76,37 @@ def search_routes(
 @allocating_kernel
 def _with_more_room(routes: Routes) -> Routes:
     links = np.empty(2 * len(routes.links), np.uint32)
-    for slot, link in enumerate(routes.links):
-        links[slot] = link
+    for slot in range(len(routes.links)):
+        links[slot] = routes.links[slot]
     return Routes(routes.first_route, routes.flow, routes.key, routes.first_link, links)
 
 
-@kernel
+@inner_kernel
 def _renew_source(
-    graph: Graph,
+    shared: _Pass,
     trips: Trips,
-    cost: Floats,
-    tree: Tree,
     source: int,
+    lane: int,
     old: Routes,
     new: Routes,
     pair_offset: int,
-    survey: Survey,
+    survey: Floats,
 ) -> bool:
     """Write one source's routes into `new`. Returns False if they do not fit."""
     least_cost = excess_cost = 0.0
     count = new.first_route[trips.first_pair[source] - pair_offset]
     for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
         first, end = old.first_route[pair], old.first_route[pair + 1]
-        needed = old.first_link[end] - old.first_link[first] + len(graph.passable)
+        needed = old.first_link[end] - old.first_link[first] + len(shared.hierarchy.leaving)
         if new.first_link[count] + needed > len(new.links):
             return False
-        shortest = tree.distance[trips.destination[pair]]
+        shortest = distance_to(shared.hierarchy, shared.trees, lane, trips.destination[pair])
         homeless = trips.volume[pair] if first == end else 0.0
-        best, best_cost = -1, np.inf
+        best, best_cost, own_first = -1, np.inf, count
         for route in range(first, end):
             if old.flow[route] == 0.0:
                 continue
-            route_cost = _copy_route(old, route, new, count, cost)
+            route_cost = _copy_route(old, route, new, count, shared.cost)
             if route_cost == np.inf:
                 homeless += old.flow[route]
                 continue
@@ -99,17 +115,16 @@ def _renew_source(
                 best, best_cost = count, route_cost
             count += 1
         if shortest < best_cost * (1.0 - ROUNDING):
-            _trace_route(
-                graph, tree, trips.source_node[source], trips.destination[pair], new, count
-            )
-            best = count
-            count += 1
+            _trace_route(shared, lane, trips.origin[source], trips.destination[pair], new, count)
+            if _is_novel(new, own_first, count):
+                best = count
+                count += 1
         if homeless > 0.0 and best >= 0:
             new.flow[best] += homeless
             excess_cost = np.inf
         least_cost += trips.volume[pair] * shortest
         new.first_route[pair - pair_offset + 1] = count
-    survey.least_cost[source], survey.excess_cost[source] = least_cost, excess_cost
+    survey[source, LEAST_COST], survey[source, EXCESS_COST] = least_cost, excess_cost
     return True
 
 
@@ -128,17 +143,26 @@ def _copy_route(old: Routes, route: int, new: Routes, target: int, cost: Floats)
 
 @inner_kernel
 def _trace_route(
-    graph: Graph, tree: Tree, origin: int, destination: int, new: Routes, target: int
+    shared: _Pass, lane: int, origin: int, destination: int, new: Routes, target: int
 ) -> None:
-    slot, key, node = new.first_link[target], 0, destination
-    while node != origin:
-        link = tree.last_link[node]
-        new.links[np.uint64(slot)] = link
-        key += graph.link_key[link]
-        node = graph.tail[link]
-        slot += 1
+    hierarchy, _, shortcuts, trees, scratch = shared
+    start = new.first_link[target]
+    new.first_link[target + 1] = write_path(
+        hierarchy, shortcuts, trees, lane, origin, destination, scratch, new.links, start
+    )
+    key = 0
+    for slot in span(new.first_link, target):
+        key += hierarchy.link_key[new.links[slot]]
     new.flow[target], new.key[target] = 0.0, key
-    new.first_link[target + 1] = slot
+
+
+@inner_kernel
+def _is_novel(routes: Routes, first: int, route: int) -> bool:
+    """Shortcuts add costs up in another order, so a known route can seem shorter than itself."""
+    is_novel = True
+    for other in range(first, route):
+        is_novel &= routes.key[other] != routes.key[route]
+    return is_novel
 
 
 def join_routes(parts: list[Routes]) -> Routes:

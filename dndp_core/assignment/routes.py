@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.costs import Loads, set_flow
-from dndp_core.assignment.graph import Trips
-from dndp_core.model.arrays import Floats, Indices, Ints, Records
-from dndp_core.model.jit import allocating_kernel, inner_kernel
+from dndp_core.assignment.paths.hierarchy import span
+from dndp_core.assignment.trips import Trips, pairs_of
+from dndp_core.model.arrays import Floats, Indices, Ints
+from dndp_core.model.jit import allocating_kernel
 
 
 class Routes(NamedTuple):
@@ -31,33 +31,16 @@ def empty_routes(pair_count: int, route_room: int, link_room: int) -> Routes:
     )
 
 
-@inner_kernel
-def span(starts: Ints, index: int) -> range:
-    """The positions that belong to `index`; unsigned, which spares a test at every use."""
-    return range(np.uint64(starts[index]), np.uint64(starts[index + 1]))
-
-
 @allocating_kernel
-def class_flows(trips: Trips, routes: Routes, class_count: int, link_count: int) -> Floats:
+def class_flows(trips: Trips, routes: Routes, link_count: int) -> Floats:
     """[class, link], in PCE."""
-    flows = np.zeros((class_count, link_count))
-    for source, vehicle_class in enumerate(trips.source_class):
-        first = routes.first_route[trips.first_pair[source]]
-        for route in range(first, routes.first_route[trips.first_pair[source + 1]]):
+    flows = np.zeros((len(trips.first_source) - 1, link_count))
+    for vehicle_class in range(len(flows)):
+        first, end = pairs_of(trips, vehicle_class)
+        own = flows[vehicle_class]
+        for route in range(routes.first_route[first], routes.first_route[end]):
             flow = routes.flow[route]
-            for slot in span(routes.first_link, route):
-                flows[vehicle_class, routes.links[slot]] += flow
+            if flow > 0.0:
+                for slot in span(routes.first_link, route):
+                    own[routes.links[slot]] += flow
     return flows
-
-
-@allocating_kernel
-def load_links(links: Records, flows: Floats, altruism: float) -> Loads:
-    """The state of `links` under the [class, link] `flows`."""
-    count = len(links)
-    loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism)
-    for index in range(count):
-        total = 0.0
-        for vehicle_class in range(len(flows)):
-            total += flows[vehicle_class, index]
-        set_flow(loads, index, total)
-    return loads

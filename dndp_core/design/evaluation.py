@@ -72,7 +72,7 @@ def solve_plan(
         check_clock()
         for equilibrium in unfinished:
             equilibrium.iterate(gap)
-    times = tuple(map(_time, equilibria))
+    times = tuple(map(total_time, equilibria))
     time, reached = _weighted(problem, times), max(each.gap for each in equilibria)
     if floor is None:
         floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
@@ -86,7 +86,7 @@ def _floor_if_answered(
     gap = max(each.gap for each in equilibria)
     if question.cutoff == inf or gap == inf:
         return None
-    time = _weighted(problem, tuple(map(_time, equilibria)))
+    time = _weighted(problem, tuple(map(total_time, equilibria)))
     if question.estimate_gap is not None:
         return _floor(problem, equilibria) if question.is_estimated(time, gap) else None
     # The floor can cost a pass of trees, so first see whether it has a chance.
@@ -94,11 +94,6 @@ def _floor_if_answered(
         return None
     floor = _floor(problem, equilibria)
     return floor if floor > question.cutoff else None
-
-
-def _time(equilibrium: Equilibrium) -> float:
-    loads, weights = equilibrium.loads, equilibrium.assignment.demand.weight_per_pce
-    return total_time(loads, loads.cost, equilibrium.flows, weights)
 
 
 def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:

@@ -44,9 +44,11 @@ class DesignProblem:
 
     def _model(self, scenario: Scenario) -> ScenarioModel:
         variants = list_variants(scenario.links, self.candidates)
+        sites = variants.site_link
+        site_ends = np.append(self.network.tail[sites], self.network.head[sites]).astype(np.int64)
         return ScenarioModel(
             scenario.weight,
-            Assignment.of(self.network, scenario.demand),
+            Assignment.of(self.network, scenario.demand, site_ends),
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
         )

@@ -36,6 +36,10 @@ class Demand:
         return np.array([each.weight / each.pce for each in self.classes], dtype=np.float64)
 
     @cached_property
+    def is_weighted_alike(self) -> bool:
+        return bool(np.ptp(self.weight_per_pce) == 0.0)
+
+    @cached_property
     def volume(self) -> Floats:
         """By pair, in PCE."""
         return self.trips * self.pce[self.vehicle_class]

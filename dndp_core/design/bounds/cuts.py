@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
-from dndp_core.assignment.trees import first_orders
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
-from dndp_core.design.bounds.savings import lowest_prices, measure_distances, variant_earnings
+from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.warm_starts import WarmStarts
-from dndp_core.model.arrays import Floats, Indices, Ints, Records
+from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.jit import allocating_kernel, kernel
+from dndp_core.model.network import Network
 from dndp_core.model.projects import Choices, Plan, choices_of, total_of
 from dndp_core.model.variants import Variants, variant_in
 
@@ -48,7 +48,7 @@ class Relaxation:
     def __init__(self, problem: DesignProblem, is_hurried: Callable[[], bool]) -> None:
         self._is_hurried = is_hurried
         self._candidates = problem.candidates
-        self._scenarios = [_RelaxedScenario(m, problem.network.head) for m in problem.models]
+        self._scenarios = [_RelaxedScenario(m, problem.network) for m in problem.models]
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.solved = 0
 
@@ -72,11 +72,11 @@ class Relaxation:
 
 
 class _RelaxedScenario:
-    def __init__(self, model: ScenarioModel, head: Indices) -> None:
+    def __init__(self, model: ScenarioModel, network: Network) -> None:
         assignment, demand = model.assignment, model.assignment.demand
         weights, most = demand.weight_per_pce, float(demand.class_volume.sum())
         mean_weight = float(weights @ demand.class_volume) / most if most else 0.0
-        if np.ptp(weights) == 0.0:
+        if demand.is_weighted_alike:
             mean_weight = float(weights[0])
         self.market = Market(weights, mean_weight or 1.0, most)
         self.model = ScenarioModel(
@@ -85,8 +85,10 @@ class _RelaxedScenario:
             _convex(model.today),
             model.variants._replace(records=_convex(model.variants.records)),
         )
-        self.head = head
-        self.site_orders = first_orders(assignment.graph, len(model.variants.site_link))
+        sites, hierarchy = model.variants.site_link, assignment.hierarchy
+        ends = hierarchy.leaving[network.tail[sites]], hierarchy.arriving[network.head[sites]]
+        destinations = np.unique(assignment.trips.destination, return_inverse=True)
+        self.places = Places(np.concatenate(ends), *destinations)
 
     def optimum(
         self, plan: Plan, start: WarmStart | None, gap: float, is_hurried: Callable[[], bool]
@@ -102,29 +104,15 @@ class _RelaxedScenario:
 
     def cut(self, plan: Plan, optimum: Equilibrium, choice_counts: Ints) -> tuple[float, Floats]:
         """The bound at `plan`, and its change for each other [project, choice]."""
-        graph, trips = self.model.assignment.graph, self.model.assignment.trips
-        variants, market, choices = self.model.variants, self.market, choices_of(plan)
-        loads = optimum.loads
-        prices, profits = price_links(self.model.links(plan), loads.flow, loads.cost, market)
-        shortest, to_site = measure_distances(
-            graph, trips, prices, optimum.orders, variants.site_link, self.head
-        )
+        assignment, variants, loads = self.model.assignment, self.model.variants, optimum.loads
+        choices = choices_of(plan)
+        prices, profits = price_links(self.model.links(plan), loads.flow, loads.cost, self.market)
         built = _built_variants(variants, choices)
-        lowest = lowest_prices(variants, built, prices, market)
-        earnings = variant_earnings(
-            graph,
-            trips,
-            self.head,
-            variants,
-            built,
-            lowest,
-            shortest,
-            to_site,
-            self.site_orders,
-            market,
+        revenue, earnings = revenue_and_earnings(
+            assignment.hierarchy, assignment.trips, self.places, variants, built, prices, self.market
         )
         earnings[built] = profits[variants.site_link]
-        value = float(trips.volume @ shortest) * (1.0 - SAFETY) - float(profits.sum())
+        value = revenue * (1.0 - SAFETY) - float(profits.sum())
         return value, _changes(variants, earnings, choices, choice_counts)
 
 

@@ -9,120 +9,127 @@ by at most the lowest price or the pair's bid, min(d(j), D − h(j)) − d(i). A
 therefore earns at most its profit at m, plus Σ volume × (bid − m) over the pairs that bid more.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from dndp_core.assignment.graph import Graph, Trips
-from dndp_core.assignment.trees import grow_tree, new_tree
+from dndp_core.assignment.paths.hierarchy import Hierarchy
+from dndp_core.assignment.paths.shortcuts import price_shortcuts
+from dndp_core.assignment.paths.sweeps import distance_table
+from dndp_core.assignment.trips import Trips, class_distances, pairs_of
 from dndp_core.design.bounds.conjugate import idle_profit, marginal_cost, profit
 from dndp_core.design.bounds.prices import Market
-from dndp_core.model.arrays import Floats, Indices, Ints, Record
-from dndp_core.model.jit import allocating_kernel, kernel
+from dndp_core.model.arrays import Floats, Ints, Record
+from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 from dndp_core.model.links import admits
 from dndp_core.model.variants import Variants
 
-BISECTIONS = 12
+BISECTIONS = 10
+
+
+class Places(NamedTuple):
+    """Vertices of the hierarchy."""
+
+    site_ends: Ints  # all sites' tails, then all their heads
+    destinations: Ints
+    destination_of_pair: Ints  # a position in `destinations`
+
+
+class _Distances(NamedTuple):
+    """Of one class."""
+
+    shortest: Floats  # by pair: D
+    to_site: Floats  # [source, site end]: d
+    onward: Floats  # [site, destination]: h
 
 
 @allocating_kernel
-def measure_distances(
-    graph: Graph, trips: Trips, prices: Floats, orders: Indices, site_link: Indices, head: Indices
-) -> tuple[Floats, Floats]:
-    """Each pair's shortest cost, and the [site, source, end] distances to the sites' two ends."""
-    shortest = np.empty(len(trips.volume))
-    to_site = np.empty((len(site_link), len(trips.source_node), 2))
-    tree = new_tree(graph)
-    for source, origin in enumerate(trips.source_node):
-        grow_tree(graph, prices[trips.source_class[source]], origin, orders[source], tree)
-        for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            shortest[pair] = tree.distance[trips.destination[pair]]
-        for site, link in enumerate(site_link):
-            tail = graph.tail[link]
-            can_leave = graph.passable[tail] or tail == origin
-            to_site[site, source, 0] = tree.distance[tail] if can_leave else np.inf
-            to_site[site, source, 1] = tree.distance[head[link]]
-    return shortest, to_site
-
-
-@allocating_kernel
-def lowest_prices(variants: Variants, built: Ints, prices: Floats, market: Market) -> Floats:
-    """`prices`, with each site at the least that any other variant costs when empty."""
-    lowest = prices.copy()
-    for site, link in enumerate(variants.site_link):
-        for variant in range(variants.first_variant[site], variants.first_variant[site + 1]):
-            record = variants.records[variant]
-            for vehicle_class, weight in enumerate(market.weights):
-                if variant != built[site] and admits(record, vehicle_class):
-                    empty = marginal_cost(record, weight, 0.0)
-                    lowest[vehicle_class, link] = min(lowest[vehicle_class, link], empty)
-    return lowest
-
-
-@allocating_kernel
-def variant_earnings(
-    graph: Graph,
+def revenue_and_earnings(
+    hierarchy: Hierarchy,
     trips: Trips,
-    head: Indices,
+    places: Places,
     variants: Variants,
     built: Ints,
-    lowest: Floats,
-    shortest: Floats,
-    to_site: Floats,
-    site_orders: Indices,
+    prices: Floats,
     market: Market,
-) -> Floats:
-    """By variant: an upper bound on what it earns. The entries of `built` are left to the caller."""
+) -> tuple[float, Floats]:
+    """What all trips pay on their shortest paths, and the most that each variant earns.
+
+    The entries of the `built` variants are left to the caller.
+    """
     profits, surplus = np.empty(len(variants.records)), np.zeros(len(variants.records))
     for variant, record in enumerate(variants.records):
         profits[variant] = idle_profit(record)
-    bids = np.empty((len(shortest), 2))
-    tree = new_tree(graph)
-    for site, link in enumerate(variants.site_link):
-        for vehicle_class, weight in enumerate(market.weights):
-            floor, count = lowest[vehicle_class, link], -1
+    revenue, bids = 0.0, np.empty((len(trips.volume), 2))
+    for vehicle_class, weight in enumerate(market.weights):
+        own = prices[vehicle_class]
+        shortest, to_site = class_distances(hierarchy, trips, vehicle_class, own, places.site_ends)
+        lowest = _lowest_prices(variants, built, own, vehicle_class, weight)
+        heads, shortcuts = places.site_ends[len(built) :], price_shortcuts(hierarchy, lowest)
+        onward = distance_table(hierarchy, shortcuts, heads, places.destinations)
+        distances = _Distances(shortest, to_site, onward)
+        first_pair = pairs_of(trips, vehicle_class)[0]
+        for pair, cost in enumerate(shortest):
+            revenue += trips.volume[first_pair + pair] * cost
+        for site, link in enumerate(variants.site_link):
+            count = -1
             for variant in range(variants.first_variant[site], variants.first_variant[site + 1]):
-                record = variants.records[variant]
+                record, floor = variants.records[variant], lowest[link]
                 if variant == built[site] or not admits(record, vehicle_class):
                     continue
                 if count < 0:
-                    grow_tree(graph, lowest[vehicle_class], head[link], site_orders[site], tree)
-                    onward = tree.distance
-                    count = _collect_bids(
-                        trips, vehicle_class, shortest, to_site[site], onward, floor, bids
-                    )
+                    count = _collect_bids(trips, places, vehicle_class, distances, site, floor, bids)
                 price, flow = _clearing_price(record, weight, floor, bids[:count])
                 earned = profit(record, weight, price, market.most, flow)[0]
                 profits[variant] = max(profits[variant], earned)
                 surplus[variant] += _demand_at(price, bids[:count])[1]
     for variant in range(len(profits)):
         profits[variant] += surplus[variant]
-    return profits
+    return revenue, profits
+
+
+@allocating_kernel
+def _lowest_prices(
+    variants: Variants, built: Ints, prices: Floats, vehicle_class: int, weight: float
+) -> Floats:
+    """One class's `prices`, with each site at the least that any other variant costs when empty."""
+    lowest = prices.copy()
+    for site, link in enumerate(variants.site_link):
+        for variant in range(variants.first_variant[site], variants.first_variant[site + 1]):
+            record = variants.records[variant]
+            if variant != built[site] and admits(record, vehicle_class):
+                lowest[link] = min(lowest[link], marginal_cost(record, weight, 0.0))
+    return lowest
 
 
 @kernel
 def _collect_bids(
     trips: Trips,
+    places: Places,
     vehicle_class: int,
-    shortest: Floats,
-    to_site: Floats,
-    onward: Floats,
+    distances: _Distances,
+    site: int,
     floor: float,
     bids: Floats,
 ) -> int:
     """Fill `bids` with (bid, volume) for the class's pairs that bid over `floor`; count them."""
-    count = 0
-    for source, source_class in enumerate(trips.source_class):
-        to_tail, to_head = to_site[source, 0], to_site[source, 1]
-        if source_class != vehicle_class or to_tail + floor >= to_head:
+    count, onward = 0, distances.onward[site]
+    first_source, first_pair = trips.first_source[vehicle_class], pairs_of(trips, vehicle_class)[0]
+    for row, to_site in enumerate(distances.to_site):
+        to_tail, to_head = to_site[site], to_site[len(distances.onward) + site]
+        if to_tail + floor >= to_head:
             continue
+        source = first_source + row
         for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            bid = min(to_head, shortest[pair] - onward[trips.destination[pair]]) - to_tail
+            latest = distances.shortest[pair - first_pair] - onward[places.destination_of_pair[pair]]
+            bid = min(to_head, latest) - to_tail
             if bid > floor:
                 bids[count, 0], bids[count, 1] = bid, trips.volume[pair]
                 count += 1
     return count
 
 
-@kernel
+@inner_kernel
 def _demand_at(price: float, bids: Floats) -> tuple[float, float]:
     """The volume that bids over `price`, and by how much in all."""
     volume = surplus = 0.0
