@@ -23,7 +23,7 @@ class LegendGroup:
         node = QgsLayerTreeLayer(layer)
         node.setCustomProperty(_RANK, rank)
         node.setItemVisibilityChecked(visible)
-        node.setExpanded(visible)
+        node.setExpanded(False)
         group = self._group()
         # QGIS may have put the former node, which has no rank, anywhere in this very group.
         ranks = [child.customProperty(_RANK, -1) for child in group.children()]
@@ -32,6 +32,8 @@ class LegendGroup:
         group.insertChildNode(position, node)
         if former_node is not None:
             former_node.parent().removeChildNode(former_node)
+        # Last, because the panel follows changes of this state only.
+        node.setExpanded(visible)
 
     def _group(self) -> QgsLayerTreeGroup:
         group = self._root.findGroup(self.title)

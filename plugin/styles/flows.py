@@ -59,15 +59,15 @@ def _congestion_classes(ratio: str) -> list[tuple[str, str]]:
     first, last = _CONGESTION_BREAKS[0], _CONGESTION_BREAKS[-1]
     between = [
         (
-            tr("Volume/capacity {} to {}", text(low), text(high)),
+            tr("{} to {} of capacity", text(low), text(high)),
             f"{ratio} >= {low} AND {ratio} < {high}",
         )
         for low, high in zip(_CONGESTION_BREAKS, _CONGESTION_BREAKS[1:])
     ]
     return [
-        (tr("Volume/capacity under {}", text(first)), f"{ratio} < {first}"),
+        (tr("Under {} of capacity", text(first)), f"{ratio} < {first}"),
         *between,
-        (tr("Volume/capacity {} or more", text(last)), f"{ratio} >= {last}"),
+        (tr("{} of capacity or more", text(last)), f"{ratio} >= {last}"),
     ]
 
 
