@@ -120,3 +120,13 @@ def test_cancel_kills_an_engine_that_does_not_listen(tmp_path, monkeypatch, stan
     stand_in_engine("emit('progress', stage='search', message='deaf'); signal.pause()")
     assert "stopped before it had a result" in error_of_run(tmp_path, CancelsAt("deaf"))
     assert not processes_mentioning(tmp_path)
+
+
+def test_only_the_options_filled_in_become_flags(tmp_path, stand_in_engine):
+    stand_in_engine("emit('error', kind='input', message=json.dumps(sys.argv))")
+    options = {"GAP": 1e-10, "THREADS": 2.0, "TIME_LIMIT": 90, "BUDGET": " ", "METHOD": None}
+    with pytest.raises(QgsProcessingException) as error:
+        run("design", tmp_path, STUDY=QUICK_DESIGN["STUDY"], **options)
+    arguments = json.loads(str(error.value))
+    flags = arguments[arguments.index("--stop-on-stdin") + 1 :]
+    assert set(flags) == {"--gap=1e-10", "--threads=2", "--time-limit=90"}

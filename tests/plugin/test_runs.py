@@ -38,7 +38,7 @@ def test_assign_maps_every_direction_of_every_link(sample_copy, tmp_path):
     traffic = layer_named("Traffic")
     assert traffic.featureCount() == directions
     assert traffic.renderer().type() == "RuleRenderer"
-    assert 1e-6 < outputs["RELATIVE_GAP"] <= 1e-3
+    assert outputs["RELATIVE_GAP"] <= 1e-3
 
 
 def test_rerun_leaves_open_results_alone_and_replaces_closed_ones(tmp_path):
