@@ -69,9 +69,14 @@ def load_links(links: Records, flows: Floats, altruism: float) -> Loads:
     """The state of `links` under the [class, link] `flows`."""
     count = len(links)
     loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism)
-    for index in range(count):
+    reload_links(loads, flows)
+    return loads
+
+
+@kernel
+def reload_links(loads: Loads, flows: Floats) -> None:
+    for index in range(len(loads.flow)):
         total = 0.0
         for vehicle_class in range(len(flows)):
             total += flows[vehicle_class, index]
         set_flow(loads, index, total)
-    return loads

@@ -1,32 +1,33 @@
-"""Traffic equilibrium: alternate between finding routes and balancing flow among them."""
+"""Traffic equilibrium, as an object that can be solved a little at a time."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.balancing import balance
-from dndp_core.assignment.costs import Loads, class_costs, load_links
-from dndp_core.assignment.forks import find_forks
+from dndp_core.assignment import objective
+from dndp_core.assignment.costs import load_links
+from dndp_core.assignment.iteration import Goal, run_passes, settle, totals
 from dndp_core.assignment.paths.hierarchy import Hierarchy, build_hierarchy
-from dndp_core.assignment.route_search import EXCESS_COST, LEAST_COST, join_routes, search_routes
+from dndp_core.assignment.route_search import join_routes, search_routes
 from dndp_core.assignment.routes import Routes, class_flows, empty_routes
 from dndp_core.assignment.trips import Trips, build_trips
+from dndp_core.assignment.workers import start_jobs
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
-from dndp_core.model.jit import allocating_kernel, kernel
 from dndp_core.model.network import Network
 
-# Balance known routes until their excess cost is this share of the last pass's.
-BALANCE_TO = 0.02
-# Give up when so many iterations have not halved the gap: rounding errors have taken over.
-STALL_ITERATIONS = 150
-# A pass over fewer sources times links than this is over before threads could start on it.
-MIN_WORK_PER_THREAD = 400_000
+# Give up when so many passes have not halved the gap: rounding errors have taken over.
+STALL_PASSES = 150
+# Work is counted as sources times links. Less than this is over before a thread could start on it.
+WORK_PER_THREAD = 400_000
+# Passes go on without a pause for this much work, a few hundredths of a second.
+WORK_PER_STEP = 2_000_000
+MAX_PASSES_PER_STEP = 20
 
 
 class WarmStart(NamedTuple):
@@ -50,18 +51,15 @@ class Assignment:
     bias: Floats
 
     @classmethod
-    def of(cls, network: Network, demand: Demand, more_terminals: Ints | None = None) -> "Assignment":
+    def of(
+        cls, network: Network, demand: Demand, more_terminals: Ints | None = None
+    ) -> "Assignment":
         """Distances can later be asked between zones with trips, and nodes in `more_terminals`."""
         is_terminal = np.zeros(network.node_count, bool)
         is_terminal[demand.origin] = is_terminal[demand.destination] = True
         is_terminal[[] if more_terminals is None else more_terminals] = True
         hierarchy = build_hierarchy(network, np.flatnonzero(is_terminal))
         return cls(demand, hierarchy, build_trips(demand, hierarchy), network.bias)
-
-    @cached_property
-    def has_bias(self) -> list[bool]:
-        """By class."""
-        return [bool(own.any()) for own in self.bias]
 
     def cold_start(self) -> WarmStart:
         return WarmStart(empty_routes(len(self.trips.volume), 0, 0), np.zeros(self.bias.shape))
@@ -71,8 +69,8 @@ class Equilibrium:
     """Flows on the way to equilibrium. `gap` is exact for `flows` after every step.
 
     The gap is the share of the total cost that would be saved if, with costs frozen, every trip
-    took its shortest route. It is infinite until `flows` holds every trip, which takes one
-    iteration after a cold start or a closure.
+    took its shortest route. It is infinite until `flows` holds every trip, which takes one pass
+    after a warm start, and two after a cold start or a closure.
     """
 
     def __init__(
@@ -86,20 +84,16 @@ class Equilibrium:
     ) -> None:
         self.assignment = assignment
         self.routes, flows = start or assignment.cold_start()
-        self._flows: Floats | None = flows
         self.loads = load_links(links, flows, altruism)
-        self.gaps: list[float] = []
-        self._halved_at = 0
-        source_count = len(assignment.trips.origin)
-        self.survey = np.empty((source_count, 2))
-        shares = min(threads, source_count * len(links) // MIN_WORK_PER_THREAD)
-        self._pool, self._shares = pool if shares > 1 else None, shares
-        self._search(class_costs(links, self.loads.cost, assignment.bias))
-
-    @property
-    def is_routable(self) -> bool:
-        """Whether every trip has a path."""
-        return self.least_cost < inf
+        self.gap, self.gaps = inf, list[float]()
+        self.is_routable = True  # until a pass finds a trip without a path
+        self._flows: Floats | None = None
+        self._halved_at, self._excess_cost = 0, inf
+        self._survey = np.full((len(assignment.trips.origin), 2), np.nan)
+        work = max(len(self._survey) * len(links), 1)
+        self._passes_per_step = min(max(WORK_PER_STEP // work, 1), MAX_PASSES_PER_STEP)
+        self._shares = min(threads, work // WORK_PER_THREAD)
+        self._pool = pool if self._shares > 1 else None
 
     @property
     def is_loaded(self) -> bool:
@@ -113,64 +107,61 @@ class Equilibrium:
         return self._flows
 
     def can_approach(self, gap: float) -> bool:
-        """Whether `gap` is not met yet, and more iterations may still meet it."""
-        has_stalled = len(self.gaps) - self._halved_at > STALL_ITERATIONS
+        """Whether `gap` is not met yet, and more steps may still meet it."""
+        has_stalled = len(self.gaps) - self._halved_at > STALL_PASSES
         return self.gap > gap and self.is_routable and not has_stalled
 
     def solve(self, gap: float) -> "Equilibrium":
         while self.can_approach(gap):
-            self.iterate(gap)
+            self.step(gap)
         return self
 
-    def iterate(self, gap: float) -> None:
-        """One step towards `gap`."""
-        trips, bias, loads = self.assignment.trips, self.assignment.bias, self.loads
-        if self.is_loaded:
-            enough = max(BALANCE_TO * self.excess_cost, gap * self.least_cost / 4)
-            self._flows = None
-            self._search(_settle(trips, self.routes, loads, bias, enough))
+    def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
+        """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
+        if self._pool:
+            self._shared_pass(self._pool, gap)
+            gaps = [totals(self._survey)[2]]
         else:
-            self._flows = None
-            self.loads = load_links(loads.links, self.flows, loads.altruism)
-            self._search(class_costs(loads.links, self.loads.cost, bias))
+            gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
+        least_cost, self._excess_cost, self.gap = totals(self._survey)
+        self.is_routable, self._flows = least_cost < inf, None
+        for reached in gaps:
+            if reached < inf:
+                self.gaps.append(reached)
+                if reached < self.gaps[self._halved_at] / 2:
+                    self._halved_at = len(self.gaps) - 1
+
+    def total_time(self) -> float:
+        return objective.total_time(self.loads, self.flows, self.assignment.demand.weight_per_pce)
+
+    def congestion_doubt(self) -> float:
+        weights = self.assignment.demand.weight_per_pce
+        return objective.congestion_doubt(self.loads, weights, self._excess_cost)
+
+    def time_floor(self) -> float:
+        return objective.time_floor(*self._givens(), self.loads, self._survey, self._excess_cost)
 
     def unroutable_pairs(self) -> Ints:
         return np.flatnonzero(np.diff(self.routes.first_route) == 0)
 
     def warm_start(self) -> WarmStart:
-        """A view of the present state, valid until this equilibrium iterates again."""
+        """A view of the present state, valid until this equilibrium's next step."""
         return WarmStart(self.routes, self.flows)
 
-    def _search(self, costs: Floats) -> None:
-        assignment, source_count = self.assignment, len(self.survey)
-        shared = (assignment.hierarchy, assignment.trips, costs, self.routes, self.survey)
-        if self._pool:
-            bounds = np.linspace(0, source_count, self._shares + 1).astype(int).tolist()
-            parts = self._pool.map(lambda run: search_routes(*shared, *run), pairwise(bounds))
-            self.routes = join_routes(list(parts))
-        else:
-            self.routes = search_routes(*shared, 0, source_count)
-        self.least_cost, self.excess_cost = _totals(self.survey)
-        self.gap = self.excess_cost
-        if 0.0 < self.excess_cost < inf:
-            self.gap /= self.least_cost + self.excess_cost
-        if self.is_loaded:
-            self.gaps.append(self.gap)
-            if self.gap < self.gaps[self._halved_at] / 2:
-                self._halved_at = len(self.gaps) - 1
+    def _givens(self) -> tuple[Hierarchy, Trips, Floats, Floats]:
+        own = self.assignment
+        return own.hierarchy, own.trips, own.bias, own.demand.weight_per_pce
 
+    def _own_passes(self, gap: float, cutoff: float, passes: int) -> list[float]:
+        goal, gaps = Goal(gap, cutoff, self.assignment.demand.mean_weight), np.empty(passes)
+        state = self.routes, self.loads, self._survey
+        self.routes, count = run_passes(*self._givens(), *state, goal, gaps)
+        return gaps[:count].tolist()
 
-@allocating_kernel
-def _settle(trips: Trips, routes: Routes, loads: Loads, bias: Floats, enough: float) -> Floats:
-    """Balance the known routes, and return the classes' new costs."""
-    balance(find_forks(trips, routes, bias), routes.flow, loads, enough)
-    return class_costs(loads.links, loads.cost, bias)
-
-
-@kernel
-def _totals(survey: Floats) -> tuple[float, float]:
-    least = excess = 0.0
-    for source in range(len(survey)):
-        least += survey[source, LEAST_COST]
-        excess += survey[source, EXCESS_COST]
-    return least, excess
+    def _shared_pass(self, pool: Executor, gap: float) -> None:
+        hierarchy, trips, bias, _ = self._givens()
+        costs = settle(trips, self.routes, self.loads, bias, self._survey, gap)
+        shared = hierarchy, trips, costs, self.routes, self._survey
+        bounds = np.linspace(0, len(self._survey), self._shares + 1).astype(int).tolist()
+        jobs = [partial(search_routes, *shared, *run) for run in pairwise(bounds)]
+        self.routes = join_routes(start_jobs(pool, jobs)())

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.assignment.paths.hierarchy import span
-from dndp_core.assignment.trips import Trips, pairs_of
 from dndp_core.assignment.routes import Routes
+from dndp_core.assignment.trips import Trips, pairs_of
 from dndp_core.model.arrays import Floats, Indices, Ints
 from dndp_core.model.jit import allocating_kernel, kernel
 

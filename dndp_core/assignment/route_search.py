@@ -10,8 +10,8 @@ from dndp_core.assignment.paths.sweeps import LANES, Trees, distance_to, grow_tr
 from dndp_core.assignment.paths.unpacking import Scratch, new_scratch, write_path
 from dndp_core.assignment.routes import Routes, empty_routes
 from dndp_core.assignment.trips import Trips
-from dndp_core.model.arrays import Floats
-from dndp_core.model.jit import allocating_kernel, inner_kernel
+from dndp_core.model.arrays import Floats, Position
+from dndp_core.model.jit import allocating_kernel, inner_kernel, long_kernel
 
 # A route that is shorter by less than this share is a rounding error, not a new route.
 ROUNDING = 1e-14
@@ -30,14 +30,14 @@ class _Pass(NamedTuple):
     scratch: Scratch
 
 
-@allocating_kernel
+@long_kernel
 def search_routes(
     hierarchy: Hierarchy,
     trips: Trips,
     costs: Floats,
     old: Routes,
     survey: Floats,
-    first_source: int,
+    first_source: Position,
     end_source: int,
 ) -> Routes:
     """The routes of a run of sources: those in use and still open, and each pair's shortest.

@@ -49,7 +49,9 @@ def class_distances(
         if lane == 0:
             grow_trees(hierarchy, shortcuts, trips.origin[source : min(source + LANES, end)], trees)
         for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            shortest[pair - first_pair] = distance_to(hierarchy, trees, lane, trips.destination[pair])
+            shortest[pair - first_pair] = distance_to(
+                hierarchy, trees, lane, trips.destination[pair]
+            )
         for column, vertex in enumerate(vertices):
             to_vertices[source - first, column] = distance_to(hierarchy, trees, lane, vertex)
     return shortest, to_vertices

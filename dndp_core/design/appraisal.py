@@ -7,7 +7,7 @@ from math import copysign, inf
 from dndp_core.design.evaluator import BATCH_SIZE, Evaluator
 from dndp_core.design.ranking import TIE
 from dndp_core.model.conflicts import find_conflicts
-from dndp_core.model.projects import Candidates, Plan, built, total_of, with_choice
+from dndp_core.model.projects import Candidates, Plan, built, with_choice
 
 Choice = tuple[int, int]  # project and option
 
@@ -43,7 +43,7 @@ def equilibria_needed(candidates: Candidates) -> int:
 
 
 def worth_plans(candidates: Candidates, plan: Plan) -> dict[Choice, tuple[Plan, Plan | None, Plan]]:
-    """By option: it alone, `plan` with it (None if they conflict), and `plan` without its project."""
+    """By option: it alone, `plan` with it (None in a conflict), and `plan` without its project."""
     conflicts = list(find_conflicts(candidates))
     plans = {}
     for project, choice, _ in candidates.options():
@@ -91,7 +91,7 @@ def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
         ready = [
             option
             for option in sorted(yields, key=lambda option: -yields[option])
-            if all(total_of(rule.usage, larger[option]) <= rule.at_most for rule in precedences)
+            if all(rule.allows(larger[option]) for rule in precedences)
         ]
         # Projects that require each other are never ready; one of them has to come first.
         ready = ready or list(yields)

@@ -1,13 +1,12 @@
 """Solving one plan's user equilibria, no further than the question at hand needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.assignment.objective import congestion_doubt, time_floor, total_time
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts
 from dndp_core.model.arrays import Floats
@@ -63,21 +62,34 @@ def solve_plan(
         Equilibrium(model.assignment, model.links(plan), starts[index] if starts else None)
         for index, model in enumerate(problem.models)
     ]
-    if not all(each.is_routable for each in equilibria):
-        return Evaluation(plan, inf, inf, 0.0, True), []
     floor: float | None = None
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
         if (floor := _floor_if_answered(problem, equilibria, question)) is not None:
             break
         check_clock()
         for equilibrium in unfinished:
-            equilibrium.iterate(gap)
-    times = tuple(map(total_time, equilibria))
+            _step(problem, equilibrium, gap, question)
+            if not equilibrium.is_routable:
+                return Evaluation(plan, inf, inf, 0.0, True), []
+    times = tuple(each.total_time() for each in equilibria)
     time, reached = _weighted(problem, times), max(each.gap for each in equilibria)
     if floor is None:
         floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
     outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
     return Evaluation(plan, time, floor, reached, not unfinished, times, outcomes), equilibria
+
+
+def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:
+    """Go on until the question may have its answer."""
+    if question.cutoff == inf:
+        equilibrium.step(gap)
+    elif question.estimate_gap is not None:
+        is_close = equilibrium.gap <= question.estimate_gap
+        equilibrium.step(max(gap, equilibrium.gap / 10 if is_close else question.estimate_gap))
+    elif len(problem.models) == 1:
+        equilibrium.step(gap, question.cutoff / problem.models[0].weight)
+    else:
+        equilibrium.step(gap, passes=1)
 
 
 def _floor_if_answered(
@@ -86,21 +98,24 @@ def _floor_if_answered(
     gap = max(each.gap for each in equilibria)
     if question.cutoff == inf or gap == inf:
         return None
-    time = _weighted(problem, tuple(map(total_time, equilibria)))
+    time = _weighted(problem, [each.total_time() for each in equilibria])
     if question.estimate_gap is not None:
         return _floor(problem, equilibria) if question.is_estimated(time, gap) else None
     # The floor can cost a pass of trees, so first see whether it has a chance.
-    if time - _weighted(problem, tuple(map(congestion_doubt, equilibria))) <= question.cutoff:
+    if (
+        time - _weighted(problem, [each.congestion_doubt() for each in equilibria])
+        <= question.cutoff
+    ):
         return None
     floor = _floor(problem, equilibria)
     return floor if floor > question.cutoff else None
 
 
 def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
-    return _weighted(problem, tuple(map(time_floor, equilibria)))
+    return _weighted(problem, [each.time_floor() for each in equilibria])
 
 
-def _weighted(problem: DesignProblem, values: tuple[float, ...]) -> float:
+def _weighted(problem: DesignProblem, values: Sequence[float]) -> float:
     return sum(model.weight * value for model, value in zip(problem.models, values, strict=True))
 
 

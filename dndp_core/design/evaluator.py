@@ -1,12 +1,13 @@
 """The plan evaluator that all methods share: cached, warm-started and on several threads."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from math import inf
 
 from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.workers import start_jobs
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.evaluation import Evaluation, Question, solve_plan
 from dndp_core.design.problem import DesignProblem
@@ -33,25 +34,41 @@ class Evaluator:
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
         self._warm_starts = WarmStarts(len(problem.candidates))
-        self._map: Callable[..., Iterable[Solved | Exhausted]] = pool.map if pool else map
+        self._pool = pool
         self.today, self.today_flows = self.insist_on(problem.candidates.nothing)
 
     def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
         """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
-        answers = {
-            plan: self.cache[plan]
-            for plan in plans
-            if plan in self.cache and question.is_answered_by(self.cache[plan])
-        }
-        waiting = [plan for plan in dict.fromkeys(plans) if plan not in answers]
-        while waiting:
-            self.allowance.check_clock()
-            affordable = self.allowance.equilibria_left / len(self.problem.scenarios)
-            if (size := int(min(BATCH_SIZE, affordable))) < 1:
+        answers = {plan: self.known_answer(plan, question) for plan in plans}
+        waiting = [plan for plan, answer in answers.items() if answer is None]
+        for first in range(0, len(waiting), BATCH_SIZE):
+            finish = self.begin(waiting[first : first + BATCH_SIZE], question)
+            answers |= {evaluation.plan: evaluation for evaluation in finish()}
+        return [answer for plan in plans if (answer := answers[plan])]
+
+    def known_answer(self, plan: Plan, question: Question) -> Evaluation | None:
+        known = self.cache.get(plan)
+        return known if known and question.is_answered_by(known) else None
+
+    def begin(self, plans: Sequence[Plan], question: Question) -> Callable[[], list[Evaluation]]:
+        """Start solving a batch on other threads, if any. Call what is returned before the next."""
+        affordable = self.allowance.equilibria_left / len(self.problem.scenarios)
+        batch = plans[: int(min(max(affordable, 0), len(plans)))]
+        starts = [self._warm_starts.nearest(plan) for plan in batch]
+        jobs = [partial(self._solve, question, *each) for each in zip(batch, starts, strict=True)]
+        gather = start_jobs(self._pool, jobs)
+
+        def finish() -> list[Evaluation]:
+            results = gather()
+            finished = [self._record(each) for each in results if not isinstance(each, Exhausted)]
+            for result in results:
+                if isinstance(result, Exhausted):
+                    raise result
+            if len(batch) < len(plans):
                 raise Exhausted("max_equilibria")
-            batch, waiting = waiting[:size], waiting[size:]
-            answers |= self._solve_batch(batch, question)
-        return [answers[plan] for plan in plans]
+            return finished
+
+        return finish
 
     def exact_time(self, plan: Plan) -> float | None:
         """The plan's time, if that is known already."""
@@ -63,15 +80,6 @@ class Evaluator:
         starts, check = self._warm_starts.nearest(plan), self.allowance.check_cancel
         solved = solve_plan(self.problem, plan, starts, self.gap, EXACT, check)
         return self._record(solved), tuple(each.flows for each in solved[1])
-
-    def _solve_batch(self, batch: list[Plan], question: Question) -> dict[Plan, Evaluation]:
-        starts = [self._warm_starts.nearest(plan) for plan in batch]
-        results = list(self._map(partial(self._solve, question), batch, starts))
-        finished = [self._record(each) for each in results if not isinstance(each, Exhausted)]
-        for result in results:
-            if isinstance(result, Exhausted):
-                raise result
-        return {evaluation.plan: evaluation for evaluation in finished}
 
     def _solve(self, question: Question, plan: Plan, starts: Starts | None) -> Solved | Exhausted:
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from dndp_core.assignment.equilibrium import Assignment
 from dndp_core.model.arrays import Floats, Records
 from dndp_core.model.network import Network
-from dndp_core.model.projects import Candidates, Plan, choices_of, total_of, with_choice
+from dndp_core.model.projects import Candidates, Plan, choices_of, with_choice
 from dndp_core.model.rules import Limit, Rule, with_rounding
 from dndp_core.model.scenario import Scenario
 from dndp_core.model.variants import Variants, links_under, list_variants
@@ -85,4 +85,4 @@ class Constraints:
         return plan
 
     def broken_by(self, plan: Plan) -> list[Rule]:
-        return [self.rules[i] for i in np.flatnonzero(total_of(self.usage, plan) > self.at_most)]
+        return [rule for rule in self.rules if not rule.allows(plan)]

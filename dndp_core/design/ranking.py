@@ -28,7 +28,7 @@ class RankedPlan:
 
 
 class Ranking:
-    """Hears of every evaluation, and keeps the best plans that meet the budget, rules and limits."""
+    """Hears of every evaluation, and keeps the best plans within the budget, rules and limits."""
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class Ranking:
         self.has_bound = False
         self.is_complete = False  # every plan has been evaluated or excluded
         self._places = max(wanted, SHOWN_PLANS) + SPARE_PLACES
-        self._unconverged_floor = inf
+        self._unconverged_floor = self._least_time = inf
 
     def offer(self, evaluation: Evaluation, flows: Flows) -> None:
         if not evaluation.is_final or evaluation.time == inf:
@@ -63,6 +63,7 @@ class Ranking:
         others = [each for each in self.plans if each.evaluation.plan != evaluation.plan]
         newcomer = RankedPlan(evaluation, self.candidates.cost(evaluation.plan), flows)
         self.plans = _in_rank_order([*others, newcomer])[: self._places]
+        self._least_time = min(each.time for each in self.plans)
 
     def broken_limits(self, evaluation: Evaluation) -> list[int]:
         pairs = enumerate(zip(evaluation.outcomes, self.caps, strict=False))
@@ -89,8 +90,7 @@ class Ranking:
         """No plan that meets the budget, the rules and the limits is faster."""
         if not self.has_bound:
             return None
-        found = min((each.time for each in self.plans), default=inf)
-        return min(self.rest_bound, self._unconverged_floor, found)
+        return min(self.rest_bound, self._unconverged_floor, self._least_time)
 
     def is_proven(self, rank: int = 0) -> bool:
         """Whether no plan outside the ranking beats this one by more than the tolerance."""

@@ -54,7 +54,8 @@ class Session:
     def report(self) -> None:
         ranking, allowance = self.rankings[0], self.allowance
         seconds, best = allowance.seconds_used, ranking.best
-        now = Milestone(seconds, allowance.equilibria_used, best and best.time, ranking.lower_bound)
+        time = best.time if best else None
+        now = Milestone(seconds, allowance.equilibria_used, time, ranking.lower_bound)
         if not self.history or now[2:] != self.history[-1][2:]:
             self.history.append(now)
         if seconds - self._reported_at < SECONDS_BETWEEN_REPORTS:

@@ -1,11 +1,10 @@
 """One design run: today's network, the method for each budget, and the appraisal."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from math import inf
 
+from dndp_core.assignment.workers import helper_threads
 from dndp_core.design import appraisal
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Choice, Worth
@@ -65,7 +64,7 @@ def solve_design(
 ) -> Design:
     """Every trip must have a path today. Raises StoppedError if cancelled before any result."""
     allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
-    with ThreadPoolExecutor(settings.threads) if settings.threads > 1 else nullcontext() as pool:
+    with helper_threads(settings.threads) as pool:
         try:
             evaluator = Evaluator(problem, min(settings.gap, EXACT_GAP), allowance, pool)
             session = _open_session(evaluator, settings, listener)
@@ -89,7 +88,7 @@ def _open_session(
         limit.at_most * (today if limit.is_share_of_today else 1.0)
         for limit, today in zip(problem.limits, evaluator.today.outcomes, strict=True)
     )
-    rankings = []
+    rankings: list[Ranking] = []
     for budget in dict.fromkeys((settings.budget, *sorted(settings.sweep))):
         wanted = 1 if rankings else settings.best_plans
         constraints = problem.constraints(budget)

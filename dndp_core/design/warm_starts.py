@@ -3,7 +3,8 @@
 import numpy as np
 
 from dndp_core.assignment.equilibrium import WarmStart
-from dndp_core.model.projects import Plan, choices_of
+from dndp_core.model.jit import kernel
+from dndp_core.model.projects import Choices, Plan, choices_of
 
 MAX_KEPT = 256
 MAX_BYTES = 400 * 2**20
@@ -33,5 +34,16 @@ class WarmStarts:
     def nearest(self, plan: Plan) -> Starts | None:
         if not self._states:
             return None
-        differences = (self._plans[: len(self._states)] != choices_of(plan)).sum(axis=1)
-        return self._states[differences.argmin()]
+        return self._states[_nearest(self._plans, len(self._states), choices_of(plan))]
+
+
+@kernel
+def _nearest(plans: Choices, count: int, choices: Choices) -> int:
+    nearest, fewest = 0, len(choices) + 1
+    for slot in range(count):
+        differences = 0
+        for project, choice in enumerate(choices):
+            differences += plans[slot, project] != choice
+        if differences < fewest:
+            nearest, fewest = slot, differences
+    return nearest

@@ -1,4 +1,4 @@
-"""AequilibraE's own matrix format. Its reader opens files for writing, so we read them ourselves."""
+"""AequilibraE's own matrix format. Its reader opens files for writing, so we have our own."""
 
 from pathlib import Path
 

@@ -25,7 +25,7 @@ def read_omx(path: Path, core: str | None, mapping: str | None, network_zones: I
         raise InputError(path, "", f"cannot be read as OMX ({error})", cure) from None
     if not lookups and mapping is None:
         return from_square(path, core, _zones_by_position(path, matrix, network_zones), matrix)
-    first = next(iter(lookups.values()), None)
+    first = next(iter(lookups.values()), ())
     if mapping is None and all(np.array_equal(first, other) for other in lookups.values()):
         mapping = next(iter(lookups))
     mapping = choose_name(path, "mapping", mapping, list(lookups))

@@ -12,3 +12,5 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.uint32]
 Records = NDArray[Any]
 Record = Any
+# Kernels choose the width and sign of a position for speed.
+Position = Any

@@ -36,8 +36,12 @@ class Demand:
         return np.array([each.weight / each.pce for each in self.classes], dtype=np.float64)
 
     @cached_property
-    def is_weighted_alike(self) -> bool:
-        return bool(np.ptp(self.weight_per_pce) == 0.0)
+    def mean_weight(self) -> float:
+        """Of all trips, per PCE."""
+        weights, volumes = self.weight_per_pce, self.class_volume
+        if np.ptp(weights) == 0.0 or not volumes.any():
+            return float(weights[0])
+        return float(weights @ volumes / volumes.sum())
 
     @cached_property
     def volume(self) -> Floats:

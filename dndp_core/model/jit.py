@@ -28,13 +28,21 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
+def long_kernel(function: Function) -> Function:
+    """Compile a function that creates arrays, and lets other threads run meanwhile.
+
+    Short kernels keep the interpreter's lock: getting it back would take longer than they do.
+    """
+    return _compile(function, _nrt=True, nogil=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     config: Any = numba.config
     chosen_folder = config.CACHE_DIR
     config.CACHE_DIR = str(Path(chosen_folder or _PACKAGE / "__pycache__") / _cache_name())
     try:
         jit: Any = numba.njit
-        compiled = jit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        compiled = jit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     finally:
         config.CACHE_DIR = chosen_folder
     return cast(Function, compiled)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dndp_core.model.jit import inner_kernel
 from dndp_core.model.arrays import Record
+from dndp_core.model.jit import inner_kernel
 
 LINK = np.dtype(
     [

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dndp_core.model.arrays import Flags, Floats, Ints
+from dndp_core.model.jit import kernel
 
 # One choice per project: 0 leaves it unbuilt, and k builds its k-th option.
 Plan = bytes
@@ -83,7 +84,7 @@ class Candidates:
                 yield index, choice, option
 
     def cost(self, plan: Plan) -> float:
-        return float(total_of(self.costs, plan))
+        return total_of(self.costs, plan)
 
     def names(self, plan: Plan) -> list[str]:
         return [self.projects[project].name for project, _ in built(plan)]
@@ -110,6 +111,14 @@ def with_choice(plan: Plan, project: int, choice: int) -> Plan:
     return plan[:project] + bytes([choice]) + plan[project + 1 :]
 
 
-def total_of(table: Floats, plan: Plan) -> Floats:
-    """Add up a [..., project, choice] table over a plan."""
-    return table[..., np.arange(len(plan)), choices_of(plan)].sum(axis=-1)
+def total_of(table: Floats, plan: Plan) -> float:
+    """Add up a [project, choice] table over a plan."""
+    return _total_of(table, choices_of(plan))
+
+
+@kernel
+def _total_of(table: Floats, choices: Choices) -> float:
+    total = 0.0
+    for project, choice in enumerate(choices):
+        total += table[project, choice]
+    return total

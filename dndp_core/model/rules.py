@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dndp_core.model.arrays import Floats
+from dndp_core.model.projects import Plan, total_of
 
 # Sums of costs may pass a budget by this share, so that 0.1 + 0.2 fits 0.3.
 BUDGET_ROUNDING = 1e-12
@@ -18,6 +19,9 @@ class Rule:
     usage: Floats
     at_most: float
     is_precedence: bool = False  # also binds at each step of the build order
+
+    def allows(self, plan: Plan) -> bool:
+        return total_of(self.usage, plan) <= with_rounding(self.at_most)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,11 @@
 """`assign`: the equilibrium of today's network."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from math import inf, log
 from typing import Any
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.workers import helper_threads
 from dndp_core.design.allowance import Allowance
 from dndp_core.io.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
@@ -27,12 +27,13 @@ def assign_city(
     warm_up_assignment()
     allowance = Allowance(solver.time_limit or inf, is_cancelled=is_cancelled)
     listener(Progress("assign", "Assigning", 0.0))
-    with ThreadPoolExecutor(threads) as pool:
+    with helper_threads(threads) as pool:
         equilibria = []
         for scenario in city.scenarios:
             assignment = Assignment.of(city.network, scenario.demand)
             links = scenario.scaled(scenario.links)
             equilibria.append(Equilibrium(assignment, links, None, solver.altruism, pool, threads))
+            equilibria[-1].step(gap, passes=1)
             city.require_paths(scenario, equilibria[-1])
         stopped = _converge(equilibria, gap, allowance, listener)
     seconds, reached = allowance.seconds_used, max(each.gap for each in equilibria)
@@ -86,7 +87,7 @@ def _converge(
             message = f"Assigning: relative gap {reached:.1e}"
             listener(Progress("assign", message, fraction, allowance.seconds_used))
         for equilibrium in unfinished:
-            equilibrium.iterate(gap)
+            equilibrium.step(gap)
     return None
 
 

@@ -33,7 +33,9 @@ def design_city(
     )
     settings = _settings(city, reader, threads)
     for scenario, model in zip(city.scenarios, problem.models, strict=True):
-        city.require_paths(scenario, Equilibrium(model.assignment, model.today))
+        today = Equilibrium(model.assignment, model.today)
+        today.step(settings.gap, passes=1)
+        city.require_paths(scenario, today)
     warm_up_design()
     design = solve_design(problem, settings, listener, is_cancelled)
     if design.rankings[0].best is None:

@@ -138,7 +138,7 @@ def _measures(city: City, traffic: Traffic) -> dict[str, Floats]:
 
 
 def _compared(before: dict[str, Floats], after: dict[str, Floats]) -> dict[str, Floats]:
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name in after:
         columns |= {f"{name}_before": before[name], f"{name}_after": after[name]}
         if name.startswith("flow"):

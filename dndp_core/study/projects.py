@@ -44,7 +44,8 @@ def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
             problem = f"the project '{name}' differs from '{other}' only in case or spacing"
             raise row.error(problem, "Spell them alike if they are one, or more unlike if not.")
         groups.setdefault(name, {}).setdefault(row.text("option"), []).append(row)
-    projects, rows_by_choice = [], {}
+    projects = []
+    rows_by_choice: dict[tuple[int, int], list[Row]] = {}
     for index, (name, options) in enumerate(groups.items()):
         _require_named_options(name, options)
         projects.append(Project(name, tuple(_option(*each, reader) for each in options.items())))

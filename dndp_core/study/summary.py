@@ -71,7 +71,8 @@ def _certainty(result: Values) -> str:
     return (
         f"This is the best plan found, but it is not proven best. {stop}".rstrip()
         + f"\nNo plan takes less than {_number(result['lower_bound'])} minutes, so more time could "
-        f"gain at most {_number(room)} minutes ({result['optimality_gap']:.2%}), and may gain nothing."
+        f"gain at most {_number(room)} minutes ({result['optimality_gap']:.2%}), "
+        "and may gain nothing."
     )
 
 

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK
 from dndp_core.model.network import Network
@@ -27,7 +28,10 @@ def _toy() -> tuple[Network, Demand]:
 @cache
 def warm_up_assignment() -> None:
     network, demand = _toy()
-    Equilibrium(Assignment.of(network, demand), network.links).solve(1e-3)
+    equilibrium = Equilibrium(Assignment.of(network, demand), network.links).solve(1e-3)
+    equilibrium.warm_start()
+    link_times(network.links, equilibrium.loads.flow)
+    beckmann_value(network.links, equilibrium.loads.flow)
 
 
 @cache

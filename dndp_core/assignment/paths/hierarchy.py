@@ -47,7 +47,9 @@ def build_hierarchy(network: Network, terminals: Ints) -> Hierarchy:
     rank = _inverse(order)
     first_edge, lower, upper = _edges(rank[one], rank[other], count)
     tail, head = rank[tail], rank[head]
-    edge = (lower * count + upper).searchsorted(np.minimum(tail, head) * count + np.maximum(tail, head))
+    edge = (lower * count + upper).searchsorted(
+        np.minimum(tail, head) * count + np.maximum(tail, head)
+    )
     return Hierarchy(
         first_edge=first_edge,
         arc_tail=np.column_stack([lower, upper]).ravel().astype(np.uint32),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.assignment.paths.hierarchy import Hierarchy
-from dndp_core.model.arrays import Floats, Indices
+from dndp_core.model.arrays import Floats, Indices, Position
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 
 # In `parts`: the arc is a single link, which stands first.
@@ -46,7 +46,9 @@ def _price(hierarchy: Hierarchy, link_cost: Floats, shortcuts: Shortcuts) -> Non
 
 
 @inner_kernel
-def _offer(shortcuts: Shortcuts, arc: int, cost: float, first: int, second: int) -> None:
+def _offer(
+    shortcuts: Shortcuts, arc: Position, cost: float, first: Position, second: Position
+) -> None:
     if cost < shortcuts.cost[arc]:
         shortcuts.cost[arc] = cost
         shortcuts.parts[arc, 0], shortcuts.parts[arc, 1] = first, second

@@ -23,7 +23,9 @@ class Trees(NamedTuple):
 @allocating_kernel
 def new_trees(hierarchy: Hierarchy) -> Trees:
     rows = len(hierarchy.is_passable) - hierarchy.first_swept
-    return Trees(np.empty((rows, LANES)), np.empty((rows, LANES), np.int64), np.empty(rows, np.bool_))
+    return Trees(
+        np.empty((rows, LANES)), np.empty((rows, LANES), np.int64), np.empty(rows, np.bool_)
+    )
 
 
 @kernel
@@ -38,7 +40,9 @@ def grow_trees(hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, trees:
         trees.distance[origin - base, lane], trees.is_reached[origin - base] = 0.0, True
     for row in range(rows):
         if trees.is_reached[row]:
-            for edge in range(hierarchy.first_edge[base + row], hierarchy.first_edge[base + row + 1]):
+            for edge in range(
+                hierarchy.first_edge[base + row], hierarchy.first_edge[base + row + 1]
+            ):
                 upper = hierarchy.arc_tail[2 * edge + 1] - base
                 trees.is_reached[upper] = True
                 _relax(trees, row, upper, 2 * edge, shortcuts.cost[2 * edge])

@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.assignment.paths.hierarchy import Hierarchy
 from dndp_core.assignment.paths.shortcuts import NO_ARC, Shortcuts
 from dndp_core.assignment.paths.sweeps import Trees
-from dndp_core.model.arrays import Indices, Ints
+from dndp_core.model.arrays import Indices, Ints, Position
 from dndp_core.model.jit import allocating_kernel, inner_kernel
 
 
@@ -29,7 +29,7 @@ def write_path(
     trees: Trees,
     lane: int,
     origin: int,
-    destination: int,
+    destination: Position,
     scratch: Scratch,
     links: Indices,
     start: int,

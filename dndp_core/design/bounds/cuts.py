@@ -7,26 +7,31 @@ For any link prices, and so for those of one plan's system optimum however loose
 Equilibrium flows are one way to route the trips, so bias need not be considered at all.
 """
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import isfinite
 
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
+from dndp_core.assignment.paths.hierarchy import Hierarchy
+from dndp_core.assignment.trips import Trips
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
 from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.warm_starts import WarmStarts
 from dndp_core.model.arrays import Floats, Ints, Records
-from dndp_core.model.jit import allocating_kernel, kernel
+from dndp_core.model.jit import allocating_kernel, kernel, long_kernel
 from dndp_core.model.network import Network
 from dndp_core.model.projects import Choices, Plan, choices_of, total_of
-from dndp_core.model.variants import Variants, variant_in
+from dndp_core.model.variants import Variants, links_under, variant_in
 
 # A looser system optimum only weakens its cut, by about twice this share.
-RELAXATION_GAP = 3e-4
-MAX_ITERATIONS = 30
+RELAXATION_GAP = 1e-3
+MAX_PASSES = 20
+KEPT_CUTS = 400
 # Taken off every cut, as a share of the prices paid, for rounding errors.
 SAFETY = 1e-11
 
@@ -39,7 +44,7 @@ class Cut:
     terms: Floats
 
     def at(self, plan: Plan) -> float:
-        return self.constant + float(total_of(self.terms, plan))
+        return self.constant + total_of(self.terms, plan)
 
 
 class Relaxation:
@@ -50,7 +55,7 @@ class Relaxation:
         self._candidates = problem.candidates
         self._scenarios = [_RelaxedScenario(m, problem.network) for m in problem.models]
         self._warm_starts = WarmStarts(len(problem.candidates))
-        self.solved = 0
+        self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
 
     def cut_at(self, plan: Plan, gap: float = RELAXATION_GAP) -> Cut | None:
         """The cut that is tight at `plan`, or None if that plan leaves trips without a path."""
@@ -66,19 +71,18 @@ class Relaxation:
             terms += scenario.model.weight * changes
             states.append(optimum.warm_start())
         self._warm_starts.add(plan, tuple(states))
-        self.solved += len(states)
         # A NaN would exclude plans in silence; a cut that overflowed is simply not used.
-        return Cut(constant, terms) if np.isfinite(constant + terms.sum()) else None
+        if not isfinite(constant + terms.sum()):
+            return None
+        self.latest_cuts.append(Cut(constant, terms))
+        return self.latest_cuts[-1]
 
 
 class _RelaxedScenario:
     def __init__(self, model: ScenarioModel, network: Network) -> None:
         assignment, demand = model.assignment, model.assignment.demand
-        weights, most = demand.weight_per_pce, float(demand.class_volume.sum())
-        mean_weight = float(weights @ demand.class_volume) / most if most else 0.0
-        if demand.is_weighted_alike:
-            mean_weight = float(weights[0])
-        self.market = Market(weights, mean_weight or 1.0, most)
+        most = float(demand.class_volume.sum())
+        self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most)
         self.model = ScenarioModel(
             model.weight,
             replace(assignment, bias=np.zeros_like(assignment.bias)),
@@ -94,26 +98,22 @@ class _RelaxedScenario:
         self, plan: Plan, start: WarmStart | None, gap: float, is_hurried: Callable[[], bool]
     ) -> Equilibrium:
         links = self.model.links(plan)
-        links["passengers"] /= self.market.mean_weight
+        if self.market.mean_weight != 1.0:
+            links["passengers"] /= self.market.mean_weight
         optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0)
-        while optimum.can_approach(gap) and len(optimum.gaps) < MAX_ITERATIONS:
+        while optimum.can_approach(gap) and len(optimum.gaps) < MAX_PASSES:
             if optimum.is_loaded and is_hurried():
                 break
-            optimum.iterate(gap)
+            optimum.step(gap)
         return optimum
 
     def cut(self, plan: Plan, optimum: Equilibrium, choice_counts: Ints) -> tuple[float, Floats]:
         """The bound at `plan`, and its change for each other [project, choice]."""
-        assignment, variants, loads = self.model.assignment, self.model.variants, optimum.loads
-        choices = choices_of(plan)
-        prices, profits = price_links(self.model.links(plan), loads.flow, loads.cost, self.market)
-        built = _built_variants(variants, choices)
-        revenue, earnings = revenue_and_earnings(
-            assignment.hierarchy, assignment.trips, self.places, variants, built, prices, self.market
-        )
-        earnings[built] = profits[variants.site_link]
-        value = revenue * (1.0 - SAFETY) - float(profits.sum())
-        return value, _changes(variants, earnings, choices, choice_counts)
+        own, loads = self.model, optimum.loads
+        network = own.assignment.hierarchy, own.assignment.trips, self.places
+        plans = own.today, own.variants, choices_of(plan), choice_counts
+        arguments = *network, *plans, loads.flow, loads.cost, self.market
+        return _cut(*arguments)
 
 
 def _convex(links: Records) -> Records:
@@ -128,12 +128,32 @@ def _make_all_convex(links: Records) -> None:
         make_convex(link)
 
 
-@allocating_kernel
-def _built_variants(variants: Variants, choices: Choices) -> Ints:
+@long_kernel
+def _cut(
+    hierarchy: Hierarchy,
+    trips: Trips,
+    places: Places,
+    today: Records,
+    variants: Variants,
+    choices: Choices,
+    choice_counts: Ints,
+    flow: Floats,
+    marginal: Floats,
+    market: Market,
+) -> tuple[float, Floats]:
+    prices, profits = price_links(links_under(today, variants, choices), flow, marginal, market)
     built = np.empty(len(variants.site_link), np.int64)
     for site in range(len(built)):
         built[site] = variant_in(variants, site, choices)
-    return built
+    value, earnings = revenue_and_earnings(
+        hierarchy, trips, places, variants, built, prices, market
+    )
+    for site, link in enumerate(variants.site_link):
+        earnings[built[site]] = profits[link]
+    value *= 1.0 - SAFETY
+    for own in profits:
+        value -= own
+    return value, _changes(variants, earnings, choices, choice_counts)
 
 
 @allocating_kernel

@@ -1,4 +1,4 @@
-"""A bounded store of cuts, laid out so that a partial plan is tested against all of them at once."""
+"""A bounded store of cuts, laid out so that a partial plan is tested against all at once."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.jit import allocating_kernel, kernel
 
-MAX_CUTS = 4096
+MAX_CUTS = 512
 MAX_TABLE_BYTES = 64 * 2**20
 # A cut bounds the undecided projects with money priced at several rates: at nothing, and at the
 # rates that would spend these shares of the budget.
@@ -99,17 +99,19 @@ def _rate_that_spends(terms: Floats, costs: Floats, choice_counts: Ints, money: 
 def partial_bound(
     table: CutTable, count: int, decided: Floats, depth: int, money: float, enough: float
 ) -> tuple[float, int]:
-    """A bound on all completions of a partial plan, and the cut that gives it.
+    """A bound on all completions of a partial plan and its cut, if any bound is over `enough`.
 
-    `decided` is each cut's constant plus its terms so far. Stops at the first bound over `enough`.
+    `decided` is each cut's constant plus its terms so far.
     """
-    best, best_cut = 0.0, -1
+    best, best_cut = -np.inf, 0
     for index in range(RATES if depth < len(table.order) else 1):
         rest, rate = table.rest[depth, index], table.rate[index]
+        excluding = 0
+        # Counting compiles to vector instructions; searching does not, and is seldom needed.
         for cut in range(count):
+            excluding += decided[cut] + rest[cut] - rate[cut] * money > enough
+        for cut in range(count if excluding else 0):
             bound = decided[cut] + rest[cut] - rate[cut] * money
             if bound > best:
                 best, best_cut = bound, cut
-                if bound > enough:
-                    return best, best_cut
     return best, best_cut

@@ -1,28 +1,21 @@
 """The proof half of `auto`: exclude every other plan, by a cut or by its own equilibrium."""
 
-from collections import deque
-from collections.abc import Callable
 from math import inf
 
 import numpy as np
 
 from dndp_core.design.bounds.blend import Blend
 from dndp_core.design.bounds.cuts import Cut, Relaxation
-from dndp_core.design.bounds.walk import Threshold, Walk
-from dndp_core.design.evaluation import Question
-from dndp_core.design.evaluator import BATCH_SIZE
+from dndp_core.design.bounds.sifting import Guess, Sifter
+from dndp_core.design.bounds.walk import Walk
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
-from dndp_core.model.arrays import Floats
+from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan, with_choice
 
-import os
-
-# Each walk closes this share of the gap left by the cuts alone, so that a run that is stopped
+# Before the last walk, others close these shares of the gap, so that a run that is stopped
 # has gained something. Plans that one walk has settled cost the next nothing.
-WALK_SHARES = eval(os.environ.get("WS", "(0.5, 0.8, 1.0)"))
-CUT_MARGIN = float(os.environ.get("CM", 0.003))
-KEPT_CUTS = 2000
+WALK_SHARES = (0.4, 0.7)
 # Blending ends after so many rounds in a row have each closed less than this share of the gap.
 BLEND_PATIENCE = 6
 BLEND_PROGRESS = 0.01
@@ -39,7 +32,6 @@ class Proof:
         self._evaluator, self._allowance = session.evaluator, session.allowance
         self._relaxation = Relaxation(session.problem, session.allowance.is_time_up)
         self._root_cuts: dict[Plan, Cut] = {}
-        self._walk_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
 
     def first_bounds(self) -> Floats:
         """Bound all rankings, however little time is left. Returns what each option may save."""
@@ -72,57 +64,18 @@ class Proof:
             if plan not in self._root_cuts and (found := self._root_cut(plan)):
                 blend.add(found)
 
-    def complete(self, ranking: Ranking, guess_time: Callable[[Plan], float]) -> None:
+    def complete(self, ranking: Ranking, guess_time: Guess) -> None:
         """Look at all plans. `guess_time` decides only how each is dealt with, never whether."""
-        walk = Walk(self._candidates, ranking.constraints, self._order(guess_time, ranking))
-        for cut in (*self._walk_cuts, *self._root_cuts.values()):
+        walk = Walk(self._candidates, ranking.constraints, self._order(guess_time))
+        share = self._optimum_share(ranking)
+        for cut in (*self._relaxation.latest_cuts, *self._root_cuts.values()):
             walk.add_cut(cut.constant, cut.terms)
+        sifter = Sifter(self._session, ranking, walk, self._relaxation, guess_time, share)
         start = ranking.rest_bound
-        for share in WALK_SHARES:
-            is_last = share == 1.0 or ranking.cutoff == inf
-            level = inf if is_last else start + share * (ranking.cutoff - start)
-            ranking.raise_bound(self._walk(walk, ranking, level, guess_time))
-            self._session.report()
-            if is_last:
-                break
+        for share in WALK_SHARES if ranking.cutoff < inf else ():
+            ranking.raise_bound(sifter.sift(start + share * (ranking.cutoff - start)))
+        ranking.raise_bound(sifter.sift(inf))
         ranking.is_complete = True
-
-    def _walk(
-        self, walk: Walk, ranking: Ranking, level: float, guess_time: Callable[[Plan], float]
-    ) -> float:
-        """Settle all plans bounded at `level` or less; return a bound on the plans not ranked."""
-        walk.restart()
-        optimum_share = self._optimum_share(ranking)
-        least, waiting = inf, []
-        while not walk.is_finished:
-            self._allowance.check_clock()
-            threshold = _threshold(ranking, level)
-            for plan in walk.next_plans(1, threshold):
-                known = self._evaluator.cache.get(plan)
-                is_settled = known and Question(ranking.cutoff).is_answered_by(known)
-                if not is_settled:
-                    hope = optimum_share * (known.time if known else guess_time(plan))
-                    if hope > threshold.time * (1.0 + CUT_MARGIN):
-                        bound = self._cut_into(walk, plan)
-                        if bound > threshold.time:
-                            least = min(least, bound)
-                            continue
-                waiting.append(plan)
-            if len(waiting) >= BATCH_SIZE or walk.is_finished:
-                evaluations = self._evaluator.evaluate(waiting, Question(ranking.cutoff))
-                least = min([least, *(each.floor for each in evaluations if not each.is_final)])
-                waiting = []
-            self._session.report()
-        return min(least, walk.least_skipped)
-
-    def _cut_into(self, walk: Walk, plan: Plan) -> float:
-        """Add the plan's own cut to the walk, and return its bound on that plan."""
-        cut = self._relaxation.cut_at(plan)
-        if cut is None:
-            return -inf
-        walk.add_cut(cut.constant, cut.terms)
-        self._walk_cuts.append(cut)
-        return cut.at(plan)
 
     def _root_cut(self, plan: Plan) -> Cut | None:
         if plan not in self._root_cuts and (cut := self._relaxation.cut_at(plan, ROOT_GAP)):
@@ -143,23 +96,14 @@ class Proof:
         cut = self._root_cut(known.plan)
         return cut.at(known.plan) / known.time if cut and known.time else 0.0
 
-    def _order(self, guess_time: Callable[[Plan], float], ranking: Ranking) -> np.ndarray:
-        """Decide first the projects that matter most."""
-        plan = ranking.best.evaluation.plan if ranking.best else self._candidates.nothing
+    def _order(self, guess_time: Guess) -> Ints:
+        """Decide first the projects that the others can least stand in for."""
+        plan = self._candidates.everything
         spreads = [
             np.ptp([guess_time(with_choice(plan, project, choice)) for choice in range(count)])
             for project, count in enumerate(self._candidates.choice_counts)
         ]
         return np.argsort(np.negative(spreads), kind="stable")
-
-
-def _threshold(ranking: Ranking, level: float) -> Threshold:
-    last = ranking.last_wanted
-    if last is None:
-        return Threshold(level)
-    # A hair inside the tolerance, so that rounding cannot undo the proof.
-    tie_time = last.time * (1.0 - 0.999 * ranking.tolerance)
-    return Threshold(min(level, ranking.cutoff), tie_time, last.cost)
 
 
 def _rounded(shares: Floats, random: np.random.Generator) -> Plan:

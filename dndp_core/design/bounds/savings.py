@@ -78,7 +78,9 @@ def revenue_and_earnings(
                 if variant == built[site] or not admits(record, vehicle_class):
                     continue
                 if count < 0:
-                    count = _collect_bids(trips, places, vehicle_class, distances, site, floor, bids)
+                    count = _collect_bids(
+                        trips, places, vehicle_class, distances, site, floor, bids
+                    )
                 price, flow = _clearing_price(record, weight, floor, bids[:count])
                 earned = profit(record, weight, price, market.most, flow)[0]
                 profits[variant] = max(profits[variant], earned)
@@ -121,7 +123,9 @@ def _collect_bids(
             continue
         source = first_source + row
         for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            latest = distances.shortest[pair - first_pair] - onward[places.destination_of_pair[pair]]
+            latest = (
+                distances.shortest[pair - first_pair] - onward[places.destination_of_pair[pair]]
+            )
             bid = min(to_head, latest) - to_tail
             if bid > floor:
                 bids[count, 0], bids[count, 1] = bid, trips.volume[pair]

@@ -63,7 +63,7 @@ class Walk:
 
     def root_bound(self) -> float:
         table = self._table
-        return partial_bound(table, self._count, table.constant, 0, self._budget, np.inf)[0]
+        return partial_bound(table, self._count, table.constant, 0, self._budget, -np.inf)[0]
 
     def next_plans(self, most: int, threshold: Threshold) -> list[Plan]:
         """Up to `most` further plans. There may be none although the walk is not finished."""
@@ -108,7 +108,7 @@ def _advance(
             bound, cut = partial_bound(table, cut_count, after, depth + 1, money, enough)
             if bound > enough:
                 is_open, least_skipped = False, min(least_skipped, bound)
-                table.last_use[max(cut, 0)] = clock
+                table.last_use[cut] = clock
         work += 4 * cut_count + 50
         if is_open and depth + 1 < depths:
             depth += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.design.search.surrogate import Quadratic
-from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.arrays import Floats, Ints, Position
 from dndp_core.model.jit import allocating_kernel, kernel
 from dndp_core.model.projects import Choices
 
@@ -103,7 +103,7 @@ def _score(
     model, usage = landscape.model, landscape.usage
     was_one, was_other = np.int64(at.choices[first]), np.int64(at.choices[second])
     if second == first:
-        other = was_other
+        other = int(was_other)
     new_a, old_a = model.column[first, one], model.column[first, was_one]
     new_b, old_b = model.column[second, other], model.column[second, was_other]
     score = 0.0
@@ -164,7 +164,7 @@ def _contains(ascending: Ints, key: int) -> bool:
 
 
 @kernel
-def _change(landscape: Landscape, at: _Position, project: int, choice: int) -> None:
+def _change(landscape: Landscape, at: _Position, project: int, choice: Position) -> None:
     model, was = landscape.model, at.choices[project]
     new, old = model.column[project, choice], model.column[project, was]
     for k in range(len(at.outputs)):

@@ -4,14 +4,15 @@ It is a ridge regression on single options and on pairs of options, solved in it
 that its cost depends on the number of plans and not on the number of pairs.
 """
 
-from math import inf
+from math import exp, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from dndp_core.design.evaluation import Evaluation
 from dndp_core.model.arrays import Floats, Ints
-from dndp_core.model.projects import Candidates, Plan, built, choices_of, stacked
+from dndp_core.model.jit import kernel
+from dndp_core.model.projects import Candidates, Choices, Plan, built, choices_of, stacked
 
 MAX_SAMPLES = 500
 # Before any data: all of a project's interactions together are about this share of its effect.
@@ -31,9 +32,21 @@ class Quadratic(NamedTuple):
     column: Ints  # [project, choice]
 
     def time(self, plan: Plan) -> float:
-        columns = self.column[np.arange(len(plan)), choices_of(plan)]
-        pairs = self.pair[0][columns][:, columns].sum() / 2.0
-        return float(np.exp(min(self.constant[0] + self.single[0, columns].sum() + pairs, 700.0)))
+        return _predict_time(self.constant, self.single, self.pair, self.column, choices_of(plan))
+
+
+@kernel
+def _predict_time(
+    constant: Floats, single: Floats, pair: Floats, column: Ints, choices: Choices
+) -> float:
+    total = constant[0]
+    for project, choice in enumerate(choices):
+        if choice:
+            own = column[project, choice]
+            total += single[0, own]
+            for other in range(project):
+                total += pair[0, own, column[other, choices[other]]]
+    return exp(min(total, 700.0))
 
 
 class Surrogate:
@@ -106,7 +119,7 @@ class Surrogate:
         return np.column_stack([times, np.array(outcomes) / self.outcome_units])
 
     def _sizes(self) -> Floats:
-        """How large each option's effect may be. One that does nothing alone may do much in pairs."""
+        """How large each option's effect may be. One that is idle alone may do much in pairs."""
         effects = self._effects[1:]
         known = effects[~np.isnan(effects)]
         usual = max(known.mean() if len(known) else 0.01, 1e-6)
