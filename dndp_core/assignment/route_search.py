@@ -89,7 +89,7 @@ def _renew_source(
     lane: int,
     old: Routes,
     new: Routes,
-    pair_offset: int,
+    pair_offset: Position,
     survey: Floats,
 ) -> bool:
     """Write one source's routes into `new`. Returns False if they do not fit."""
