@@ -1,0 +1,130 @@
+"""Small seeded design problems, and their answers by trying every plan."""
+
+from dataclasses import replace
+from itertools import product
+from math import inf
+
+import numpy as np
+from random_cities import random_city, random_demand
+
+from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.design.problem import DesignProblem
+from dndp_core.model.delay import link_times
+from dndp_core.model.projects import Candidates, Edit, Option, Project
+from dndp_core.model.rules import Limit, Rule
+from dndp_core.model.scenario import Scenario
+
+UNBUILT = 3
+
+
+def random_problem(random):
+    network, demand = random_city(random, UNBUILT)
+    candidates = random_candidates(random, network, len(demand.classes))
+    scenarios = [Scenario("peak", demand, network.links, random.choice([1.0, 2.5]))]
+    if random.random() < 0.3:
+        other = random_demand(random, int(demand.destination.max()) + 1, demand.classes)
+        scenarios.append(Scenario("off-peak", other, network.links, 0.7, random.choice([1.0, 1.5])))
+    problem = DesignProblem(network, tuple(scenarios), candidates, random_rules(random, candidates))
+    return replace(problem, limits=random_limits(random, problem))
+
+
+def random_candidates(random, network, class_count):
+    """New roads, widenings in several sizes, closures, bans, and two projects on one link."""
+    count, everyone = network.link_count, 2**class_count - 1
+    old = random.permutation(count - UNBUILT).tolist()
+    capacity, time = network.links["capacity"], network.links["free_time"]
+    kinds = [
+        [[Edit(count - 1, {"access": everyone})]],
+        [[Edit(count - 2, {"access": everyone})], [Edit(count - 3, {"access": 1})]],
+        [[Edit(old[0], {"capacity": capacity[old[0]] * more})] for more in (1.5, 3.0)],
+        [[Edit(old[0], {"free_time": time[old[0]] / 2})]],
+        [[Edit(old[1], {"access": 0})]],
+        [[Edit(old[2], {"access": 1})]],
+        [[Edit(old[3], {"access": 0}), Edit(old[4], {"capacity": capacity[old[4]] * 2})]],
+        [[Edit(old[5], {"capacity": capacity[old[5]] / 2, "free_time": time[old[5]] / 3})]],
+    ]
+    projects = []
+    for kind in random.choice(len(kinds), random.integers(3, 7), replace=False):
+        costs = random.integers(0, 9, len(kinds[kind])).astype(float)
+        options = zip(costs, map(tuple, kinds[kind]), strict=True)
+        projects.append(Project(f"kind {kind}", tuple(Option("", *each) for each in options)))
+    return Candidates(tuple(projects))
+
+
+def random_rules(random, candidates):
+    def marks(*projects):
+        table = candidates.empty_table()
+        table[list(projects), 1:] = 1.0
+        return table * candidates.exists
+
+    a, b, c = random.choice(len(candidates), 3, replace=False)
+    land = marks(*range(len(candidates))) * random.uniform(0, 1, candidates.costs.shape)
+    rules = [
+        Rule("must build", -marks(a), -1.0),
+        Rule("must not build", marks(c), 0.0),
+        Rule("requires", marks(b) - marks(c), 0.0, is_precedence=True),
+        Rule("excludes", marks(a, b), 1.0),
+        Rule("group", marks(a, b, c), 2.0),
+        Rule("land", land, 1.5),
+    ]
+    return tuple(rule for rule in rules if random.random() < 0.15)
+
+
+def random_limits(random, problem):
+    """Lengths count by PCE: how classes share two equally quick routes is not unique."""
+    demand, weights = problem.scenarios[0].demand, np.ones(len(problem.scenarios))
+    lengths, first_class = problem.network.links["length"].copy(), np.eye(len(demand.pce))[0]
+    limits = [
+        Limit("km", demand.pce, lengths, weights, random.uniform(0.9, 1.05), True),
+        Limit("time", first_class, None, weights, random.uniform(0.9, 1.05), True),
+    ]
+    return tuple(limit for limit in limits if random.random() < 0.2)
+
+
+def edited_links(problem, scenario, plan):
+    links = scenario.links.copy()
+    for project, choice in zip(problem.candidates.projects, plan, strict=True):
+        for edit in project.options[choice - 1].edits if choice else ():
+            for name, value in edit.values.items():
+                links[name][edit.link] = value
+    links["capacity"] *= scenario.capacity_scale
+    return links
+
+
+def every_plan(problem):
+    """By plan: its time and its limits' outcomes, each from a cold start."""
+    assignments = [Assignment.of(problem.network, each.demand) for each in problem.scenarios]
+    plans = map(bytes, product(*map(range, problem.candidates.choice_counts)))
+    return {plan: _outcome(problem, assignments, plan) for plan in plans}
+
+
+def _outcome(problem, assignments, plan):
+    time, outcomes = 0.0, np.zeros(len(problem.limits))
+    for index, scenario in enumerate(problem.scenarios):
+        links, classes = edited_links(problem, scenario, plan), scenario.demand.classes
+        equilibrium = Equilibrium(assignments[index], links).solve(1e-12)
+        if not equilibrium.is_routable:
+            return inf, outcomes
+        minutes = link_times(links, equilibrium.flows.sum(axis=0))
+        vehicles = equilibrium.flows / [[each.pce] for each in classes]
+        users = [each.weight for each in classes] @ vehicles + links["passengers"]
+        time += scenario.weight * users @ minutes
+        for place, limit in enumerate(problem.limits):
+            by_link = minutes if limit.link_weights is None else limit.link_weights
+            total = limit.class_factors @ vehicles @ by_link
+            outcomes[place] += limit.scenario_weights[index] * total
+    return time, outcomes
+
+
+def ranked_plans(problem, truth, budget):
+    """The time, cost and choices of the plans that meet all demands, quickest first."""
+    projects = np.arange(len(problem.candidates))
+    caps = truth[problem.candidates.nothing][1] * [limit.at_most for limit in problem.limits]
+    return sorted(
+        (time, cost, plan)
+        for plan, (time, outcomes) in truth.items()
+        if (cost := problem.candidates.costs[projects, list(plan)].sum()) <= budget
+        and time < inf
+        and (outcomes <= caps).all()
+        and all(rule.usage[projects, list(plan)].sum() <= rule.at_most for rule in problem.rules)
+    )

@@ -1,0 +1,109 @@
+import csv
+import tomllib
+
+import numpy as np
+import pyogrio
+import pytest
+from published_networks import GAO_CANDIDATES, write_gao
+from random_cities import checked_gap
+
+from dndp_core import run_assignment, run_design
+from dndp_core.study.city import City
+from dndp_core.study.study_file import read_study
+
+
+def link_flows(folder):
+    meta, _, _, columns = pyogrio.raw.read(folder / "results.gpkg", layer="link_flows")
+    return dict(zip(meta["fields"], columns, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "minutes"),
+    [
+        ("SiouxFalls", 7_480_225.34),
+        ("Anaheim", 1_419_913.85),
+        ("Winnipeg", 925_828.07),
+        ("ChicagoSketch", 18_377_329.6),
+        ("berlin-center", 21_275_603.6),
+    ],
+)
+def test_public_networks(data, name, minutes):
+    network, trips = (data / "benchmarks/tntp" / f"{name}_{k}.tntp" for k in ("net", "trips"))
+    result = run_assignment(network, trips=trips, gap=1e-10)
+    assert result["relative_gap"] <= 1e-10
+    assert result["total_travel_time"] == pytest.approx(minutes, rel=1e-7)
+
+
+def test_threads_do_not_change_an_assignment(data):
+    network, trips = (
+        data / "benchmarks/tntp" / f"ChicagoSketch_{k}.tntp" for k in ("net", "trips")
+    )
+    one, two = (run_assignment(network, trips=trips, gap=1e-5, threads=n) for n in (1, 2))
+    assert one["total_travel_time"] == two["total_travel_time"]
+
+
+def test_multiclass_case_with_its_mode_bans_lifted(data, tmp_path):
+    """The reference flows let trucks and motorcycles use the four links that ban them."""
+    study = data / "cases/sioux_falls/multiclass.toml"
+    classes = [each | {"mode": "c"} for each in tomllib.loads(study.read_text())["class"]]
+    result = run_assignment(study, gap=1e-10, settings={"class": classes}, out=tmp_path)
+    assert result["total_travel_time"] == pytest.approx(15_422_978.2, rel=1e-7)
+    expected = np.loadtxt(study.with_name("multiclass_flows.csv"), delimiter=",", skiprows=1)
+    np.testing.assert_allclose(link_flows(tmp_path)["flow"], expected[:, 1], atol=0.06)
+
+
+def test_multiclass_case_with_its_mode_bans(data, tmp_path):
+    study = data / "cases/sioux_falls/multiclass.toml"
+    run_assignment(study, gap=1e-10, out=tmp_path)
+    layer, city = link_flows(tmp_path), City(read_study(study, None, {}), False)
+    assert not layer["flow_trucks"][np.isin(layer["link_id"], [10, 31])].any()
+    assert not layer["flow_motorcycle"][np.isin(layer["link_id"], [39, 74])].any()
+    today = city.scenarios[0]
+    flows = np.array([layer[f"flow_{each.name}"] * each.pce for each in today.demand.classes])
+    assert abs(checked_gap(city.network, today.demand, today.links, flows)) < 2e-10
+
+
+def test_sioux_falls_design(data):
+    result = run_design(data / "cases/sioux_falls/design.toml", best_plans=2)
+    assert result["status"] == "optimal"
+    assert result["selected"] == ["Link C", "Link E", "Widen 10-16", "Widen 16-17"]
+    times = [plan["total_travel_time"] for plan in result["plans"][:2]]
+    assert times == pytest.approx([4_990_086.6, 5_046_206.0], rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["auto", "enumerate"])
+@pytest.mark.parametrize(
+    ("budget", "plan", "minutes"),
+    [
+        (10, "100000", 4077.86),
+        (20, "101000", 3955.77),
+        (30, "100001", 2671.20),
+        (40, "100101", 2526.39),
+        (50, "101101", 2405.22),
+        (60, "101111", 2282.57),
+        (70, "111111", 2258.74),
+    ],
+)
+def test_gao(tmp_path, method, budget, plan, minutes):
+    network, trips = write_gao(tmp_path)
+    result = run_design(network, trips=trips, budget=budget, method=method)
+    built = [f"{a}-{b}" for (a, b, _), bit in zip(GAO_CANDIDATES, plan, strict=True) if bit == "1"]
+    assert (result["status"], result["selected"]) == ("optimal", built)
+    assert result["total_travel_time"] == pytest.approx(minutes, abs=0.006)
+
+
+@pytest.mark.parametrize("instance", ["SF_DNDP_10_1", "SF_DNDP_10_7", "EM_DNDP_10_1"])
+def test_some_of_reys_instances(data, instance):
+    folder = data / "benchmarks/dndp"
+    rows = csv.DictReader((folder / "optima.csv").read_text().splitlines())
+    cases = [row for row in rows if row["instance"] == instance]
+    assert cases
+    for case in cases:
+        result = run_design(
+            folder / f"{instance}.txt",
+            trips=folder / f"{instance[:2]}_trips.txt",
+            budget=f"{100 * float(case['budget_share'])}%",
+            demand_scale=float(case["demand_scale"]),
+        )
+        assert result["status"] == "optimal"
+        assert result["total_travel_time"] == pytest.approx(float(case["total_travel_time"]), 1e-6)
