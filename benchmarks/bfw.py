@@ -50,7 +50,7 @@ def _graph(table: LinkTable) -> Any:
     import pandas as pd
     from aequilibrae.paths import Graph
 
-    time, b, power = (table.columns[name] for name in ("free_flow_time", "b", "power"))
+    time, b, power = (np.asarray(table.columns[key]) for key in ("free_flow_time", "b", "power"))
     # AequilibraE refuses a power of zero too: such a link has a constant time.
     is_constant = (power == 0.0) | (b == 0.0)
     graph = Graph()
