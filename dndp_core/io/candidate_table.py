@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dndp_core.io.numbers import evident_marks, readings
-from dndp_core.io.text import read_text, require_file
+from dndp_core.io.text import composed, read_text, require_file
 from dndp_core.model.errors import InputError, listing, suggestion
 
 NUMBER_COLUMNS = (
@@ -38,7 +38,8 @@ class Row:
 
     def text(self, column: str) -> str:
         cell = self.cells.get(column_key(column), "")
-        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+        is_whole = isinstance(cell, float) and cell.is_integer()
+        return composed(str(int(cell) if is_whole else cell).strip())
 
     def number(self, column: str) -> float | None:
         cell = self.cells.get(column_key(column))
@@ -78,7 +79,7 @@ class CandidateTable:
 
 
 def column_key(name: str) -> str:
-    key = re.sub(r"[\s-]+", "_", name.strip().lower())
+    key = re.sub(r"[\s-]+", "_", composed(name).strip().lower())
     return _CUT_NAMES.get(key, key)
 
 
@@ -205,9 +206,10 @@ def _rows(
         for place, cells in records.items()
     }
     numbers = (cells.get(name) for cells in filled.values() for name in NUMBER_COLUMNS)
-    texts = [cell for cell in numbers if isinstance(cell, str)]
-    marks = evident_marks(texts)
-    if not marks and is_point_usual and not any("," in text for text in texts):
+    marks = evident_marks(cell for cell in numbers if isinstance(cell, str))
+    # Rules and limits can read numbers from any column.
+    texts = (str(cell) for cells in filled.values() for cell in cells.values())
+    if not marks and is_point_usual and not any("," in text and readings(text) for text in texts):
         marks = {"."}
     decimal = decimal or (marks.pop() if len(marks) == 1 else None)
     geometries = geometries or {}

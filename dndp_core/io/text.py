@@ -1,6 +1,7 @@
 """Text files, however they were saved."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 
 from dndp_core.model.errors import InputError
@@ -11,6 +12,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def composed(text: str) -> str:
+    """macOS keeps accents as separate characters; names that look alike must compare alike."""
+    return unicodedata.normalize("NFC", text)
 
 
 def require_file(path: Path) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -40,11 +41,16 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
         problem = f"{old_count + new_count} links are declared, but {len(lines)} follow"
         cure = "Correct the count, or restore the missing rows."
         raise InputError(path, "<NUMBER OF LINKS>", problem, cure)
+    if old_count == 0:
+        cure = "List today's links before any new ones."
+        raise InputError(path, "<NUMBER OF LINKS>", "the network has no links", cure)
     rows = np.full((len(lines), _COST_COLUMN + 1), np.nan)
     for index, line in enumerate(lines):
         least = _LEAST_COLUMNS if index < old_count else _COST_COLUMN + 1
         numbers = _numbers(path, line, least, id_count=2)[: rows.shape[1]]
         rows[index, : len(numbers)] = numbers
+    _require_even_rows(path, lines[:old_count])
+    _require_even_rows(path, lines[old_count:])
     zone_count = _count(path, metadata, "NUMBER OF ZONES")
     ends = rows[:, :2].astype(np.int64)
     node_ids = np.union1d(ends, np.arange(1, zone_count + 1))
@@ -79,11 +85,24 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
 
 def read_trips(path: Path) -> TripTable:
     metadata, lines = _split(path)
+    if not lines:
+        raise InputError(path, "", "the file lists no trips", "Export it again.")
     cells = list(_trip_cells(path, lines))
     origin, destination = (np.array([cell[k] for cell in cells], np.int64) for k in (0, 1))
     trips = np.array([cell[2] for cell in cells], np.float64)
     _require_declared_total(path, metadata, float(trips.sum()))
     return TripTable(path, origin, destination, trips)
+
+
+def _require_even_rows(path: Path, lines: list[Line]) -> None:
+    """A value that is left out, or split by a space, would shift all after it."""
+    lengths = [len(text.split()) for _, text in lines]
+    usual = mode(lengths) if lines else 0
+    for (number, _), length in zip(lines, lengths, strict=True):
+        if length != usual:
+            problem = f"the row has {length} values, but others have {usual}"
+            cure = "Fill every column, and write numbers without spaces."
+            raise InputError(path, f"line {number}", problem, cure)
 
 
 def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float]]:
@@ -92,15 +111,21 @@ def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float
         words = text.replace(":", " : ").split()
         try:
             if words[0].lower() == "origin":
-                origin, words = int(words[1]), words[2:]
+                origin, words = _zone(words[1]), words[2:]
             if origin is None or len(words) % 3 or any(colon != ":" for colon in words[1::3]):
                 raise ValueError
             for destination, trips in zip(words[::3], map(float, words[2::3]), strict=True):
                 if trips != 0.0:
-                    yield origin, int(destination), trips
+                    yield origin, _zone(destination), trips
         except (ValueError, IndexError):
             cure = "Write 'Origin 1', then entries such as '2 : 100.5;'."
             raise InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure) from None
+
+
+def _zone(word: str) -> int:
+    if len(word) > 18:
+        raise ValueError
+    return int(word)
 
 
 def _require_declared_total(path: Path, metadata: dict[str, str], total: float) -> None:

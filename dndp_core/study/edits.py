@@ -124,8 +124,7 @@ class EditReader:
         """A new link's value where its usual column is empty."""
         if not isinstance(source, str):
             return source
-        is_speed = name == "free_time" and self._study.keys.network.speed
-        if not is_speed and (value := row.number(source)) is not None:
+        if (value := row.number(source)) is not None:
             return value
         if name == "length" and source.lower() == self._table.default_fields["length"]:
             return self.new_link_length(row, a_node, b_node)
@@ -157,8 +156,16 @@ class EditReader:
 
     def _values(self, row: Row, length: Callable[[], float]) -> dict[str, float]:
         given = {name: row.number(column) for name, column in self._columns.items()}
-        values = {name: value for name, value in given.items() if value is not None}
         speed = row.number("speed")
+        # Where the usual column is empty, one named as the network's own field stands in.
+        for name, source in parameter_sources(self._study, self._table).items():
+            if name not in given or given[name] is not None or not isinstance(source, str):
+                continue
+            if name == "free_time" and speed is None and self._study.keys.network.speed:
+                speed = row.number(source)
+            elif name != "free_time" or speed is None:
+                given[name] = row.number(source)
+        values = {name: value for name, value in given.items() if value is not None}
         if "free_time" not in values and speed is not None:
             if speed <= 0.0:
                 raise row.error(f"the speed is {speed:g}", "Give km/h above 0.")

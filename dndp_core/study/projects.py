@@ -9,7 +9,7 @@ from dndp_core.io.tntp import COLUMNS, TntpNetwork
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
-from dndp_core.study.edits import EditReader
+from dndp_core.study.edits import EditReader, NewLink
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +34,13 @@ def tntp_rows(network: TntpNetwork) -> list[Row]:
 
 def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
-    spellings: dict[str, str] = {}
+    spellings: dict[str, dict[str, str]] = {}
     for row in rows:
         name = row.text("project")
         if not name:
             raise row.error("the row has no project", "Name its project, or remove the row.")
-        other = spellings.setdefault(" ".join(name.casefold().split()), name)
-        if other != name:
-            problem = f"the project '{name}' differs from '{other}' only in case or spacing"
-            raise row.error(problem, "Spell them alike if they are one, or more unlike if not.")
+        _require_one_spelling(row, "project", spellings.setdefault("", {}))
+        _require_one_spelling(row, "option", spellings.setdefault(name, {}))
         groups.setdefault(name, {}).setdefault(row.text("option"), []).append(row)
     projects = []
     rows_by_choice: dict[tuple[int, int], list[Row]] = {}
@@ -53,6 +51,14 @@ def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
     read = ReadProjects(Candidates(tuple(projects)), rows_by_choice)
     _require_few_editors(read)
     return read
+
+
+def _require_one_spelling(row: Row, column: str, seen: dict[str, str]) -> None:
+    name = row.text(column)
+    other = seen.setdefault(" ".join(name.casefold().split()), name)
+    if other != name:
+        problem = f"the {column} '{name}' differs from '{other}' only in case or spacing"
+        raise row.error(problem, "Spell them alike if they are one, or more unlike if not.")
 
 
 def _require_named_options(project: str, options: dict[str, list[Row]]) -> None:
@@ -70,6 +76,7 @@ def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
         problem = f"'{rows[0].text('project')}' has no cost"
         raise rows[0].error(problem, "Give one, or 0 if it is free.")
     edits: dict[int, list[tuple[Row, Edit]]] = {}
+    built_before = len(reader.new_links)
     for row in rows:
         for edit in reader.edits(row):
             for earlier_row, earlier in edits.setdefault(edit.link, []):
@@ -78,8 +85,19 @@ def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
                     problem = f"the row {verb} {earlier_row.place}, for the same link and direction"
                     raise row.error(problem, "Remove one, or give each its direction.")
             edits[edit.link].append((row, edit))
+    _require_meant_twins(reader.new_links[built_before:])
     actions = tuple(dict.fromkeys(row.text("action").lower() for row in rows))
     return Option(name, sum(costs), tuple(e for own in edits.values() for _, e in own), actions)
+
+
+def _require_meant_twins(links: list[NewLink]) -> None:
+    """A row for each way, with no direction, would build a two-way road twice."""
+    first_rows: dict[tuple[int, ...], Row] = {}
+    for link in links:
+        first = first_rows.setdefault((link.a_node, link.b_node)[:: link.direction], link.row)
+        if first is not link.row and not (first.text("direction") and link.row.text("direction")):
+            problem = f"{first.place} joins the same nodes, and no direction means both ways"
+            raise link.row.error(problem, "Remove one, or give each its direction.")
 
 
 def _cost(row: Row) -> float | None:

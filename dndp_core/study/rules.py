@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dndp_core.io.candidate_table import Row, column_key
+from dndp_core.io.text import composed
 from dndp_core.model.arrays import Floats
 from dndp_core.model.conflicts import Conflict, find_conflicts
 from dndp_core.model.errors import listing, suggestion
@@ -151,6 +152,7 @@ class RuleReader:
         return marks
 
     def _named(self, name: str, at: Location) -> list[tuple[int, int]]:
+        name = composed(name)
         if name not in self._choices:
             problem = f"there is no project '{name}'"
             raise self._study.error(("design", *at), problem, suggestion(name, self._choices))
@@ -158,4 +160,6 @@ class RuleReader:
 
 
 def _matches(row: Row, where: dict[str, str]) -> bool:
-    return all(row.text(column).casefold() == value.casefold() for column, value in where.items())
+    return all(
+        row.text(column).casefold() == composed(value).casefold() for column, value in where.items()
+    )

@@ -53,12 +53,19 @@ def _encoding(name: str) -> str:
     return name
 
 
+def _not_a_flag(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError("give a number")
+    return given
+
+
+_NOT_A_FLAG = BeforeValidator(_not_a_flag)
 Money = Annotated[Amount, PlainValidator(_amount)]
 Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
 Name = Annotated[str, Field(min_length=1)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
-Count = Annotated[int, Field(ge=1)]
+Positive = Annotated[float, Field(gt=0), _NOT_A_FLAG]
+NonNegative = Annotated[float, Field(ge=0), _NOT_A_FLAG]
+Count = Annotated[int, Field(ge=1), _NOT_A_FLAG]
 
 
 class Section(BaseModel):
@@ -147,8 +154,8 @@ class ScenarioSection(Transit):
 
 class Solver(Section):
     gap: Annotated[float, Field(gt=0, lt=1)] | None = None
-    threads: Annotated[int, Field(ge=1, le=1024)] | None = None
-    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    threads: Annotated[int, Field(ge=1, le=1024), _NOT_A_FLAG] | None = None
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True), _NOT_A_FLAG] | None = None
     demand_scale: NonNegative = 1.0
     altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
 
@@ -208,7 +215,7 @@ class DesignSection(CandidateSource):
     method: Name = "auto"
     max_equilibria: Count | None = None
     tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
-    best_plans: Annotated[int, Field(ge=1, le=1000)] = 1
+    best_plans: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] = 1
     sweep: list[Money] = []
     must_build: list[Name] = []
     must_not_build: list[Name] = []

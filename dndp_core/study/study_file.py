@@ -59,8 +59,9 @@ def merged(base: Settings, over: Settings) -> dict[str, Any]:
     result = dict(base)
     for key, value in over.items():
         if isinstance(value, Mapping):
-            old = result.get(key, {})
-            result[key] = merged(old if isinstance(old, Mapping) else {}, value)
+            old = {} if result.get(key) is None else result[key]
+            # What should be a table and is not stays as it is, so that its fault is reported.
+            result[key] = merged(old, value) if isinstance(old, Mapping) else old
         elif value is not None:
             result[key] = value
     return result
@@ -87,8 +88,12 @@ def _explain(error: Mapping[str, Any]) -> tuple[Location, str, str]:
     if error["type"] == "missing":
         cure = "Start the study with: format = 1" if location == ("format",) else "Add it."
         return location, "this key is missing", cure
+    given, header = error["input"], ".".join(part for part in location if isinstance(part, str))
+    if error["type"] == "list_type" and isinstance(given, Mapping):
+        return location, "this section can be repeated", f"Head it with [[{header}]]."
+    if error["type"] == "model_type" and isinstance(given, list):
+        return location, "this section cannot be repeated", f"Head it with [{header}]."
     advice = error["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
-    given = error["input"]
     problem = "this cannot be used" if isinstance(given, Mapping) else f"{given!r} cannot be used"
     return location, problem, f"{advice[0].upper()}{advice[1:]}."
 
@@ -115,7 +120,8 @@ def _error(
     given: Any = settings
     for part in location[:2]:
         given = given.get(part) if isinstance(given, Mapping) else given
-    is_argument = given is not None and len(location) >= 2
+    is_unknown_section = len(location) == 1 and location[0] not in _keys_at(())
+    is_argument = given is not None and (len(location) >= 2 or is_unknown_section)
     place = "".join(
         f" no. {part + 1}" if isinstance(part, int) else f", {part}" for part in location
     )
