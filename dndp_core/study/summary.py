@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from dndp_core.study.plain_text import number, paragraphs, table
+
 Values = Mapping[str, Any]
 _STOPS = {
     "time_limit": "The time limit ended the run.",
@@ -18,27 +20,27 @@ def plan_labels(plan: Values) -> list[str]:
 
 def summarise_assignment(result: Values) -> str:
     lines = [
-        f"Total travel time: {_number(result['total_travel_time'])} minutes",
+        f"Total travel time: {number(result['total_travel_time'])} minutes",
         f"Relative gap {result['relative_gap']:.1e} after {result['iterations']} iterations "
         f"and {result['seconds']:.2f} s. {_STOPS.get(result['stopped'], '')}".rstrip(),
     ]
     if result["transit_travel_time"]:
-        lines.append(f"Bus passengers: {_number(result['transit_travel_time'])} minutes")
+        lines.append(f"Bus passengers: {number(result['transit_travel_time'])} minutes")
     if result["intrazonal_trips"]:
-        lines.append(f"Trips within one zone, on no link: {_number(result['intrazonal_trips'])}")
+        lines.append(f"Trips within one zone, on no link: {number(result['intrazonal_trips'])}")
     columns = {"Trips": "trips", "Vehicle-minutes": "vehicle_minutes", "Bias": "bias_minutes"}
-    parts = ["\n".join(lines), _table({"Class": "name"} | columns, result["classes"])]
+    parts = [paragraphs("\n".join(lines)), table({"Class": "name"} | columns, result["classes"])]
     if len(result["scenarios"]) > 1:
         columns = {"Scenario": "name", "Weight": "weight", "Minutes": "total_travel_time"}
-        parts.append(_table(columns, result["scenarios"]))
+        parts.append(table(columns, result["scenarios"]))
     return "\n\n".join(parts)
 
 
 def summarise_design(result: Values) -> str:
-    parts = [_recommendation(result), _certainty(result), _worth(result), *_extras(result)]
-    effort = (
-        f"{result['equilibria']:,} equilibria in {result['seconds']:.1f} s ({result['method']})."
-    )
+    parts = [paragraphs(_recommendation(result)), paragraphs(_certainty(result))]
+    parts += [_worth(result), *_extras(result)]
+    solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
+    effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
     return "\n\n".join([*parts, effort])
 
 
@@ -48,15 +50,15 @@ def _recommendation(result: Values) -> str:
         result["benefit"],
         result["baseline_travel_time"],
     )
-    budget = f"a budget of {_number(result['budget'])}"
+    budget = f"a budget of {number(result['budget'])}"
     if count == 0:
-        return f"Build nothing, with {budget}.\nTotal travel time stays {_number(today)} minutes."
+        return f"Build nothing, with {budget}.\nTotal travel time stays {number(today)} minutes."
     share = f" ({abs(benefit) / today:.2%})" if today else ""
     return (
-        f"Build {count} project{'s' * (count > 1)} for {_number(result['cost'])} of {budget}:\n"
+        f"Build {count} project{'s' * (count > 1)} for {number(result['cost'])} of {budget}:\n"
         + "".join(f"  {label}\n" for label in plan_labels(result))
-        + f"Total travel time goes from {_number(today)} to {_number(result['total_travel_time'])} "
-        f"minutes, {_number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
+        + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
+        f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
     )
 
 
@@ -64,14 +66,14 @@ def _certainty(result: Values) -> str:
     stop = _STOPS.get(result["stopped"], "")
     if result["status"] == "optimal":
         margin = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
-        return f"Optimal: it is proven that no plan is more than {margin}% better. {stop}".rstrip()
+        return f"Optimal: it is proven that no plan is more than {margin}% better.\n{stop}".rstrip()
     if result["lower_bound"] is None:
-        return f"This is the best plan found. Nothing is proven about better ones. {stop}".rstrip()
+        return f"This is the best plan found. Nothing is proven about better ones.\n{stop}".rstrip()
     room = result["total_travel_time"] - result["lower_bound"]
     return (
-        f"This is the best plan found, but it is not proven best. {stop}".rstrip()
-        + f"\nNo plan takes less than {_number(result['lower_bound'])} minutes, so more time could "
-        f"gain at most {_number(room)} minutes ({result['optimality_gap']:.2%}), "
+        f"This is the best plan found, but it is not proven best.\n{stop}".rstrip()
+        + f"\nNo plan takes less than {number(result['lower_bound'])} minutes, so more time could "
+        f"gain at most {number(room)} minutes ({result['optimality_gap']:.2%}), "
         "and may gain nothing."
     )
 
@@ -80,41 +82,44 @@ def _worth(result: Values) -> str:
     rows = [
         each
         | {
-            "label": ": ".join(filter(None, (each["project"], each["option"]))),
+            "label": ": ".join(filter(None, (each["project"], each["option"]))) + _note(each),
             "order": each["build_order"] or ("yes" if each["selected"] else ""),
-            "note": "cuts trips off"
-            if each["cuts_off_trips"]
-            else "can add time" * bool(each["makes_worse"]),
         }
         for each in result["candidates"]
     ]
     rows.sort(key=lambda row: (not row["selected"], row["build_order"] or 0))
     columns = {"Project": "label", "Order": "order", "Cost": "cost", "Saves alone": "benefit_alone"}
-    columns |= {"With the plan": "benefit_in_plan", "Per cost": "benefit_per_cost", "": "note"}
-    return _table(columns, rows)
+    columns |= {"In plan": "benefit_in_plan", "Per cost": "benefit_per_cost"}
+    return table(columns, rows)
+
+
+def _note(candidate: Values) -> str:
+    if candidate["cuts_off_trips"]:
+        return " (cuts trips off)"
+    return " (can add time)" if candidate["makes_worse"] else ""
 
 
 def _extras(result: Values) -> Iterator[str]:
     plan = {"Cost": "cost", "Minutes": "total_travel_time", "Saves": "benefit"}
     if sum(each["proven"] for each in result["plans"]) > 1:
         ranked = [each for each in result["plans"] if each["proven"]]
-        yield _table({"Rank": "rank", **plan, "Projects": "label"}, _labelled(ranked))
+        yield table({"Rank": "rank", **plan, "Projects": "label"}, _labelled(ranked))
     if named := result["named_plans"]:
         rows = [each | {"breaks": "; ".join(each["breaks"])} for each in named]
-        yield _table(
+        yield table(
             {"Plan": "name", **plan, "Behind best": "behind_best", "Breaks": "breaks"}, rows
         )
     if sweep := result["budget_sweep"]:
         columns = {"Budget": "budget", **plan, "Status": "status", "Projects": "label"}
-        yield _table(columns, _labelled(sweep))
+        yield table(columns, _labelled(sweep))
     if len(result["scenarios"]) > 1:
         columns = {"Scenario": "name", "Weight": "weight", "Today": "baseline_travel_time"}
-        yield _table(
+        yield table(
             columns | {"Plan": "total_travel_time", "Saves": "benefit"}, result["scenarios"]
         )
     if limits := result["limits"]:
         columns = {"Limit": "name", "At most": "at_most", "Today": "baseline", "Plan": "value"}
-        yield _table(columns, limits)
+        yield table(columns, limits)
 
 
 def _labelled(plans: Sequence[Values]) -> list[Values]:
@@ -125,23 +130,3 @@ def _labelled(plans: Sequence[Values]) -> list[Values]:
         }
         for plan in plans
     ]
-
-
-def _table(columns: Mapping[str, str], rows: Sequence[Values]) -> str:
-    """`columns` maps headings to keys. Text aligns left and numbers right."""
-    padded = []
-    for heading, key in columns.items():
-        values = [row[key] for row in rows]
-        is_text = all(isinstance(value, str) for value in values)
-        cells = [heading, *(each if isinstance(each, str) else _number(each) for each in values)]
-        width = max(map(len, cells))
-        padded.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return "-"
-    if abs(value) >= 10_000:
-        return f"{value:,.0f}"
-    return f"{value:.2g}" if abs(value) < 0.1 else f"{value:,.2f}".rstrip("0").rstrip(".")
