@@ -43,7 +43,9 @@ Events = Annotated[bool, Option("--events", help="Print progress and the result 
 StopOnStdin = Annotated[
     bool, Option("--stop-on-stdin", help="Stop when standard input gets a line or closes.")
 ]
-Names = Annotated[list[str] | None, Option(metavar="PROJECT", help="Repeatable.")]
+Names = Annotated[
+    list[str] | None, Option(metavar="PROJECT", help="Repeatable. Replaces the study's list.")
+]
 
 
 def _print_version(is_asked: bool) -> None:

@@ -1,6 +1,7 @@
 """The two ways in which a run talks: to a person in a terminal, and to a program in JSON lines."""
 
 import json
+import os
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,6 +19,16 @@ class Reporter(Protocol):
     def error(self, kind: str, message: str) -> None: ...
 
 
+def _print_to_reader(text: str) -> None:
+    """A reader such as `head` may leave early, which is no failure of the run."""
+    try:
+        sys.stdout.write(text + "\n")
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 class EventReporter:
     def progress(self, progress: Progress) -> None:
         self._send({"event": "progress", **asdict(progress)})
@@ -31,8 +42,7 @@ class EventReporter:
     def _send(self, event: Mapping[str, Any]) -> None:
         # If the reader is gone, the results are still worth writing.
         with suppress(OSError):
-            sys.stdout.write(json.dumps(event) + "\n")
-            sys.stdout.flush()
+            _print_to_reader(json.dumps(event))
 
 
 class TerminalReporter:
@@ -66,7 +76,7 @@ class TerminalReporter:
 
     def result(self, result: Mapping[str, Any]) -> None:
         self._close_bar()
-        print(json.dumps(dict(result), indent=2) if self._as_json else result, flush=True)
+        _print_to_reader(json.dumps(dict(result), indent=2) if self._as_json else str(result))
 
     def error(self, kind: str, message: str) -> None:
         self._close_bar()
