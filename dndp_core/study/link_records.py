@@ -13,6 +13,8 @@ from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
 from dndp_core.study.study_file import Study
 
 KILOMETRES_PER = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
+# Far above any calibrated power; with much more, link times overflow.
+MAX_POWER = 50
 _USUAL_PARAMETERS = {
     "bpr": {"alpha": 0.15, "beta": 4.0},
     "bpr2": {"alpha": 0.15, "beta": 4.0},
@@ -124,6 +126,7 @@ def _rules(links: Records, is_driven: Flags) -> Iterator[Fault]:
     yield Fault(is_conical & ((alpha == 0.0) | np.isnan(beta)), "alpha", "a number above 1")
     yield Fault(outside("beta", 0.0), "beta", "a number from 0 up")
     yield Fault(is_bpr & ~is_flat & (beta > 0.0) & (beta < 1.0), "beta", "a number from 1 up")
+    yield Fault(is_bpr & ~is_flat & (beta > MAX_POWER), "beta", f"a number up to {MAX_POWER}")
     is_negative = ~(2.0 + np.hypot(alpha, beta) - alpha - beta >= 0.0)
     cure = "(2·alpha − 1) / (2·alpha − 2) or near it; with this one, times fall below zero"
     yield Fault(is_conical & (is_negative | (beta == 0.0)), "beta", cure)

@@ -47,6 +47,7 @@ def assert_refused(study, *parts, arguments=()):
         ("demand.omx", "gone.omx", ["gone.omx", "no such file"]),
         ('mode = "c"', 'mode = "x"', ["class no. 1, mode", "T, c"]),
         ('mode = "c"', 'mode = "c"\npce = true', ["class no. 1, pce", "number"]),
+        ("beta = 1", 'beta = "distance"', ["link 11, field 'distance'", "up to 50"]),
         ("beta = 1", "beta = -1", ["network.delay.beta", "from 0 up"]),
     ],
 )
