@@ -73,6 +73,9 @@ def solve_design(
             raise StoppedError("Stopped before there was any result.") from None
         design = Design(evaluator.today, evaluator.today_flows, session.rankings, named)
         _optimise(session, settings, design)
+        if settings.method != "auto":
+            # Any other method is asked for to see what it finds by itself.
+            evaluator.listeners.remove(session.hear)
         _appraise(session, design)
     session.report()
     design.history, design.equilibria = session.history, allowance.equilibria_used
