@@ -59,9 +59,20 @@ def _not_a_flag(given: Any) -> Any:
     return given
 
 
+def _period(given: Any) -> tuple[int, int]:
+    """Seconds after midnight. As in GTFS, hours go past 24 after the next midnight."""
+    texts = map(str, given if isinstance(given, list | tuple) else [])
+    clocks = [re.fullmatch(r"([0-4]?[0-9]):([0-5][0-9])(?::([0-5][0-9]))?", t) for t in texts]
+    times = [3600 * int(c[1]) + 60 * int(c[2]) + int(c[3] or 0) for c in clocks if c]
+    if len(clocks) != 2 or len(times) != 2 or times[0] >= times[1]:
+        raise ValueError('give a start and a later end, such as ["07:00", "08:00"]')
+    return times[0], times[1]
+
+
 _NOT_A_FLAG = BeforeValidator(_not_a_flag)
 Money = Annotated[Amount, PlainValidator(_amount)]
 Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
+Period = Annotated[tuple[int, int], PlainValidator(_period)]
 Name = Annotated[str, Field(min_length=1)]
 Positive = Annotated[float, Field(gt=0), _NOT_A_FLAG]
 NonNegative = Annotated[float, Field(ge=0), _NOT_A_FLAG]
@@ -139,17 +150,38 @@ class ClassSection(Matrix):
     weight: NonNegative | None = None
 
 
-class Transit(Section):
+class BusLoads(Section):
     background: Name | None = None
     passengers: Name | None = None
+    period: Period | None = None
 
 
-class ScenarioSection(Transit):
+class TransitSection(BusLoads, Matrix):
+    timetable: Name | None = None
+    inclusion: Literal["start", "end", "midpoint", "any"] = "start"
+    walk_speed: Positive = 4.8
+    walk_metres: Positive = 800.0
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if not self.timetable:
+            for key in sorted(self.model_fields_set - {"background", "passengers"}):
+                raise ValueError(f"add 'timetable', which '{key}' belongs to")
+        elif not self.period:
+            raise ValueError('add the timetable\'s period, such as period = ["07:00", "08:00"]')
+        elif self.background or (self.passengers and self.matrix):
+            twice = "background" if self.background else "passengers"
+            raise ValueError(f"remove '{twice}', which the timetable and its matrix replace")
+        return self
+
+
+class ScenarioSection(BusLoads):
     name: Name
     weight: Positive = 1.0
     demand_scale: NonNegative = 1.0
     capacity_scale: Positive = 1.0
     demand: dict[str, Matrix] = {}
+    transit_demand: Matrix | None = None
 
 
 class Solver(Section):
@@ -228,7 +260,7 @@ class StudyFile(Section):
     format: Literal[1]
     network: NetworkSection
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
-    transit: Transit = Transit()
+    transit: TransitSection = TransitSection()
     scenario: list[ScenarioSection] = []
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
