@@ -5,18 +5,16 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 
 from dndp_core.io.link_table import LinkTable, Shapes
-from dndp_core.model.arrays import Ints, Records
+from dndp_core.io.spatialite import connect, crs_of, geometries
+from dndp_core.model.arrays import Ints
 from dndp_core.model.errors import InputError, listing
 from dndp_core.model.network import positions_of
 
 DATABASE = "project_database.sqlite"
-# A SpatiaLite geometry is a marker, a byte order, an SRID and a box, then WKB, then an end mark.
-_WKB_START = 39
 
 Columns = dict[str, tuple[Any, ...]]
 
@@ -27,7 +25,7 @@ def read_project(folder: Path) -> LinkTable:
         cure = "Point [network] project at the folder of an AequilibraE project."
         raise InputError(folder, "", f"there is no {DATABASE} here", cure)
     try:
-        with closing(_connect(path)) as database:
+        with closing(connect(path)) as database:
             database.execute("BEGIN")
             nodes = _read_table(path, database, "nodes", ("node_id", "is_centroid"))
             required = ("link_id", "a_node", "b_node", "direction", "modes")
@@ -36,23 +34,6 @@ def read_project(folder: Path) -> LinkTable:
         cure = "Check that it is an AequilibraE project, and save any edits that are under way."
         raise InputError(path, "", f"cannot be read ({error})", cure) from None
     return _link_table(path, nodes, links)
-
-
-def _connect(path: Path) -> sqlite3.Connection:
-    # Even read-only, SQLite would put side files beside a database in write-ahead mode.
-    try:
-        with path.open("rb") as file:
-            is_write_ahead = file.read(19)[18:] == b"\x02"
-    except OSError as error:
-        cure = "Check its permissions."
-        raise InputError(path, "", f"cannot be read ({error.strerror})", cure) from None
-    is_at_rest = is_write_ahead and not Path(f"{path}-wal").exists()
-    # The host of a Windows share has to stand in the path: SQLite refuses it as an authority.
-    place = quote(path.resolve().as_posix(), safe="/:")
-    address = "file://" + (place if place.startswith("/") else "/" + place)
-    database = sqlite3.connect(f"{address}?mode=ro&immutable={int(is_at_rest)}", uri=True)
-    database.text_factory = partial(str, encoding="utf-8", errors="replace")
-    return database
 
 
 def _read_table(
@@ -135,19 +116,10 @@ def _shapes(node_blobs: list[Any], link_blobs: list[Any], end_nodes: Ints) -> Sh
     """A link whose geometry cannot be read is drawn straight between its nodes."""
     import shapely
 
-    points, lines = _geometries(node_blobs), _geometries(link_blobs)
+    points, lines = geometries(node_blobs), geometries(link_blobs)
     readable = np.flatnonzero(shapely.is_geometry(points))
     if len(readable) == 0:
         return None
     unreadable = shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING
     lines[unreadable] = shapely.shortest_line(*points[end_nodes[unreadable]].T)
-    blob = node_blobs[readable[0]]
-    srid = int.from_bytes(blob[2:6], "little" if blob[1] else "big", signed=True)
-    return Shapes(points, lines, f"EPSG:{srid}" if srid > 0 else None)
-
-
-def _geometries(blobs: list[Any]) -> Records:
-    import shapely
-
-    wkb = [blob[1:2] + blob[_WKB_START:-1] if isinstance(blob, bytes) else None for blob in blobs]
-    return shapely.force_2d(shapely.from_wkb(np.array(wkb, object), on_invalid="ignore"))
+    return Shapes(points, lines, crs_of(node_blobs[readable[0]]))

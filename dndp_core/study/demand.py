@@ -11,7 +11,7 @@ from dndp_core.io.tntp import read_trips
 from dndp_core.io.trip_table import TripTable
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.errors import InputError, listing, suggestion
-from dndp_core.study.schema import ClassSection, Matrix, ScenarioSection
+from dndp_core.study.schema import Matrix, ScenarioSection
 from dndp_core.study.study_file import Study
 
 
@@ -35,7 +35,10 @@ class DemandReader:
                 location, f"there is no class '{name}'", suggestion(name, names)
             )
         scale = scenario.demand_scale * self._study.keys.solver.demand_scale
-        tables = [self._trips(each, scenario.demand.get(each.name, Matrix())) for each in sections]
+        tables = [
+            self.trips(each, scenario.demand.get(each.name), f"class '{each.name}'")
+            for each in sections
+        ]
         vehicle_class = np.repeat(np.arange(len(tables)), [len(each.trips) for each in tables])
         origin = self._table.node_ids.searchsorted(np.concatenate([t.origin for t in tables]))
         end = self._table.node_ids.searchsorted(np.concatenate([t.destination for t in tables]))
@@ -50,12 +53,14 @@ class DemandReader:
         demand = Demand(classes, next(indices), next(indices), next(indices), trips[order])
         return demand, float(trips[origin == end].sum())
 
-    def _trips(self, section: ClassSection, override: Matrix) -> TripTable:
-        path = self._study.file(override.matrix or section.matrix)
+    def trips(self, section: Matrix, override: Matrix | None, owner: str) -> TripTable:
+        """A checked matrix, unscaled. `owner` says in messages whose trips these are."""
+        override = override or Matrix()
+        path = self._study.file(override.matrix or section.matrix or "")
         key = path, override.core or section.core, override.mapping or section.mapping
         if key not in self._tables:
             self._tables[key] = self._read_file(*key)
-            self._require_sound(self._tables[key], section.name)
+            self._require_sound(self._tables[key], owner)
         return self._tables[key]
 
     def _read_file(self, path: Path, core: str | None, mapping: str | None) -> TripTable:
@@ -69,9 +74,9 @@ class DemandReader:
         cure = "Give an OMX (.omx), AequilibraE (.aem) or TNTP (.tntp, .txt) matrix."
         raise InputError(path, "", "this kind of file cannot be read as demand", cure)
 
-    def _require_sound(self, table: TripTable, class_name: str) -> None:
+    def _require_sound(self, table: TripTable, owner: str) -> None:
         def pair(cell: int) -> str:
-            return f"class '{class_name}', zone {table.origin[cell]} to {table.destination[cell]}"
+            return f"{owner}, zone {table.origin[cell]} to {table.destination[cell]}"
 
         if (bad := np.flatnonzero(~(np.isfinite(table.trips) & (table.trips >= 0.0)))).size:
             problem = f"the trips are {table.trips[bad[0]]:g} ({len(bad):,} such cells in all)"
@@ -81,7 +86,7 @@ class DemandReader:
         if is_unknown.any():
             raise InputError(
                 table.path,
-                f"class '{class_name}', zone {listing(np.unique(ends[is_unknown]))}",
+                f"{owner}, zone {listing(np.unique(ends[is_unknown]))}",
                 f"{table.trips[is_unknown.any(axis=1)].sum():,.6g} trips start or end at a zone "
                 f"that is no centroid in {self._table.path.name}",
                 "Mark that node as a centroid, or correct the matrix's zone ids.",
