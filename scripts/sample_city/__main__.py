@@ -13,7 +13,7 @@ SAMPLE_PROJECT = Path(__file__).parents[2] / "sample_project"
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m scripts.sample_city",
-        description="Write the sample city's network, demand, candidates and river.",
+        description="Write the sample city's network, timetable, demand, candidates and river.",
     )
     parser.add_argument(
         "folder",

@@ -6,11 +6,13 @@ import numpy as np
 
 from .bus_lines import BusRoute, route_buses
 from .candidates import candidate_edits
-from .demand import morning_peak_demand
+from .demand import morning_peak_demand, passenger_demand
+from .geometry import Point
 from .link_edits import LinkEdit
 from .network import Link
 from .street_links import build_links
 from .street_plan import grow_streets
+from .timetable import place_stops
 from .traffic_rules import apply_traffic_rules
 from .zones import Zone, build_zones, connect_zones
 
@@ -23,6 +25,7 @@ class City:
     zones: list[Zone]
     demand: dict[str, np.ndarray]
     bus_routes: list[BusRoute]
+    stops: dict[int, Point]
     candidates: list[LinkEdit]
 
 
@@ -32,10 +35,13 @@ def build_city() -> City:
     streets = apply_traffic_rules(build_links(plan.segments, rng), rng)
     zones = build_zones(plan.blocks, rng)
     links = streets + connect_zones(zones, streets)
+    bus_routes = route_buses(streets)
+    stops = place_stops(bus_routes)
     return City(
         links=links,
         zones=zones,
-        demand=morning_peak_demand(zones, links),
-        bus_routes=route_buses(streets),
+        demand=morning_peak_demand(zones, links) | {"transit": passenger_demand(zones, stops)},
+        bus_routes=bus_routes,
+        stops=stops,
         candidates=candidate_edits(streets),
     )

@@ -1,7 +1,9 @@
-"""Car and truck trips in the morning peak hour, from a gravity model."""
+"""Car, truck and bus trips in the morning peak hour, from a gravity model."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
+from .geometry import Point
 from .network import Link, Router
 from .zones import Zone
 
@@ -12,6 +14,11 @@ TRUCK_DECAY_PER_MINUTE = 0.03
 # People choose jobs on their own side of a river more often than travel times explain.
 RIVER_PENALTY_MINUTES = 8
 BALANCING_ROUNDS = 100
+
+BUS_TRIPS = 11_000
+BUS_DECAY_PER_KM = 0.1
+LONGEST_WALK_KM = 0.75
+SHORTEST_BUS_TRIP_KM = 1.6
 
 
 def morning_peak_demand(zones: list[Zone], links: list[Link]) -> dict[str, np.ndarray]:
@@ -27,6 +34,18 @@ def morning_peak_demand(zones: list[Zone], links: list[Link]) -> dict[str, np.nd
     )
     trucks = _trip_shares(freight, freight, np.exp(-TRUCK_DECAY_PER_MINUTE * minutes))
     return {"cars": (CAR_TRIPS * cars).round(2), "trucks": (TRUCK_TRIPS * trucks).round(2)}
+
+
+def passenger_demand(zones: list[Zone], stops: dict[int, Point]) -> np.ndarray:
+    """Bus passengers per hour, between zones that are near a stop and not near each other."""
+    centroids = [zone.centroid for zone in zones]
+    is_served = cdist(centroids, list(stops.values())).min(axis=1) <= LONGEST_WALK_KM
+    km = cdist(centroids, centroids)
+    residents = np.array([zone.population for zone in zones]) * is_served
+    jobs = np.array([zone.employment for zone in zones]) * is_served
+    ease = np.exp(-BUS_DECAY_PER_KM * km) * (km >= SHORTEST_BUS_TRIP_KM)
+    shares = np.outer(residents, jobs + 0.1 * residents) * ease
+    return (BUS_TRIPS * shares / shares.sum()).round(2)
 
 
 def _trip_shares(origins: np.ndarray, destinations: np.ndarray, ease: np.ndarray) -> np.ndarray:

@@ -13,11 +13,12 @@ from aequilibrae import Project
 
 from .bus_lines import BUS_PCE, BusLoad, bus_loads
 from .city import City
-from .geometry import to_degrees
 from .network import A_TO_B, TRANSIT, TRUCK, Link, node_positions
 from .roads import STREET_TYPES
+from .write_rows import insert
+from .write_timetable import write_timetable
 
-DATABASE = "project_database.sqlite"
+DATABASES = ("project_database.sqlite", "public_transport.sqlite")
 DEMAND_FILE = "demand.omx"
 TRUCK_PCE = 2.0
 
@@ -39,10 +40,13 @@ def write_project(city: City, folder: Path) -> None:
         _add_fields(project)
         _add_network(project, city)
         _add_demand(project, city)
+        with project.transit_connection as database:
+            write_timetable(database, city)
         _store_layer_statistics(project)
         project.close()
-        _shrink(built / DATABASE)
-        shutil.copyfile(built / DATABASE, folder / DATABASE)
+        for name in DATABASES:
+            _shrink(built / name)
+            shutil.copyfile(built / name, folder / name)
         shutil.copytree(built / "matrices", folder / "matrices", dirs_exist_ok=True)
 
 
@@ -89,9 +93,9 @@ def _add_network(project: Project, city: City) -> None:
     with project.db_connection as database:
         for node, position in sorted(node_positions(city.links).items()):
             row: dict[str, object] = {"node_id": node, "is_centroid": int(node in centroids)}
-            _insert(database, "nodes", row, shapely.Point(position))
+            insert(database, "nodes", row, shapely.Point(position))
         for link in city.links:
-            _insert(database, "links", _link_row(link, loads), link.line)
+            insert(database, "links", _link_row(link, loads), link.line)
         for zone in city.zones:
             row = {
                 "zone_id": zone.zone_id,
@@ -100,7 +104,7 @@ def _add_network(project: Project, city: City) -> None:
                 "population": zone.population,
                 "employment": zone.employment,
             }
-            _insert(database, "zones", row, shapely.multipolygons(shapely.get_parts(zone.outline)))
+            insert(database, "zones", row, shapely.multipolygons(shapely.get_parts(zone.outline)))
 
 
 def _link_row(link: Link, loads: dict[tuple[int, int], BusLoad]) -> dict[str, object]:
@@ -129,16 +133,6 @@ def _link_row(link: Link, loads: dict[tuple[int, int], BusLoad]) -> dict[str, ob
     return row
 
 
-def _insert(
-    database: sqlite3.Connection, table: str, row: dict[str, object], shape: shapely.Geometry
-) -> None:
-    database.execute(
-        f"INSERT INTO {table} ({', '.join(row)}, geometry)"
-        f" VALUES ({'?, ' * len(row)}GeomFromWKB(?, 4326))",
-        [*row.values(), to_degrees(shape).wkb],
-    )
-
-
 def _add_demand(project: Project, city: City) -> None:
     with openmatrix.open_file(project.project_base_path / "matrices" / DEMAND_FILE, "w") as omx:
         for core, trips in city.demand.items():
@@ -146,14 +140,15 @@ def _add_demand(project: Project, city: City) -> None:
         omx.create_mapping("zone_id", np.array([zone.zone_id for zone in city.zones]))
     record = project.matrices.new_record("demand", DEMAND_FILE)
     record.procedure = "gravity model"
-    record.description = "Cars and trucks in the morning peak hour, in vehicles"
+    record.description = "Cars, trucks and bus passengers in the morning peak hour"
     record.save()
 
 
 def _store_layer_statistics(project: Project) -> None:
     """QGIS would otherwise write them into the file when it first shows a layer."""
-    with project.db_connection as database:
-        database.execute("SELECT UpdateLayerStatistics()")
+    for connection in (project.db_connection, project.transit_connection):
+        with connection as database:
+            database.execute("SELECT UpdateLayerStatistics()")
 
 
 def _shrink(path: Path) -> None:

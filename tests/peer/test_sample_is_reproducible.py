@@ -40,6 +40,10 @@ def read_layer(path, layer):
         ("project_database.sqlite", "links"),
         ("project_database.sqlite", "nodes"),
         ("project_database.sqlite", "zones"),
+        ("public_transport.sqlite", "stops"),
+        ("public_transport.sqlite", "routes"),
+        ("public_transport.sqlite", "route_links"),
+        ("public_transport.sqlite", "pattern_mapping"),
         ("candidates.gpkg", "candidates"),
         ("river.gpkg", "river"),
     ],
@@ -53,12 +57,21 @@ def test_layer_is_the_same(sample, remade, file, layer):
     assert shapely.equals_exact(new_shapes, old_shapes, DEGREE_TOLERANCE).all()
 
 
+@pytest.mark.parametrize("table", ["trips", "trips_schedule"])
+def test_trips_are_the_same(sample, remade, table):
+    def read(folder):
+        with closing(connect_spatialite(folder / "public_transport.sqlite")) as database:
+            return pd.read_sql(f"SELECT * FROM {table}", database)
+
+    pd.testing.assert_frame_equal(read(remade), read(sample))
+
+
 def test_demand_is_the_same(sample, remade):
     with (
         openmatrix.open_file(sample / "matrices/demand.omx") as old,
         openmatrix.open_file(remade / "matrices/demand.omx") as new,
     ):
-        assert new.list_matrices() == old.list_matrices() == ["cars", "trucks"]
+        assert new.list_matrices() == old.list_matrices() == ["cars", "transit", "trucks"]
         assert new.mapping("zone_id") == old.mapping("zone_id")
         for core in old.list_matrices():
             np.testing.assert_allclose(new[core][:], old[core][:], atol=TRIP_TOLERANCE)
