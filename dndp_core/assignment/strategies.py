@@ -73,13 +73,14 @@ def _load(transit: Transit, times: Floats) -> tuple[Floats, float]:
         if transit not in _solvers:
             _solvers[transit] = _new_solver(transit)
         solver = copy(_solvers[transit])
-        solver._edges = solver._edges.copy(deep=False)
+    # A run takes only the length of this frame, and stores the volumes in it.
+    solver._edges = np.zeros(len(times), [("volume", np.float64)])
     longest = times.sum() + transit.edge_wait.sum()
     solver._trav_time = times + (_TIE_BREAK * longest + _LEAST_MINUTES)
     ends = transit.zone_count + transit.destination
     solver.assign(transit.origin, ends, transit.trips, threads=1)
 
-    volumes = solver._edges["volume"].to_numpy()
+    volumes = solver._edges["volume"]
     arrived, total = volumes[transit.step == Step.EGRESS].sum(), transit.trips.sum()
     if not abs(arrived - total) <= _LOST_SHARE_TOLERANCE * total:
         raise RuntimeError(f"the transit assignment delivered {arrived} of {total} passengers")
@@ -96,13 +97,10 @@ def _new_solver(transit: Transit) -> Any:
         frequency = 1.0 / transit.edge_wait
     edges = {"tail": transit.tail, "head": transit.head, "trav_time": 1.0, "freq": frequency}
     zones = np.arange(transit.zone_count, dtype=np.int64)
-    solver = HyperpathGenerating(
+    return HyperpathGenerating(
         pd.DataFrame(edges),
         skim_cols=["trav_time"],
         o_vert_ids=zones,
         d_vert_ids=transit.zone_count + zones,
         nodes_to_indices=np.arange(transit.head.max() + 1, dtype=np.int64),
     )
-    # A run needs no more of the frame than its length.
-    solver._edges = pd.DataFrame(index=solver._edges.index)
-    return solver
