@@ -129,7 +129,7 @@ class _Reader:
             cure = "Import a GTFS feed with AequilibraE."
             return InputError(self._path, "trips", "the timetable has no trips", cure)
         start, end = map(_clock, self._period)
-        problem = f"no trip is in the period {start} to {end}"
+        problem = f"no trip is in the period {start} to {end}, with inclusion '{self._inclusion}'"
         cure = f"Choose a period with service, which runs from {_clock(first)} to {_clock(last)}."
         return InputError(self._path, "trips", problem, cure)
 
