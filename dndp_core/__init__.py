@@ -8,7 +8,7 @@ from dndp_core.model.progress import Progress
 from dndp_core.version import __version__
 
 if TYPE_CHECKING:
-    from dndp_core.study.api import Result, run_assignment, run_design
+    from dndp_core.study.api import Result, run_assignment, run_design, run_lanes
 
 __all__ = [
     "InputError",
@@ -19,6 +19,7 @@ __all__ = [
     "__version__",
     "run_assignment",
     "run_design",
+    "run_lanes",
 ]
 
 

@@ -8,7 +8,6 @@ from dndp_core.assignment.paths.hierarchy import span
 from dndp_core.model.arrays import Floats
 from dndp_core.model.jit import inner_kernel, kernel
 
-MAX_SWEEPS = 40
 # A shift that reverses more than this share of the cost difference is partly taken back.
 MAX_OVERSHOOT = 0.8
 MAX_RETREATS = 30
@@ -17,24 +16,22 @@ ROUNDING = 4e-16
 
 
 @kernel
-def balance(forks: Forks, route_flow: Floats, loads: Loads, enough: float) -> None:
-    """Sweep over the forks until the excess cost among known routes is `enough` or less.
+def sweep(forks: Forks, route_flow: Floats, loads: Loads) -> float:
+    """Balance each fork once, and return the excess cost that they had.
 
     Keeps each pair's total flow, and keeps `loads` equal to the routes' flows up to rounding.
     """
-    for _ in range(MAX_SWEEPS):
-        excess = 0.0
-        for fork in range(len(forks.bias_lead)):
-            excess += _balance_fork(forks, fork, route_flow, loads)
-        if excess <= enough:
-            return
+    excess = 0.0
+    for fork in range(len(forks.bias_lead)):
+        excess += _balance_fork(forks, fork, route_flow, loads)
+    return excess
 
 
 @inner_kernel
 def _balance_fork(forks: Forks, fork: int, route_flow: Floats, loads: Loads) -> float:
     """Move flow to the cheaper branch, and return the excess cost that the fork had."""
-    first_cost, first_slope = _cost_and_slope(forks, 2 * fork, loads)
-    second_cost, second_slope = _cost_and_slope(forks, 2 * fork + 1, loads)
+    first_cost, first_slope = cost_and_slope(forks, 2 * fork, loads)
+    second_cost, second_slope = cost_and_slope(forks, 2 * fork + 1, loads)
     lead = first_cost - second_cost + forks.bias_lead[fork]
     if abs(lead) <= ROUNDING * first_cost:
         return 0.0
@@ -60,7 +57,7 @@ def _balance_fork(forks: Forks, fork: int, route_flow: Floats, loads: Loads) -> 
 
 
 @inner_kernel
-def _cost_and_slope(forks: Forks, branch: int, loads: Loads) -> tuple[float, float]:
+def cost_and_slope(forks: Forks, branch: int, loads: Loads) -> tuple[float, float]:
     cost = slope = 0.0
     for slot in span(forks.first_link, branch):
         cost += loads.cost[forks.links[slot]]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dndp_core.assignment.queues import queue_delay
 from dndp_core.model.arrays import Floats, Record, Records
 from dndp_core.model.delay import BPR2, INRETS, delay
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
@@ -25,6 +26,7 @@ class Loads(NamedTuple):
     cost: Floats
     slope: Floats
     altruism: float
+    queues: Records  # by link; empty where capacities are not hard
 
 
 @inner_kernel
@@ -34,6 +36,9 @@ def set_flow(loads: Loads, index: int, flow: float) -> None:
         cost, slope, _ = delay(link, flow + link.background)
     else:
         cost, slope = _social_cost(link, flow, loads.altruism)
+    if len(loads.queues) > 0:
+        waiting = queue_delay(loads.queues[index], link, flow)
+        cost, slope = cost + waiting, slope + (waiting > 0.0) * loads.queues[index].stiffness
     loads.flow[index], loads.cost[index], loads.slope[index] = flow, cost, slope
 
 
@@ -65,10 +70,10 @@ def class_costs(links: Records, cost: Floats, bias: Floats) -> Floats:
 
 
 @allocating_kernel
-def load_links(links: Records, flows: Floats, altruism: float) -> Loads:
+def load_links(links: Records, flows: Floats, altruism: float, queues: Records) -> Loads:
     """The state of `links` under the [class, link] `flows`."""
     count = len(links)
-    loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism)
+    loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism, queues)
     reload_links(loads, flows)
     return loads
 

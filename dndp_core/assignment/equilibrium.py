@@ -11,15 +11,19 @@ import numpy as np
 
 from dndp_core.assignment import objective
 from dndp_core.assignment.costs import load_links
-from dndp_core.assignment.iteration import Goal, run_passes, settle, totals
+from dndp_core.assignment.iteration import Goal, gap_of, run_passes, settle, totals
 from dndp_core.assignment.paths.hierarchy import Hierarchy, build_hierarchy
+from dndp_core.assignment.queues import NO_QUEUES, new_queues, queue_delays
 from dndp_core.assignment.route_search import join_routes, search_routes
 from dndp_core.assignment.routes import Routes, class_flows, empty_routes
+from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
+from dndp_core.assignment.unserved import unserved_pairs
 from dndp_core.assignment.workers import start_jobs
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network
+from dndp_core.model.transit import Transit
 
 # Give up when so many passes have not halved the gap: rounding errors have taken over.
 STALL_PASSES = 150
@@ -45,21 +49,36 @@ class WarmStart(NamedTuple):
 class Assignment:
     """A demand on a network: all that stays the same from plan to plan."""
 
+    network: Network
     demand: Demand
     hierarchy: Hierarchy
     trips: Trips
     bias: Floats
+    transit: Transit | None
+    has_queues: bool
 
     @classmethod
     def of(
-        cls, network: Network, demand: Demand, more_terminals: Ints | None = None
+        cls,
+        network: Network,
+        demand: Demand,
+        transit: Transit | None = None,
+        more_terminals: Ints | None = None,
     ) -> "Assignment":
         """Distances can later be asked between zones with trips, and nodes in `more_terminals`."""
         is_terminal = np.zeros(network.node_count, bool)
         is_terminal[demand.origin] = is_terminal[demand.destination] = True
         is_terminal[[] if more_terminals is None else more_terminals] = True
         hierarchy = build_hierarchy(network, np.flatnonzero(is_terminal))
-        return cls(demand, hierarchy, build_trips(demand, hierarchy), network.bias)
+        trips = build_trips(demand, hierarchy, network.unserved_link)
+        return cls(
+            network, demand, hierarchy, trips, network.bias, transit, bool(network.capacities)
+        )
+
+    @property
+    def has_floor(self) -> bool:
+        """Whether an unfinished equilibrium says how low its total time can end."""
+        return self.transit is None and not self.has_queues
 
     def cold_start(self) -> WarmStart:
         return WarmStart(empty_routes(len(self.trips.volume), 0, 0), np.zeros(self.bias.shape))
@@ -70,7 +89,8 @@ class Equilibrium:
 
     The gap is the share of the total cost that would be saved if, with costs frozen, every trip
     took its shortest route. It is infinite until `flows` holds every trip, which takes one pass
-    after a warm start, and two after a cold start or a closure.
+    after a warm start, and two after a cold start or a closure. Under hard capacities the gap is
+    also at least a tenth of the share by which a link is overfull, or has both room and a queue.
     """
 
     def __init__(
@@ -83,11 +103,16 @@ class Equilibrium:
         threads: int = 1,
     ) -> None:
         self.assignment = assignment
-        self.routes, flows = start or assignment.cold_start()
-        self.loads = load_links(links, flows, altruism)
+        capacities = assignment.network.capacities if assignment.has_queues else None
+        # Equally full links in a row can share a queue in any way, and a restart would keep the
+        # last plan's shares. From a cold start they share it evenly, whatever came before.
+        self.routes, flows = start if start and not capacities else assignment.cold_start()
+        queues = new_queues(links, capacities) if capacities else NO_QUEUES
+        self.loads = load_links(links, flows, altruism, queues)
         self.gap, self.gaps = inf, list[float]()
         self.is_routable = True  # until a pass finds a trip without a path
         self._flows: Floats | None = None
+        self._traffic: Traffic | None = None
         self._halved_at, self._excess_cost = 0, inf
         self._survey = np.full((len(assignment.trips.origin), 2), np.nan)
         work = max(len(self._survey) * len(links), 1)
@@ -111,6 +136,9 @@ class Equilibrium:
         has_stalled = len(self.gaps) - self._halved_at > STALL_PASSES
         return self.gap > gap and self.is_routable and not has_stalled
 
+    def has_met(self, gap: float) -> bool:
+        return self.gap <= gap
+
     def solve(self, gap: float) -> "Equilibrium":
         while self.can_approach(gap):
             self.step(gap)
@@ -120,18 +148,26 @@ class Equilibrium:
         """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
         if self._pool:
             self._shared_pass(self._pool, gap)
-            gaps = [totals(self._survey)[2]]
+            gaps = [gap_of(self._survey, self.loads)]
         else:
             gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
-        least_cost, self._excess_cost, self.gap = totals(self._survey)
-        self.is_routable, self._flows = least_cost < inf, None
+        (least_cost, self._excess_cost), self.gap = totals(self._survey), gaps[-1]
+        self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
         for reached in gaps:
             if reached < inf:
                 self.gaps.append(reached)
                 if reached < self.gaps[self._halved_at] / 2:
                     self._halved_at = len(self.gaps) - 1
 
+    def traffic(self) -> Traffic:
+        if self._traffic is None:
+            self._traffic = self._road_traffic().with_passengers(self.assignment.transit)
+        return self._traffic
+
     def total_time(self) -> float:
+        """Of a user equilibrium."""
+        if self.assignment.transit:
+            return self.traffic().total_time
         return objective.total_time(self.loads, self.flows, self.assignment.demand.weight_per_pce)
 
     def congestion_doubt(self) -> float:
@@ -139,6 +175,8 @@ class Equilibrium:
         return objective.congestion_doubt(self.loads, weights, self._excess_cost)
 
     def time_floor(self) -> float:
+        if not self.assignment.has_floor:
+            return 0.0
         return objective.time_floor(*self._givens(), self.loads, self._survey, self._excess_cost)
 
     def unroutable_pairs(self) -> Ints:
@@ -147,6 +185,20 @@ class Equilibrium:
     def warm_start(self) -> WarmStart:
         """A view of the present state, valid until this equilibrium's next step."""
         return WarmStart(self.routes, self.flows)
+
+    def _queue_delays(self) -> Floats:
+        return queue_delays(self.loads.queues, self.loads.links, self.loads.flow)
+
+    def _road_traffic(self) -> Traffic:
+        network, demand = self.assignment.network, self.assignment.demand
+        if not self.assignment.has_queues:
+            return Traffic(
+                network, demand, self.loads.links, self.flows, np.zeros(network.link_count)
+            )
+        unserved = unserved_pairs(self.routes, network.unserved_link, demand)
+        return Traffic(
+            network, demand, self.loads.links, self.flows, self._queue_delays(), unserved
+        )
 
     def _givens(self) -> tuple[Hierarchy, Trips, Floats, Floats]:
         own = self.assignment

@@ -9,7 +9,7 @@ from dndp_core.assignment.paths.shortcuts import Shortcuts, price_shortcuts
 from dndp_core.assignment.paths.sweeps import LANES, Trees, distance_to, grow_trees, new_trees
 from dndp_core.assignment.paths.unpacking import Scratch, new_scratch, write_path
 from dndp_core.assignment.routes import Routes, empty_routes
-from dndp_core.assignment.trips import Trips
+from dndp_core.assignment.trips import Trips, least_of, unserved_cost
 from dndp_core.model.arrays import Floats, Position
 from dndp_core.model.jit import allocating_kernel, inner_kernel, long_kernel
 
@@ -94,17 +94,19 @@ def _renew_source(
 ) -> bool:
     """Write one source's routes into `new`. Returns False if they do not fit."""
     least_cost = excess_cost = 0.0
+    unserved = unserved_cost(trips, shared.cost)
     count = new.first_route[trips.first_pair[source] - pair_offset]
     for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
         first, end = old.first_route[pair], old.first_route[pair + 1]
         needed = old.first_link[end] - old.first_link[first] + len(shared.hierarchy.leaving)
         if new.first_link[count] + needed > len(new.links):
             return False
-        shortest = distance_to(shared.hierarchy, shared.trees, lane, trips.destination[pair])
+        by_road = distance_to(shared.hierarchy, shared.trees, lane, trips.destination[pair])
+        shortest = least_of(by_road, unserved)
         homeless = trips.volume[pair] if first == end else 0.0
         best, best_cost, own_first = -1, np.inf, count
         for route in range(first, end):
-            if old.flow[route] == 0.0:
+            if old.flow[route] == 0.0 or by_road == np.inf:
                 continue
             route_cost = _copy_route(old, route, new, count, shared.cost)
             if route_cost == np.inf:
@@ -115,7 +117,11 @@ def _renew_source(
                 best, best_cost = count, route_cost
             count += 1
         if shortest < best_cost * (1.0 - ROUNDING):
-            _trace_route(shared, lane, trips.origin[source], trips.destination[pair], new, count)
+            if shortest < by_road:
+                _write_unserved(shared.hierarchy, trips.unserved_link, new, count)
+            else:
+                origin, destination = trips.origin[source], trips.destination[pair]
+                _trace_route(shared, lane, origin, destination, new, count)
             if _is_novel(new, own_first, count):
                 best = count
                 count += 1
@@ -154,6 +160,13 @@ def _trace_route(
     for slot in span(new.first_link, target):
         key += hierarchy.link_key[new.links[slot]]
     new.flow[target], new.key[target] = 0.0, key
+
+
+@inner_kernel
+def _write_unserved(hierarchy: Hierarchy, link: int, new: Routes, target: int) -> None:
+    new.links[new.first_link[target]] = link
+    new.first_link[target + 1] = new.first_link[target] + 1
+    new.flow[target], new.key[target] = 0.0, hierarchy.link_key[link]
 
 
 @inner_kernel

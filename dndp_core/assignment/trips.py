@@ -20,9 +20,10 @@ class Trips(NamedTuple):
     first_pair: Ints  # by source
     destination: Ints  # by pair, a vertex
     volume: Floats  # by pair, PCE
+    unserved_link: int  # the whole route of a trip that is not served, or -1
 
 
-def build_trips(demand: Demand, hierarchy: Hierarchy) -> Trips:
+def build_trips(demand: Demand, hierarchy: Hierarchy, unserved_link: int) -> Trips:
     source = demand.vehicle_class.astype(np.int64) << 32 | demand.origin
     starts = np.flatnonzero(np.diff(source, prepend=-1))
     return Trips(
@@ -31,6 +32,7 @@ def build_trips(demand: Demand, hierarchy: Hierarchy) -> Trips:
         first_pair=np.append(starts, len(source)),
         destination=hierarchy.arriving[demand.destination],
         volume=demand.volume,
+        unserved_link=unserved_link,
     )
 
 
@@ -49,12 +51,22 @@ def class_distances(
         if lane == 0:
             grow_trees(hierarchy, shortcuts, trips.origin[source : min(source + LANES, end)], trees)
         for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            shortest[pair - first_pair] = distance_to(
-                hierarchy, trees, lane, trips.destination[pair]
-            )
+            by_road = distance_to(hierarchy, trees, lane, trips.destination[pair])
+            shortest[pair - first_pair] = least_of(by_road, unserved_cost(trips, cost))
         for column, vertex in enumerate(vertices):
             to_vertices[source - first, column] = distance_to(hierarchy, trees, lane, vertex)
     return shortest, to_vertices
+
+
+@inner_kernel
+def unserved_cost(trips: Trips, cost: Floats) -> float:
+    return cost[trips.unserved_link] if trips.unserved_link >= 0 else np.inf
+
+
+@inner_kernel
+def least_of(by_road: float, unserved: float) -> float:
+    """A trip with no road at all is not merely unserved: its plan is infeasible."""
+    return unserved if unserved < by_road < np.inf else by_road
 
 
 @inner_kernel

@@ -3,7 +3,7 @@
 import csv
 import sys
 import tomllib
-from collections.abc import Callable
+from functools import reduce
 from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,40 +12,17 @@ import typer
 from typer import Argument, Option
 
 import dndp_core
+from dndp_core.cli import options as o
 from dndp_core.cli.running import run
 
 app = typer.Typer(
-    help="Choose road projects within a budget, and learn how close to the best the choice is.",
+    help="Choose road projects or bus lanes within a budget, and learn how good the choice is.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-
-Input = Annotated[
-    Path, Argument(metavar="INPUT", help="A study file, or a TNTP network with --trips.")
-]
-Trips = Annotated[Path | None, Option(metavar="FILE", help="The trips of a TNTP network.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write results.gpkg and result.json here.")]
-Json = Annotated[bool, Option("--json", help="Print only the result object.")]
-Gap = Annotated[float | None, Option(help="Relative gap of an equilibrium.")]
-Threads = Annotated[int | None, Option(help="Default: all cores. Results do not depend on it.")]
-TimeLimit = Annotated[
-    float | None,
-    Option(help="Seconds of solving, or inf. Default: 300 for design, none for assign."),
-]
-DemandScale = Annotated[float | None, Option(help="Multiply all trips by this.")]
-Set = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Any study key, as a line of TOML. Repeatable."),
-]
-Events = Annotated[bool, Option("--events", help="Print progress and the result as JSON lines.")]
-StopOnStdin = Annotated[
-    bool, Option("--stop-on-stdin", help="Stop when standard input gets a line or closes.")
-]
-Names = Annotated[
-    list[str] | None, Option(metavar="PROJECT", help="Repeatable. Replaces the study's list.")
-]
+_SOLVER_FLAGS = ("gap", "threads", "time_limit", "demand_scale", "capacitated", "altruism")
 
 
 def _print_version(is_asked: bool) -> None:
@@ -65,81 +42,141 @@ def _options(
 
 @app.command()
 def assign(
-    study: Input,
-    trips: Trips = None,
-    out: Out = None,
+    study: o.Input,
+    trips: o.Trips = None,
+    out: o.Out = None,
     altruism: Annotated[
         float | None, Option(help="From 0, the user equilibrium, to 1, the system optimum.")
     ] = None,
-    gap: Gap = None,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    demand_scale: DemandScale = None,
-    settings: Set = None,
-    as_json: Json = False,
-    events: Events = False,
-    stop_on_stdin: StopOnStdin = False,
+    gap: o.Gap = None,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+    demand_scale: o.DemandScale = None,
+    capacitated: o.Capacitated = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
 ) -> None:
     """Find the traffic equilibrium of today's network."""
-    arguments = {"trips": trips, "out": out, "altruism": altruism, "gap": gap, "threads": threads}
-    arguments |= {"time_limit": time_limit, "demand_scale": demand_scale}
-    run(_job("run_assignment", study, settings, {}, arguments), as_json, events, stop_on_stdin)
+    _run("run_assignment", None, locals())
 
 
 @app.command()
 def design(
-    study: Input,
-    trips: Trips = None,
-    out: Out = None,
-    budget: Annotated[
-        str | None, Option(metavar="B", help="An amount, or a share of all projects' cost: 50%.")
-    ] = None,
-    method: Annotated[str | None, Option(metavar="M", help="auto, enumerate or greedy.")] = None,
-    best_plans: Annotated[int | None, Option(metavar="K", help="Find the K best plans.")] = None,
-    sweep: Annotated[
-        str | None, Option(metavar="B,B,...", help="Also solve these budgets: 25%,50%,75%.")
-    ] = None,
-    evaluate: Annotated[
-        list[str] | None,
-        Option(metavar="PROJECT,...", help="Show this plan beside the best. Repeatable."),
-    ] = None,
-    must_build: Names = None,
-    must_not_build: Names = None,
-    max_equilibria: Annotated[int | None, Option(help="Stop after so many equilibria.")] = None,
-    gap: Gap = None,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    demand_scale: DemandScale = None,
-    settings: Set = None,
-    as_json: Json = False,
-    events: Events = False,
-    stop_on_stdin: StopOnStdin = False,
+    study: o.Input,
+    trips: o.Trips = None,
+    out: o.Out = None,
+    budget: o.Budget = None,
+    method: o.Method = None,
+    alpha: o.Alpha = None,
+    best_plans: o.BestPlans = None,
+    sweep: o.Sweep = None,
+    evaluate: o.Evaluate = None,
+    must_build: o.Names = None,
+    must_not_build: o.Names = None,
+    max_equilibria: o.MaxEquilibria = None,
+    gap: o.Gap = None,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+    demand_scale: o.DemandScale = None,
+    capacitated: o.Capacitated = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
 ) -> None:
     """Choose the projects that save the most travel time within the budget."""
-    rules = {"design": {"must_build": must_build or None, "must_not_build": must_not_build or None}}
-    arguments: dict[str, Any] = {"trips": trips, "out": out, "budget": budget, "method": method}
-    arguments |= {"best_plans": best_plans, "max_equilibria": max_equilibria}
-    arguments |= {"sweep": _split(sweep) if sweep else None}
-    arguments |= {"evaluate": {plan or "nothing": _split(plan) for plan in evaluate or ()}}
-    arguments |= {"gap": gap, "threads": threads}
-    arguments |= {"time_limit": time_limit, "demand_scale": demand_scale}
-    run(_job("run_design", study, settings, rules, arguments), as_json, events, stop_on_stdin)
+    _run("run_design", "design", locals())
 
 
-def _job(
-    name: str, study: Path, lines: list[str] | None, more: dict[str, Any], arguments: Any
-) -> Callable[..., Any]:
-    """The solver is imported inside the job, where Ctrl-C and errors are looked after."""
+@app.command()
+def lanes(
+    study: o.Input,
+    trips: o.Trips = None,
+    out: o.Out = None,
+    budget: o.Budget = None,
+    method: o.Method = None,
+    alpha: o.Alpha = None,
+    best_plans: o.BestPlans = None,
+    sweep: o.Sweep = None,
+    evaluate: o.Evaluate = None,
+    must_build: o.Names = None,
+    must_not_build: o.Names = None,
+    max_equilibria: o.MaxEquilibria = None,
+    corridors: Annotated[
+        bool | None, Option("--corridors/--no-corridors", help="Join consecutive links.")
+    ] = None,
+    min_volume_capacity: Annotated[
+        float | None, Option(help="Screen out links that are less full. Default: 0.85.")
+    ] = None,
+    max_candidates: Annotated[
+        int | None, Option(help="Keep so many screened candidates. Default: 60.")
+    ] = None,
+    shared_with: Annotated[
+        list[str] | None, Option(metavar="CLASS", help="May use the lanes too. Repeatable.")
+    ] = None,
+    max_added_car_time: Annotated[
+        str | None, Option(metavar="T", help="Minutes, or a share of today's: 0.5%.")
+    ] = None,
+    accept_loss: Annotated[
+        str | None,
+        Option(metavar="T", help="Help passengers most, while total time grows at most this."),
+    ] = None,
+    with_projects: Annotated[
+        bool | None, Option("--with-projects", help="Share the budget with the road projects.")
+    ] = None,
+    gap: o.Gap = None,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+    demand_scale: o.DemandScale = None,
+    capacitated: o.Capacitated = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
+) -> None:
+    """Choose the bus lanes that save the most travel time within the budget."""
+    _run("run_lanes", "lanes", locals())
 
+
+@app.command()
+def example(
+    name: Annotated[str, Argument(metavar="NAME", help="coquimbo: a real city with timetables.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+) -> None:
+    """Write a study that is ready to run."""
+
+    def job(**_: Any) -> Any:
+        from dndp_core.study.examples.coquimbo import write_coquimbo
+
+        if name.lower() != "coquimbo":
+            raise dndp_core.InputError(name, "", "there is no such example", "Use coquimbo.")
+        study = write_coquimbo(folder)
+        return f"Wrote {study}. Its assumptions are in README.md beside it."
+
+    run(job, False, False, False)
+
+
+def _run(function: str, section: str | None, given: dict[str, Any]) -> None:
+    """Flags are named as the study's keys: of [solver], or else of the command's section."""
+    given = dict(given)
+    places = {name: given.pop(name) for name in ("study", "trips", "out")}
+    lines, *manner = (given.pop(n) for n in ("settings", "as_json", "events", "stop_on_stdin"))
+    flags = {"solver": {name: given.pop(name, None) for name in _SOLVER_FLAGS}}
+    if section:
+        plans = [{"name": p or "nothing", "build": _split(p)} for p in given.pop("evaluate") or ()]
+        given |= {"plan": plans, "sweep": _split(given["sweep"] or "")}
+        flags[section] = {name: value for name, value in given.items() if value != []}
+
+    # The solver is imported inside the job, where Ctrl-C and errors are looked after.
     def job(**hooks: Any) -> Any:
         from dndp_core.study.study_file import merged
 
-        settings: dict[str, Any] = {}
-        for table in (*map(_setting, lines or ()), more):
-            settings = merged(settings, table)
-        return getattr(dndp_core, name)(study, settings=settings, **arguments, **hooks)
+        settings = reduce(merged, (*map(_setting, lines or ()), flags), dict[str, Any]())
+        return getattr(dndp_core, function)(settings=settings, **places, **hooks)
 
-    return job
+    run(job, *manner)
 
 
 def _setting(line: str) -> dict[str, Any]:

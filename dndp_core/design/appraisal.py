@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
+from dndp_core.design.evaluation import Evaluation
 from dndp_core.design.evaluator import BATCH_SIZE, Evaluator
 from dndp_core.design.ranking import TIE
 from dndp_core.model.conflicts import find_conflicts
@@ -27,8 +28,7 @@ class Worth:
 @dataclass(frozen=True)
 class BuildStep:
     option: Choice
-    plan: Plan  # all that is built after this step
-    time: float
+    evaluation: Evaluation  # of all that is built after this step
 
 
 def benefit_per_cost(benefit: float, cost: float) -> float:
@@ -96,12 +96,12 @@ def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
         # Projects that require each other are never ready; one of them has to come first.
         ready = ready or list(yields)
         tried = ready[: max(BATCH_SIZE, sum(yields[option] == inf for option in ready))]
-        times = {}
+        evaluations = {}
         for option, each in zip(tried, evaluator.evaluate([larger[o] for o in tried]), strict=True):
-            times[option] = each.time
+            evaluations[option] = each
             benefit = time - each.time if each.time < inf else -inf
             yields[option] = benefit_per_cost(benefit, candidates.costs[option])
         chosen = max(tried, key=lambda option: yields[option])
-        current, time = larger[chosen], times[chosen]
+        current, time = larger[chosen], evaluations[chosen].time
         del yields[chosen]
-        yield BuildStep(chosen, current, time)
+        yield BuildStep(chosen, evaluations[chosen])

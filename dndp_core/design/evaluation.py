@@ -4,12 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
-import numpy as np
-
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts
-from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan
 from dndp_core.model.rules import Limit
 
@@ -26,7 +23,6 @@ class Evaluation:
     floor: float  # proven: the plan's time is no less. Equal to `time` if that is exact
     gap: float
     is_final: bool  # solved as far as asked, or as far as the solver gets
-    scenario_times: tuple[float, ...] = ()
     outcomes: tuple[float, ...] = ()  # by limit
 
 
@@ -76,7 +72,7 @@ def solve_plan(
     if floor is None:
         floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
     outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
-    return Evaluation(plan, time, floor, reached, not unfinished, times, outcomes), equilibria
+    return Evaluation(plan, time, floor, reached, not unfinished, outcomes), equilibria
 
 
 def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:
@@ -86,6 +82,8 @@ def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question
     elif question.estimate_gap is not None:
         is_close = equilibrium.gap <= question.estimate_gap
         equilibrium.step(max(gap, equilibrium.gap / 10 if is_close else question.estimate_gap))
+    elif not problem.has_floor:
+        equilibrium.step(gap)
     elif len(problem.models) == 1:
         equilibrium.step(gap, question.cutoff / problem.models[0].weight)
     else:
@@ -97,6 +95,8 @@ def _floor_if_answered(
 ) -> float | None:
     gap = max(each.gap for each in equilibria)
     if question.cutoff == inf or gap == inf:
+        return None
+    if not (problem.has_floor if question.estimate_gap is None else gap <= question.estimate_gap):
         return None
     time = _weighted(problem, [each.total_time() for each in equilibria])
     if question.estimate_gap is not None:
@@ -122,7 +122,8 @@ def _weighted(problem: DesignProblem, values: Sequence[float]) -> float:
 def _outcome(limit: Limit, equilibria: list[Equilibrium]) -> float:
     total = 0.0
     for weight, equilibrium in zip(limit.scenario_weights, equilibria, strict=True):
-        per_pce: Floats = limit.class_factors / equilibrium.assignment.demand.pce
-        by_link = equilibrium.loads.cost if limit.link_weights is None else limit.link_weights
-        total += weight * np.dot(per_pce @ equilibrium.flows, by_link)
+        traffic = equilibrium.traffic()
+        by_link = traffic.times if limit.link_weights is None else limit.link_weights
+        total += weight * (limit.class_factors / traffic.demand.pce @ traffic.flows @ by_link)
+        total += weight * traffic.transit_time if limit.counts_passengers else 0.0
     return float(total)

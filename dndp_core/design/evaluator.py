@@ -7,12 +7,12 @@ from functools import partial
 from math import inf
 
 from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.workers import start_jobs
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.evaluation import Evaluation, Question, solve_plan
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts, WarmStarts
-from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan
 
 # Plans of one batch restart from earlier batches only. The size is fixed, so that results do not
@@ -21,8 +21,8 @@ BATCH_SIZE = 8
 MAX_CACHED = 200_000
 EXACT = Question()
 
-Flows = tuple[Floats, ...]  # by scenario: [class, link] in PCE
-Listener = Callable[[Evaluation, Flows], None]
+Traffics = tuple[Traffic, ...]  # by scenario
+Listener = Callable[[Evaluation, Traffics], None]
 Solved = tuple[Evaluation, list[Equilibrium]]
 
 
@@ -35,7 +35,7 @@ class Evaluator:
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
         self._warm_starts = WarmStarts(len(problem.candidates))
         self._pool = pool
-        self.today, self.today_flows = self.insist_on(problem.candidates.nothing)
+        self.today, self.today_traffic = self.insist_on(problem.candidates.nothing)
 
     def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
         """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
@@ -75,11 +75,11 @@ class Evaluator:
         known = self.today if plan == self.today.plan else self.cache.get(plan)
         return known.time if known and known.is_final else None
 
-    def insist_on(self, plan: Plan) -> tuple[Evaluation, Flows]:
+    def insist_on(self, plan: Plan) -> tuple[Evaluation, Traffics]:
         """Evaluate a plan without which there is no result. Only Cancel stops this."""
         starts, check = self._warm_starts.nearest(plan), self.allowance.check_cancel
         solved = solve_plan(self.problem, plan, starts, self.gap, EXACT, check)
-        return self._record(solved), tuple(each.flows for each in solved[1])
+        return self._record(solved), tuple(each.traffic() for each in solved[1])
 
     def _solve(self, question: Question, plan: Plan, starts: Starts | None) -> Solved | Exhausted:
         try:
@@ -99,5 +99,5 @@ class Evaluator:
         if evaluation.time < inf:
             self._warm_starts.add(evaluation.plan, tuple(each.warm_start() for each in equilibria))
         for listener in self.listeners:
-            listener(evaluation, tuple(each.flows for each in equilibria))
+            listener(evaluation, tuple(each.traffic() for each in equilibria))
         return evaluation

@@ -42,13 +42,17 @@ class DesignProblem:
     def models(self) -> tuple[ScenarioModel, ...]:
         return tuple(self._model(scenario) for scenario in self.scenarios)
 
+    @cached_property
+    def has_floor(self) -> bool:
+        return all(model.assignment.has_floor for model in self.models)
+
     def _model(self, scenario: Scenario) -> ScenarioModel:
-        variants = list_variants(scenario.links, self.candidates)
+        variants = list_variants(self.network, scenario.links, self.candidates)
         sites = variants.site_link
         site_ends = np.append(self.network.tail[sites], self.network.head[sites]).astype(np.int64)
         return ScenarioModel(
             scenario.weight,
-            Assignment.of(self.network, scenario.demand, site_ends),
+            Assignment.of(self.network, scenario.demand, scenario.transit, site_ends),
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
         )
@@ -83,6 +87,10 @@ class Constraints:
             if not plan[project] and not self.broken_by(larger):
                 plan = larger
         return plan
+
+    def is_beyond_repair(self, plan: Plan) -> bool:
+        """Whether the plan breaks a rule that building more cannot meet again."""
+        return any(rule.usage.min() >= 0.0 for rule in self.broken_by(plan))
 
     def broken_by(self, plan: Plan) -> list[Rule]:
         return [rule for rule in self.rules if not rule.allows(plan)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from dndp_core.design.evaluation import Evaluation
-from dndp_core.design.evaluator import Flows
+from dndp_core.design.evaluator import Traffics
 from dndp_core.design.problem import Constraints
 from dndp_core.model.projects import Candidates
 from dndp_core.model.rules import LIMIT_TOLERANCE
@@ -20,7 +20,7 @@ SPARE_PLACES = 20
 class RankedPlan:
     evaluation: Evaluation
     cost: float
-    flows: Flows
+    traffic: Traffics
 
     @property
     def time(self) -> float:
@@ -49,7 +49,7 @@ class Ranking:
         self._places = max(wanted, SHOWN_PLANS) + SPARE_PLACES
         self._unconverged_floor = self._least_time = inf
 
-    def offer(self, evaluation: Evaluation, flows: Flows) -> None:
+    def offer(self, evaluation: Evaluation, traffic: Traffics) -> None:
         if not evaluation.is_final or evaluation.time == inf:
             return
         if self.constraints.broken_by(evaluation.plan):
@@ -61,7 +61,7 @@ class Ranking:
         if len(self.plans) == self._places and evaluation.time > self.plans[-1].time * (1 + TIE):
             return
         others = [each for each in self.plans if each.evaluation.plan != evaluation.plan]
-        newcomer = RankedPlan(evaluation, self.candidates.cost(evaluation.plan), flows)
+        newcomer = RankedPlan(evaluation, self.candidates.cost(evaluation.plan), traffic)
         self.plans = _in_rank_order([*others, newcomer])[: self._places]
         self._least_time = min(each.time for each in self.plans)
 
@@ -71,6 +71,11 @@ class Ranking:
 
     def raise_bound(self, bound: float) -> None:
         self.rest_bound, self.has_bound = max(self.rest_bound, bound), True
+
+    def conclude(self, bound: float) -> None:
+        """Every plan has been offered, or is proven to take `bound` or longer."""
+        self.raise_bound(bound)
+        self.is_complete = True
 
     @property
     def best(self) -> RankedPlan | None:

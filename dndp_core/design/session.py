@@ -1,14 +1,16 @@
 """What all methods share during one run: the evaluator, the rankings and the progress reports."""
 
-from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
 from dndp_core.design.evaluation import Evaluation
-from dndp_core.design.evaluator import Evaluator, Flows
+from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.ranking import Ranking
+from dndp_core.design.settings import DesignSettings
 from dndp_core.model.progress import Progress, ProgressListener
 
+SCREENING_GAP = 1e-6
+LOOSEST_SCREENING_GAP = 1e-3
 SECONDS_BETWEEN_REPORTS = 0.2
 _MESSAGES = {
     "search": "Searching for good plans",
@@ -29,11 +31,12 @@ class Session:
         self,
         evaluator: Evaluator,
         rankings: list[Ranking],
-        screening_gap: float,
+        settings: DesignSettings,
         listener: ProgressListener,
     ) -> None:
         """The first ranking is for the study's budget, and any others for a sweep."""
-        self.evaluator, self.rankings, self.screening_gap = evaluator, rankings, screening_gap
+        self.evaluator, self.rankings, self.settings = evaluator, rankings, settings
+        self.screening_gap = min(max(settings.gap, SCREENING_GAP), LOOSEST_SCREENING_GAP)
         self.problem, self.allowance = evaluator.problem, evaluator.allowance
         self.candidates = self.problem.candidates
         self.history: list[Milestone] = []
@@ -41,10 +44,10 @@ class Session:
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
         evaluator.listeners.append(self.hear)
 
-    def hear(self, evaluation: Evaluation, flows: Flows) -> None:
+    def hear(self, evaluation: Evaluation, traffic: Traffics) -> None:
         if evaluation.is_final:
             for ranking in self.rankings:
-                ranking.offer(evaluation, flows)
+                ranking.offer(evaluation, traffic)
         self.report()
 
     def enter(self, stage: str) -> None:
@@ -64,7 +67,3 @@ class Session:
         self._fraction = max(self._fraction, allowance.share_used)
         selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
         self._listener(Progress(self.stage, _MESSAGES[self.stage], self._fraction, *now, selected))
-
-
-# A method is set up once per run, and then asked to fill the ranking of each budget in turn.
-Method = Callable[[Session], Callable[[Ranking], None]]

@@ -9,42 +9,27 @@ from dndp_core.design import appraisal
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Choice, Worth
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
-from dndp_core.design.evaluator import Evaluator, Flows
+from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import METHODS
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Milestone, Session
+from dndp_core.design.settings import DesignSettings
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import ProgressListener
-from dndp_core.model.projects import Plan
+from dndp_core.model.rules import Limit
 
-SCREENING_GAP = 1e-6
-LOOSEST_SCREENING_GAP = 1e-3
 # The appraisal is kept what it seems to need, but at most this share of the allowance.
 APPRAISAL_SHARE = 0.2
 # With a sweep, the study's own budget may first use this share of the allowance.
 MAIN_BUDGET_SHARE = 0.5
 
 
-@dataclass(frozen=True)
-class DesignSettings:
-    budget: float
-    method: str = "auto"
-    gap: float = 1e-10
-    tolerance: float = 1e-5
-    best_plans: int = 1
-    sweep: tuple[float, ...] = ()
-    named_plans: tuple[Plan, ...] = ()
-    time_limit: float = inf
-    max_equilibria: float = inf
-    threads: int = 1
-
-
 @dataclass
 class Design:
     today: Evaluation
-    today_flows: Flows
+    today_traffic: Traffics
     rankings: list[Ranking]  # for the budget, then for each other budget of the sweep
     named: list[Evaluation] = field(default_factory=list)
     worth: dict[Choice, Worth] = field(default_factory=dict)
@@ -71,7 +56,7 @@ def solve_design(
             named = [evaluator.insist_on(plan)[0] for plan in settings.named_plans]
         except Exhausted:
             raise StoppedError("Stopped before there was any result.") from None
-        design = Design(evaluator.today, evaluator.today_flows, session.rankings, named)
+        design = Design(evaluator.today, evaluator.today_traffic, session.rankings, named)
         _optimise(session, settings, design)
         if settings.method != "auto":
             # Any other method is asked for to see what it finds by itself.
@@ -87,10 +72,7 @@ def _open_session(
     evaluator: Evaluator, settings: DesignSettings, listener: ProgressListener
 ) -> Session:
     problem = evaluator.problem
-    caps = tuple(
-        limit.at_most * (today if limit.is_share_of_today else 1.0)
-        for limit, today in zip(problem.limits, evaluator.today.outcomes, strict=True)
-    )
+    caps = tuple(map(Limit.cap, problem.limits, evaluator.today.outcomes))
     rankings: list[Ranking] = []
     for budget in dict.fromkeys((settings.budget, *sorted(settings.sweep))):
         wanted = 1 if rankings else settings.best_plans
@@ -101,12 +83,10 @@ def _open_session(
                 cheapest_plan(problem.candidates, constraints) or ranking.least_plan
             )
         except NoPlanError:
-            ranking.raise_bound(inf)
-            ranking.is_complete = True
+            ranking.conclude(inf)
         rankings.append(ranking)
-    screening_gap = min(max(settings.gap, SCREENING_GAP), LOOSEST_SCREENING_GAP)
-    session = Session(evaluator, rankings, screening_gap, listener)
-    session.hear(evaluator.today, evaluator.today_flows)
+    session = Session(evaluator, rankings, settings, listener)
+    session.hear(evaluator.today, evaluator.today_traffic)
     if rankings[0].least_plan != evaluator.today.plan:
         evaluator.insist_on(rankings[0].least_plan)
     return session
@@ -115,9 +95,13 @@ def _open_session(
 def _optimise(session: Session, settings: DesignSettings, design: Design) -> None:
     """Share the allowance among the budgets; what one leaves goes to those that fell short."""
     allowance, main = session.allowance, session.rankings[0]
+    if len(session.candidates) == 0:
+        for ranking in session.rankings:
+            ranking.conclude(inf)
+        return
     needed = appraisal.equilibria_needed(session.candidates) * len(session.problem.scenarios)
     seconds = needed * allowance.seconds_used / max(allowance.equilibria_used, 1)
-    solve = METHODS[settings.method](session)
+    solve = METHODS[settings.method].start(session)
     with allowance.holding_back(
         min(seconds, APPRAISAL_SHARE * allowance.seconds),
         min(needed, APPRAISAL_SHARE * allowance.equilibria),

@@ -32,6 +32,7 @@ class Row:
     cells: Mapping[str, Any]  # by lower-case column; empty cells are left out
     decimal: str | None = "."  # None: the file does not show which mark it uses
     geometry: Any = None
+    crs: str | None = None
 
     def error(self, problem: str, cure: str) -> InputError:
         return InputError(self.file, self.place, problem, cure)

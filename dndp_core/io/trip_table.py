@@ -41,7 +41,7 @@ def choose_name(path: Path, kind: str, wanted: str | None, names: list[str]) -> 
         raise InputError(path, "", f"the file holds no {kind}", "Export the matrix again.")
     if wanted is None and len(names) > 1:
         problem = f"the file holds several {kind}s: {listing(names, most=30)}"
-        raise InputError(path, "", problem, f"Name one with '{kind}' in the study's [[class]].")
+        raise InputError(path, "", problem, f"Name one with '{kind}' beside the study's 'matrix'.")
     if wanted is not None and wanted not in names:
         raise InputError(path, "", f"there is no {kind} '{wanted}'", suggestion(wanted, names))
     return wanted or names[0]

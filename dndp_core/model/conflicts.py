@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+from dndp_core.model.bus_lanes import BUS_LANE, LANES, LEAST_LANES
 from dndp_core.model.projects import Candidates, Edit, Plan
 from dndp_core.model.variants import edits_by_link
 
@@ -31,5 +32,8 @@ def find_conflicts(candidates: Candidates) -> Iterator[Conflict]:
 
 
 def contradict(one: Edit, other: Edit) -> bool:
-    """Whether two edits of one link give a field different values."""
-    return any(other.values.get(name, value) != value for name, value in one.values.items())
+    """Whether two edits of one link give a field different values, or leave cars no lane."""
+    both = {**one.values, **other.values}
+    if BUS_LANE in both and both.get(LANES, LEAST_LANES) < LEAST_LANES:
+        return True
+    return any(both[name] != value for name, value in one.values.items())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dndp_core.model.arrays import Record
+from dndp_core.model.arrays import Flags, Record, Records
 from dndp_core.model.jit import inner_kernel
 
 LINK = np.dtype(
@@ -20,6 +20,11 @@ LINK = np.dtype(
 )
 # Stands for a capacity that the network leaves empty where it cannot matter.
 UNLIMITED_CAPACITY = 1e18
+
+
+def is_limited(links: Records) -> Flags:
+    """Scenarios scale capacities, so an unlimited one is known by its size."""
+    return links["capacity"] < UNLIMITED_CAPACITY * 1e-6
 
 
 @inner_kernel

@@ -1,6 +1,6 @@
 """The road network: one entry per direction of a link, the candidates' new links included."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,8 +8,18 @@ from dndp_core.model.arrays import Flags, Floats, Indices, Ints, Records
 
 
 @dataclass(frozen=True, eq=False)
+class HardCapacities:
+    is_hard: Flags  # by link
+    reach: float  # minutes: about the longest drive, which sets the scale of queues
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes and links are numbered from zero; the `_ids` arrays hold the user's numbers."""
+    """Nodes and links are numbered from zero; the `_ids` arrays hold the user's numbers.
+
+    The roads come first. After them stands a link for each possible bus lane, and under hard
+    capacities one last link for the trips that are not served.
+    """
 
     node_ids: Ints
     passable: Flags  # by node: False for a centroid that traffic may not drive through
@@ -19,6 +29,8 @@ class Network:
     directions: Ints  # 1 runs from the link's a_node to its b_node, -1 back
     links: Records  # of dtype LINK, as they are today: a candidate's new link admits no class
     bias: Floats  # [class, link], minutes
+    lane_roads: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # by bus lane
+    capacities: HardCapacities | None = None
 
     @property
     def node_count(self) -> int:
@@ -27,6 +39,35 @@ class Network:
     @property
     def link_count(self) -> int:
         return len(self.links)
+
+    @property
+    def road_count(self) -> int:
+        return self.link_count - len(self.lane_roads) - (self.capacities is not None)
+
+    @property
+    def lane_links(self) -> Ints:
+        return self.road_count + np.arange(len(self.lane_roads))
+
+    @property
+    def road_of(self) -> Ints:
+        """By link: itself, or the road that a bus lane belongs to."""
+        roads = np.arange(self.link_count)
+        roads[self.lane_links] = self.lane_roads
+        return roads
+
+    @property
+    def unserved_link(self) -> int:
+        return self.link_count - 1 if self.capacities else -1
+
+    @property
+    def is_hard(self) -> Flags:
+        return self.capacities.is_hard if self.capacities else np.zeros(self.link_count, bool)
+
+    def by_road(self, values: Floats) -> Floats:
+        """Add each bus lane's value to its road's, along the last axis."""
+        totals = values[..., : self.road_count].copy()
+        totals[..., self.lane_roads] += values[..., self.lane_links]
+        return totals
 
     def describe_link(self, link: int) -> str:
         tail, head = self.node_ids[self.tail[link]], self.node_ids[self.head[link]]

@@ -1,13 +1,14 @@
 """Projects, their options, and plans."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dndp_core.model.arrays import Flags, Floats, Ints
+from dndp_core.model.bus_lanes import BUS_LANE
 from dndp_core.model.jit import kernel
 
 # One choice per project: 0 leaves it unbuilt, and k builds its k-th option.
@@ -18,7 +19,10 @@ MAX_OPTIONS = 255
 
 @dataclass(frozen=True)
 class Edit:
-    """New values for fields of one link's record. Building and closing both set `access`."""
+    """New values for fields of one link's record, or for its lanes.
+
+    Building and closing both set `access`.
+    """
 
     link: int
     values: Mapping[str, float]
@@ -30,6 +34,11 @@ class Option:
     cost: float
     edits: tuple[Edit, ...]
     actions: tuple[str, ...] = ()
+
+    @property
+    def lane_roads(self) -> list[int]:
+        """The links that it gives a bus lane."""
+        return [edit.link for edit in self.edits if BUS_LANE in edit.values]
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,7 @@ class Project:
 @dataclass(frozen=True, eq=False)
 class Candidates:
     projects: tuple[Project, ...]
+    lanes_today: Mapping[int, float] = field(default_factory=dict)  # by link that may get a lane
 
     def __len__(self) -> int:
         return len(self.projects)

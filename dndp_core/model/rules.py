@@ -33,7 +33,11 @@ class Limit:
     link_weights: Floats | None  # None: the link's time at equilibrium
     scenario_weights: Floats
     at_most: float
-    is_share_of_today: bool = False
+    plus_share_of_today: float = 0.0
+    counts_passengers: bool = False  # their minutes are added
+
+    def cap(self, today: float) -> float:
+        return self.at_most + self.plus_share_of_today * today
 
 
 def with_rounding(at_most: float) -> float:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.model.arrays import Indices, Ints, Records
+from dndp_core.model.arrays import Indices, Ints, Record, Records
+from dndp_core.model.bus_lanes import BUS_LANE, LANES, become_lane, become_road
 from dndp_core.model.jit import allocating_kernel, kernel
+from dndp_core.model.network import Network
 from dndp_core.model.projects import Candidates, Choices, Edit
 
 MAX_VARIANTS_PER_LINK = 4096
@@ -37,8 +39,10 @@ def edits_by_link(candidates: Candidates) -> dict[int, dict[int, dict[int, list[
     return dict(edits)
 
 
-def list_variants(links: Records, candidates: Candidates) -> Variants:
+def list_variants(network: Network, links: Records, candidates: Candidates) -> Variants:
     sites = edits_by_link(candidates)
+    road_of = dict(zip(network.lane_links.tolist(), network.lane_roads.tolist(), strict=True))
+    sites |= {lane: sites[road] for lane, road in road_of.items()}
     first_variant, first_editor = [0], [0]
     projects: list[int] = []
     strides: list[int] = []
@@ -47,12 +51,13 @@ def list_variants(links: Records, candidates: Candidates) -> Variants:
         counts = [int(candidates.choice_counts[project]) for project in editors]
         projects += editors
         strides += [int(np.prod(counts[position + 1 :])) for position in range(len(counts))]
+        road = road_of.get(link, link)
         for choices in product(*map(range, counts)):
-            record = links[link].copy()
-            for by_choice, choice in zip(editors.values(), choices, strict=True):
-                for edit in by_choice.get(choice, ()):
-                    for name, value in edit.values.items():
-                        record[name] = value
+            chosen = zip(editors.values(), choices, strict=True)
+            edits = [edit for by_choice, choice in chosen for edit in by_choice.get(choice, ())]
+            record, layout = _edited(links[road], edits)
+            layout.setdefault(LANES, candidates.lanes_today.get(road, 0.0))
+            (become_road if link == road else become_lane)(record, layout)
             records.append(record)
         first_variant.append(len(records))
         first_editor.append(len(projects))
@@ -64,6 +69,15 @@ def list_variants(links: Records, candidates: Candidates) -> Variants:
         editor_stride=np.array(strides, np.int64),
         records=np.array(records, links.dtype),
     )
+
+
+def _edited(today: Record, edits: list[Edit]) -> tuple[Record, dict[str, float]]:
+    """The record of the whole direction, and what the edits say of its lanes."""
+    record, layout = today.copy(), dict[str, float]()
+    for edit in edits:
+        for name, value in edit.values.items():
+            (layout if name in (LANES, BUS_LANE) else record)[name] = value
+    return record, layout
 
 
 @kernel

@@ -10,12 +10,13 @@ from threadpoolctl import threadpool_limits
 
 from dndp_core.io.output_folder import check_folder
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.study.city import City
+from dndp_core.study.city_files import CityFiles
 from dndp_core.study.result import Result
+from dndp_core.study.run import Run
 from dndp_core.study.study_file import merged, read_study
 
 File = str | PathLike[str]
-Job = Callable[[City, int, ProgressListener, Callable[[], bool]], Result]
+Job = Callable[[CityFiles, Run], Result]
 
 
 def run_assignment(
@@ -27,6 +28,7 @@ def run_assignment(
     threads: int | None = None,
     time_limit: float | None = None,
     demand_scale: float | None = None,
+    capacitated: bool | None = None,
     altruism: float | None = None,
     settings: Mapping[str, Any] | None = None,
     on_progress: ProgressListener | None = None,
@@ -40,9 +42,9 @@ def run_assignment(
     from dndp_core.study.assign_job import assign_city
 
     solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
-    solver |= {"demand_scale": demand_scale, "altruism": altruism}
+    solver |= {"demand_scale": demand_scale, "capacitated": capacitated, "altruism": altruism}
     settings = merged(settings or {}, {"solver": solver})
-    return _run(assign_city, False, study, trips, out, settings, on_progress, is_cancelled)
+    return _run(assign_city, study, trips, out, settings, on_progress, is_cancelled)
 
 
 def run_design(
@@ -60,6 +62,7 @@ def run_design(
     threads: int | None = None,
     time_limit: float | None = None,
     demand_scale: float | None = None,
+    capacitated: bool | None = None,
     settings: Mapping[str, Any] | None = None,
     on_progress: ProgressListener | None = None,
     is_cancelled: Callable[[], bool] | None = None,
@@ -72,23 +75,58 @@ def run_design(
     """
     from dndp_core.study.design_job import design_city
 
-    solver = {
-        "gap": gap,
-        "threads": threads,
-        "time_limit": time_limit,
-        "demand_scale": demand_scale,
-    }
-    design: dict[str, Any] = {"budget": budget, "method": method, "best_plans": best_plans}
-    design |= {"sweep": sweep, "max_equilibria": max_equilibria}
-    if evaluate:
-        design["plan"] = [{"name": name, "build": build} for name, build in evaluate.items()]
+    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
+    solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
+    design = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
     settings = merged(settings or {}, {"solver": solver, "design": design})
-    return _run(design_city, True, study, trips, out, settings, on_progress, is_cancelled)
+    return _run(design_city, study, trips, out, settings, on_progress, is_cancelled)
+
+
+def run_lanes(
+    study: File,
+    *,
+    trips: File | None = None,
+    out: File | None = None,
+    budget: float | str | None = None,
+    method: str | None = None,
+    best_plans: int | None = None,
+    sweep: Sequence[float | str] | None = None,
+    evaluate: Mapping[str, Sequence[str]] | None = None,
+    max_equilibria: int | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    demand_scale: float | None = None,
+    capacitated: bool | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_progress: ProgressListener | None = None,
+    is_cancelled: Callable[[], bool] | None = None,
+) -> Result:
+    """Choose the best bus lanes within the budget. Arguments are as for `run_design`."""
+    from dndp_core.study.lanes.job import design_lanes
+
+    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
+    solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
+    lanes = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
+    settings = merged(settings or {}, {"solver": solver, "lanes": lanes})
+    return _run(design_lanes, study, trips, out, settings, on_progress, is_cancelled)
+
+
+def _question(
+    budget: float | str | None,
+    method: str | None,
+    best_plans: int | None,
+    sweep: Sequence[float | str] | None,
+    evaluate: Mapping[str, Sequence[str]] | None,
+    max_equilibria: int | None,
+) -> dict[str, Any]:
+    plans = [{"name": name, "build": build} for name, build in (evaluate or {}).items()]
+    keys: dict[str, Any] = {"budget": budget, "method": method, "best_plans": best_plans}
+    return keys | {"sweep": sweep, "max_equilibria": max_equilibria, "plan": plans or None}
 
 
 def _run(
     job: Job,
-    with_candidates: bool,
     study: File,
     trips: File | None,
     out: File | None,
@@ -98,16 +136,16 @@ def _run(
 ) -> Result:
     listener = on_progress or (lambda _: None)
     listener(Progress("read", "Reading the study"))
-    city = City(read_study(Path(study), Path(trips) if trips else None, settings), with_candidates)
+    files = CityFiles(read_study(Path(study), Path(trips) if trips else None, settings))
     if out is not None:
-        check_folder(Path(out), city.files)
+        check_folder(Path(out), [*files.paths, *files.study.candidate_files()])
         # A broken node file should stop the run now, and not after it.
-        _ = city.geography.shapes
+        _ = files.geography.shapes
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
-    threads = city.study.keys.solver.threads or _core_count()
+    threads = files.study.keys.solver.threads or _core_count()
     # Our matrices are small: BLAS's own threads would only take cores from ours.
     with threadpool_limits(1):
-        result = job(city, threads, listener, is_cancelled or (lambda: False))
+        result = job(files, Run(threads, listener, is_cancelled or (lambda: False)))
     if out is not None:
         listener(Progress("write", "Writing the results", 1.0))
         result.write(out)

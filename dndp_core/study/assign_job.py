@@ -1,45 +1,38 @@
 """`assign`: the equilibrium of today's network."""
 
-from collections.abc import Callable
 from math import inf, log
 from typing import Any
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.published_itt import PublishedItt
+from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.workers import helper_threads
 from dndp_core.design.allowance import Allowance
 from dndp_core.io.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.study.city import City
-from dndp_core.study.link_layers import Traffic, flow_layers, link_lines, totals
+from dndp_core.study.city_files import CityFiles
+from dndp_core.study.link_layers import flow_layers, link_lines, totals
+from dndp_core.study.queue_layers import queue_layers, queue_values
 from dndp_core.study.result import Result
+from dndp_core.study.run import Run
 from dndp_core.study.summary import summarise_assignment
 from dndp_core.study.warm_up import warm_up_assignment
 
 DEFAULT_GAP = 1e-8
 
 
-def assign_city(
-    city: City, threads: int, listener: ProgressListener, is_cancelled: Callable[[], bool]
-) -> Result:
-    solver = city.study.keys.solver
+def assign_city(files: CityFiles, run: Run) -> Result:
+    city, solver = City(files, files.project_rows(False)), files.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
-    warm_up_assignment()
-    allowance = Allowance(solver.time_limit or inf, is_cancelled=is_cancelled)
-    listener(Progress("assign", "Assigning", 0.0))
-    with helper_threads(threads) as pool:
-        equilibria = []
-        for scenario in city.scenarios:
-            assignment = Assignment.of(city.network, scenario.demand)
-            links = scenario.scaled(scenario.links)
-            equilibria.append(Equilibrium(assignment, links, None, solver.altruism, pool, threads))
-            equilibria[-1].step(gap, passes=1)
-            city.require_paths(scenario, equilibria[-1])
-        stopped = _converge(equilibria, gap, allowance, listener)
+    equilibria, allowance = assign_today(city, gap, run, solver.time_limit or inf)
     seconds, reached = allowance.seconds_used, max(each.gap for each in equilibria)
-    traffic = [Traffic(each.assignment.demand, each.loads.links, each.flows) for each in equilibria]
-    warnings = list(city.warnings)
-    if reached > gap:
+    traffic = [each.traffic() for each in equilibria]
+    warnings, stopped = list(files.warnings), None
+    if any(each.can_approach(gap) for each in equilibria):
+        stopped = "cancelled" if allowance.is_cancelled() else "time_limit"
+    if not all(each.has_met(gap) for each in equilibria):
         warnings.append(
             f"The equilibrium did not converge: its gap is {reached:.1e}, and {gap:.1e} was asked."
         )
@@ -55,13 +48,14 @@ def assign_city(
     values = {
         "command": "assign",
         **totals(city, traffic),
+        **queue_values(city, traffic),
         "beckmann": sum(
-            s.weight * _beckmann(e) for s, e in zip(city.scenarios, equilibria, strict=True)
+            s.weight * _beckmann(t) for s, t in zip(city.scenarios, traffic, strict=True)
         ),
         "relative_gap": reached,
         "iterations": max(len(each.gaps) for each in equilibria),
         "altruism": solver.altruism,
-        "intrazonal_trips": city.intrazonal_trips,
+        "intrazonal_trips": files.intrazonal_trips,
         "scenarios": scenarios,
         "seconds": seconds,
         "stopped": stopped,
@@ -69,37 +63,63 @@ def assign_city(
     }
     gaps = [each.gaps for each in equilibria]
     return Result(
-        values, summarise_assignment, lambda: _layers(city, traffic, gaps, scenarios), city.files
+        values, summarise_assignment, lambda: _layers(city, traffic, gaps, scenarios), files.paths
     )
+
+
+def assign_today(
+    city: City, gap: float, run: Run, seconds: float
+) -> tuple[list[Equilibrium], Allowance]:
+    """Each scenario's equilibrium. However early it is stopped, every trip is on the network."""
+    solver = city.study.keys.solver
+    is_published = solver.capacitated and solver.queue_update == "published"
+    warm_up_assignment()
+    allowance, equilibria = Allowance(seconds, is_cancelled=run.is_cancelled), []
+    run.listener(Progress("assign", "Assigning", 0.0))
+    with helper_threads(run.threads) as pool:
+        for scenario in city.scenarios:
+            equilibrium = (PublishedItt if is_published else Equilibrium)(
+                Assignment.of(city.network, scenario.demand, scenario.transit),
+                scenario.scaled(scenario.links),
+                altruism=solver.altruism,
+                pool=pool,
+                threads=run.threads,
+            )
+            equilibrium.step(gap, passes=1)
+            city.require_paths(scenario, equilibrium)
+            equilibria.append(equilibrium)
+        _converge(equilibria, gap, allowance, run.listener)
+    return equilibria, allowance
 
 
 def _converge(
     equilibria: list[Equilibrium], gap: float, allowance: Allowance, listener: ProgressListener
-) -> str | None:
-    """Returns why it stopped early, if it did. Every trip is on the network in any case."""
+) -> None:
     fraction = 0.0
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
         if all(each.is_loaded for each in equilibria):
             if allowance.is_time_up():
-                return "cancelled" if allowance.is_cancelled() else "time_limit"
+                return
             reached = max(each.gap for each in equilibria)
-            fraction = max(fraction, log(reached) / log(gap))
+            fraction = max(fraction, log(max(reached, gap)) / log(gap))
             message = f"Assigning: relative gap {reached:.1e}"
             listener(Progress("assign", message, fraction, allowance.seconds_used))
         for equilibrium in unfinished:
             equilibrium.step(gap)
-    return None
 
 
-def _beckmann(equilibrium: Equilibrium) -> float:
-    bias = float((equilibrium.flows * equilibrium.assignment.bias).sum())
-    return beckmann_value(equilibrium.loads.links, equilibrium.loads.flow) + bias
+def _beckmann(traffic: Traffic) -> float:
+    """Of the roads alone: without queues or unserved trips."""
+    roads = slice(traffic.network.road_count)
+    bias = float((traffic.flows * traffic.network.bias).sum())
+    return beckmann_value(traffic.links[roads], traffic.flows.sum(axis=0)[roads]) + bias
 
 
 def _layers(
     city: City, traffic: list[Traffic], gaps: list[list[float]], scenarios: list[dict[str, Any]]
 ) -> dict[str, Layer]:
-    layers = flow_layers(city, link_lines(city), traffic)
+    lines = link_lines(city)
+    layers = flow_layers(city, lines, traffic) | queue_layers(city, lines, traffic)
     steps = [
         {"scenario": scenario.name, "iteration": iteration, "relative_gap": gap}
         for scenario, own in zip(city.scenarios, gaps, strict=True)

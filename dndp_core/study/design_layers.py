@@ -8,8 +8,11 @@ import numpy as np
 from dndp_core.io.geopackage import Layer
 from dndp_core.model.arrays import Records
 from dndp_core.study.design_report import DesignReport
+from dndp_core.study.lanes.layer import priority_lanes
 from dndp_core.study.link_layers import flow_layers, link_lines, on_map
+from dndp_core.study.queue_layers import queue_layers
 from dndp_core.study.summary import plan_labels
+from dndp_core.study.transit import ROUTE_COLUMNS
 
 
 def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:
@@ -31,6 +34,7 @@ _TABLES = {
     "build_order": _types(whole="step")
     | _types("project option", real="cost cumulative_cost total_travel_time cumulative_benefit"),
     "scenarios": _types("name", real="weight baseline_travel_time total_travel_time benefit"),
+    "routes": _types("scenario") | ROUTE_COLUMNS,
     "limits": _types("name", real="at_most baseline value"),
     "classes": _types("name", real="trips baseline_vehicle_minutes vehicle_minutes bias_minutes"),
 }
@@ -41,7 +45,7 @@ def design_layers(report: DesignReport) -> dict[str, Layer]:
     city, records = report.city, report.values["candidates"]
     lines = link_lines(city)
     shapes = _option_shapes(report, lines)
-    is_chosen = np.array([record["selected"] for record in records])
+    is_chosen = np.array([record["selected"] for record in records], bool)
     chosen = [record for record in records if record["selected"]]
     layers = {
         name: on_map(city, Layer.of_rows(_CANDIDATE, rows), geometry, "MultiLineString")
@@ -51,6 +55,10 @@ def design_layers(report: DesignReport) -> dict[str, Layer]:
         )
     }
     layers |= flow_layers(city, lines, report.after, report.before)
+    layers |= queue_layers(city, lines, report.after)
+    if report.command == "lanes" or len(city.network.lane_roads):
+        states = report.before[0], report.after[0]
+        layers["priority_lanes"] = priority_lanes(city, lines, report.plan, *states)
     for name, types in _TABLES.items():
         if rows := report.values[name]:
             layers[name] = Layer.of_rows(types, [_flattened(row) for row in rows])

@@ -1,19 +1,26 @@
 """A finished design, as the keys of a result."""
 
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 from typing import Any
 
+import numpy as np
+
+from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
-from dndp_core.design.evaluator import Flows
+from dndp_core.design.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
-from dndp_core.design.solve import Design, DesignSettings
+from dndp_core.design.settings import DesignSettings
+from dndp_core.design.solve import Design
 from dndp_core.model.errors import listing
-from dndp_core.model.projects import Plan, built
+from dndp_core.model.projects import built
 from dndp_core.study.city import City
-from dndp_core.study.link_layers import Traffic, totals
+from dndp_core.study.link_layers import totals
+from dndp_core.study.queue_layers import queue_values
+from dndp_core.study.transit import route_rows
 
 Record = dict[str, Any]
 
@@ -22,14 +29,21 @@ class DesignReport:
     """The design must have a best plan."""
 
     def __init__(
-        self, city: City, problem: DesignProblem, settings: DesignSettings, design: Design
+        self,
+        city: City,
+        command: str,
+        problem: DesignProblem,
+        settings: DesignSettings,
+        design: Design,
     ) -> None:
-        self.city, self.problem, self.settings, self.design = city, problem, settings, design
+        self.city, self.command, self.problem = city, command, problem
+        self.settings, self.design = settings, design
         self.candidates, self.ranking = problem.candidates, design.rankings[0]
         self.best = self.ranking.plans[0]
-        self.plan, self.today = self.best.evaluation.plan, design.today.time
-        self.before = self._traffic(self.candidates.nothing, design.today_flows)
-        self.after = self._traffic(self.plan, self.best.flows)
+        self._favours_transit = command == "lanes" and bool(city.study.keys.lanes.accept_loss)
+        self.plan, self.today = self.best.evaluation.plan, self._total(design.today)
+        self.before = self._with_own_weights(design.today_traffic)
+        self.after = self._with_own_weights(self.best.traffic)
 
     @cached_property
     def values(self) -> Record:
@@ -37,15 +51,24 @@ class DesignReport:
         before, after = totals(self.city, self.before), totals(self.city, self.after)
         for own, today in zip(after["classes"], before["classes"], strict=True):
             own["baseline_vehicle_minutes"] = today["vehicle_minutes"]
+        queued_today = queue_values(self.city, self.before)
         return {
-            "command": "design",
+            "command": self.command,
+            "objective": "transit_travel_time" if self._favours_transit else "total_travel_time",
             "method": settings.method,
             "status": _status(self.ranking),
             **after,
             **self._describe(self.best.evaluation),
             "budget": settings.budget,
             "baseline_travel_time": self.today,
+            "baseline_road_travel_time": before["road_travel_time"],
             "baseline_transit_travel_time": before["transit_travel_time"],
+            **queue_values(self.city, self.after),
+            **{
+                f"baseline_{key}": value
+                for key, value in queued_today.items()
+                if key != "unserved_minutes"
+            },
             "lower_bound": bound,
             "optimality_gap": None if bound is None else 1.0 - bound / (self.best.time or 1.0),
             "tolerance": settings.tolerance,
@@ -53,20 +76,29 @@ class DesignReport:
             "equilibria": design.equilibria,
             "seconds": design.seconds,
             "stopped": design.stopped,
-            "intrazonal_trips": self.city.intrazonal_trips,
+            "intrazonal_trips": self.city.files.intrazonal_trips,
             "candidates": self._candidates(),
             "build_order": self._build_order(),
             "plans": self._plans(),
             "named_plans": self._named_plans(),
             "budget_sweep": self._sweep(),
             "scenarios": self._scenarios(),
+            "routes": self._routes(),
             "limits": self._limits(),
-            "warnings": [*self.city.warnings, *self._warnings()],
+            "warnings": [*self.city.files.warnings, *self._warnings()],
         } | ({} if self.best.time else {"optimality_gap": 0.0})
 
-    def _traffic(self, plan: Plan, flows: Flows) -> list[Traffic]:
-        pairs = zip(self.problem.models, flows, strict=True)
-        return [Traffic(model.assignment.demand, model.links(plan), own) for model, own in pairs]
+    def _with_own_weights(self, traffic: Traffics) -> list[Traffic]:
+        pairs = zip(self.city.scenarios, traffic, strict=True)
+        return [replace(own, demand=scenario.demand) for scenario, own in pairs]
+
+    def _total(self, evaluation: Evaluation) -> float:
+        """Where the aim is the passengers' time alone, the total is the last limit's outcome."""
+        return (
+            evaluation.outcomes[-1]
+            if self._favours_transit and evaluation.outcomes
+            else evaluation.time
+        )
 
     def _describe(self, evaluation: Evaluation) -> Record:
         chosen = [(self.candidates.projects[p], choice) for p, choice in built(evaluation.plan)]
@@ -75,8 +107,8 @@ class DesignReport:
             "selected": list(options),
             "selected_options": {project: option for project, option in options.items() if option},
             "cost": self.candidates.cost(evaluation.plan),
-            "total_travel_time": evaluation.time,
-            "benefit": self.today - evaluation.time,
+            "total_travel_time": self._total(evaluation),
+            "benefit": self.today - self._total(evaluation),
         }
 
     def _option(self, project: int, choice: int) -> Record:
@@ -113,9 +145,9 @@ class DesignReport:
             {"step": rank}
             | self._option(*step.option)
             | {
-                "cumulative_cost": self.candidates.cost(step.plan),
-                "total_travel_time": step.time,
-                "cumulative_benefit": self.today - step.time,
+                "cumulative_cost": self.candidates.cost(step.evaluation.plan),
+                "total_travel_time": self._total(step.evaluation),
+                "cumulative_benefit": self.today - self._total(step.evaluation),
             }
             for rank, step in enumerate(self.design.build_order, start=1)
         ]
@@ -131,7 +163,8 @@ class DesignReport:
 
     def _named_plans(self) -> list[Record]:
         records = []
-        for section, known in zip(self.city.study.keys.design.plan, self.design.named, strict=True):
+        sections = self.city.study.question(self.command).plan
+        for section, known in zip(sections, self.design.named, strict=True):
             broken = [rule.description for rule in self.ranking.constraints.broken_by(known.plan)]
             broken += [self.problem.limits[i].name for i in self.ranking.broken_limits(known)]
             broken += ["a path for every trip"] if known.time == inf else []
@@ -161,7 +194,7 @@ class DesignReport:
         return records
 
     def _scenarios(self) -> list[Record]:
-        times = self.design.today.scenario_times, self.best.evaluation.scenario_times
+        times = ([each.total_time for each in state] for state in (self.before, self.after))
         return [
             {
                 "name": scenario.name,
@@ -173,6 +206,14 @@ class DesignReport:
             for scenario, before, after in zip(self.problem.scenarios, *times, strict=True)
         ]
 
+    def _routes(self) -> list[Record]:
+        return [
+            {"scenario": scenario.name} | row
+            for scenario, old, new in zip(self.city.scenarios, self.before, self.after, strict=True)
+            if scenario.transit and old.rides and new.rides
+            for row in route_rows(scenario.transit, old.rides, new.rides)
+        ]
+
     def _limits(self) -> list[Record]:
         outcomes = self.ranking.caps, self.design.today.outcomes, self.best.evaluation.outcomes
         return [
@@ -182,19 +223,24 @@ class DesignReport:
 
     def _warnings(self) -> list[str]:
         warnings, candidates = [], self.candidates
-        links = [scenario.links for scenario in self.problem.scenarios]
-        free, on_bus_routes = [], []
+        loads = [s.links["passengers"] + s.links["background"] for s in self.problem.scenarios]
+        has_buses = np.any(loads, axis=0)
+        free, on_bus_routes, without_buses = [], [], []
         for project, choice, option in candidates.options():
             label = candidates.projects[project].label(choice)
             closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
             if option.cost == 0.0:
                 free.append(label)
-            if any((own["passengers"][closed] + own["background"][closed]).any() for own in links):
+            if has_buses[closed].any():
                 on_bus_routes.append(label)
+            if not has_buses[option.lane_roads].all():
+                without_buses.append(label)
         if free:
             warnings.append(f"These candidates cost nothing: {listing(free)}.")
         if on_bus_routes:
             warnings.append(f"Buses keep running on the links closed by: {listing(on_bus_routes)}.")
+        if without_buses:
+            warnings.append(f"No bus runs on some of the lanes of: {listing(without_buses)}.")
         gap = max(self.best.evaluation.gap, self.design.today.gap)
         if gap > EXACT_GAP:
             warnings.append(f"An equilibrium did not converge: its relative gap is {gap:.1e}.")

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from dndp_core.io.candidate_table import Row
-from dndp_core.io.link_table import LinkTable
 from dndp_core.model.arrays import Records
+from dndp_core.model.bus_lanes import LANES
 from dndp_core.model.errors import listing, suggestion
 from dndp_core.model.network import positions_of
 from dndp_core.model.projects import Edit
-from dndp_core.study.geography import Geography
+from dndp_core.study.city_files import CityFiles
+from dndp_core.study.lanes.edits import paint
 from dndp_core.study.link_records import (
     access_for,
     conical_beta,
@@ -22,9 +23,8 @@ from dndp_core.study.link_records import (
     kilometres_per_length,
     parameter_sources,
 )
-from dndp_core.study.study_file import Study
 
-ACTIONS = ("new", "change", "close")
+ACTIONS = ("new", "change", "close", "bus_lane")
 _COLUMN_OF = {"free_time": "time", "capacity": "capacity", "alpha": "alpha", "beta": "beta"}
 
 
@@ -43,10 +43,9 @@ class NewLink:
 class EditReader:
     """Reads rows one by one. New links are numbered after the network's, in `new_links`."""
 
-    def __init__(
-        self, study: Study, table: LinkTable, links: Records, geography: Geography, rows: list[Row]
-    ) -> None:
-        self._study, self._table, self._links, self._geography = study, table, links, geography
+    def __init__(self, files: CityFiles, rows: list[Row]) -> None:
+        self._files, self._links, self._geography = files, files.links, files.geography
+        self._study, self._table = study, table = files.study, files.table
         self._link_ids = table.link_id[table.directed[0]]
         given_ids = [row.whole_number("link_id") or 0 for row in rows]
         self._last_id = max(int(table.link_id.max(initial=0)), *given_ids, 0)
@@ -57,8 +56,6 @@ class EditReader:
 
     def edits(self, row: Row) -> list[Edit]:
         action = row.text("action").lower()
-        if action == "bus_lane":
-            raise row.error("this release cannot design bus lanes", "Remove the row.")
         if action not in ACTIONS:
             raise row.error(f"the action '{action}' is unknown", suggestion(action, ACTIONS))
         if row.number("capacity_max") is not None or row.number("cost_per_capacity"):
@@ -66,8 +63,18 @@ class EditReader:
             raise row.error("this release cannot choose a capacity freely", cure)
         if action == "new":
             return self._build(row)
+        if action == "bus_lane":
+            return [paint(self._files, row, link) for link in self._existing_links(row)]
         edit = self._close if action == "close" else self._change
         return [edit(row, link) for link in self._existing_links(row)]
+
+    def usual_cost(self, row: Row) -> float | None:
+        """Only bus lanes have one: by length."""
+        if row.text("action").lower() != "bus_lane":
+            return None
+        lengths = self._files.amounts(self._table.default_fields["length"], "a bus lane's cost")
+        per_length = self._study.keys.lanes.cost_per_km * kilometres_per_length(self._study)
+        return per_length * float(lengths[self._existing_links(row)].sum()) or None
 
     def new_link_length(self, row: Row, a_node: int, b_node: int) -> float:
         """In the unit of the network's lengths: as given, else along the line."""
@@ -145,7 +152,8 @@ class EditReader:
             raise row.error("the row changes nothing", cure)
         record = self._links[link : link + 1]
         self._require_sound(row, record, values)
-        return Edit(link, values)
+        lanes = row.number("lanes")
+        return Edit(link, values if lanes is None else values | {LANES: lanes})
 
     def _close(self, row: Row, link: int) -> Edit:
         modes = row.text("modes")

@@ -1,6 +1,6 @@
 """Shapes of the network and of the candidates, read only when a run needs them."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,28 +13,20 @@ SNAP_METRES = 25.0
 
 
 class Geography:
-    def __init__(self, table: LinkTable, candidate_crs: str | None) -> None:
-        self._table, self._candidate_crs = table, candidate_crs
+    def __init__(self, table: LinkTable) -> None:
+        self._table = table
 
     @cached_property
     def shapes(self) -> Shapes | None:
         return self._table.read_shapes()
 
-    @cached_property
-    def _to_network(self) -> Any:
-        from pyproj import Transformer
+    @property
+    def _crs(self) -> str | None:
+        return self.shapes.crs if self.shapes else None
 
-        if not (self.shapes and self.shapes.crs and self._candidate_crs):
-            return None
-        return Transformer.from_crs(self._candidate_crs, self.shapes.crs, always_xy=True)
-
-    @cached_property
+    @property
     def _to_degrees(self) -> Any:
-        from pyproj import Transformer
-
-        if not (self.shapes and self.shapes.crs):
-            return None
-        return Transformer.from_crs(self.shapes.crs, "EPSG:4326", always_xy=True)
+        return _transformer(self._crs, "EPSG:4326")
 
     def drawn_line(self, row: Row) -> Any:
         """The row's geometry as one line in the network's CRS, or None."""
@@ -45,8 +37,8 @@ class Geography:
             line = shapely.line_merge(line, directed=True)
         if line is None or line.is_empty or line.geom_type != "LineString":
             return None
-        if self._to_network:
-            line = shapely.transform(line, lambda xy: _project(self._to_network, xy))
+        if to_network := _transformer(row.crs, self._crs):
+            line = shapely.transform(line, lambda xy: _project(to_network, xy))
         return line
 
     def line(self, row: Row, a_node: int, b_node: int) -> Any:
@@ -73,7 +65,7 @@ class Geography:
         import shapely
 
         line = self.drawn_line(row)
-        if line is None or self.shapes is None or self._to_network is None:
+        if line is None or self.shapes is None or not (row.crs and self._crs):
             cure = "Give a_node and b_node, or draw it as one line in a layer with a CRS."
             raise row.error("the new link has no end nodes", cure)
         points = self.shapes.points
@@ -93,6 +85,13 @@ class Geography:
                 raise row.error(problem, "Give a_node and b_node.")
             ends.append(int(nearest[0]))
         return ends[0], ends[1]
+
+
+@cache
+def _transformer(source: str | None, target: str | None) -> Any:
+    from pyproj import Transformer
+
+    return Transformer.from_crs(source, target, always_xy=True) if source and target else None
 
 
 def _project(transformer: Any, points: Floats) -> Floats:

@@ -1,49 +1,18 @@
 """Flows and times by link, as totals and as map layers."""
 
 import re
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from dndp_core.assignment.traffic import Traffic
 from dndp_core.io.geopackage import Layer
-from dndp_core.model.arrays import Floats, Records
-from dndp_core.model.delay import link_times
-from dndp_core.model.demand import Demand
-from dndp_core.model.links import UNLIMITED_CAPACITY
+from dndp_core.model.arrays import Floats, Ints, Records
+from dndp_core.model.links import is_limited
 from dndp_core.study.city import City
 
 Columns = dict[str, tuple[type, Any]]
-
-
-@dataclass(frozen=True, eq=False)
-class Traffic:
-    """One scenario under one plan."""
-
-    demand: Demand
-    links: Records
-    flows: Floats  # [class, link], PCE
-
-    @cached_property
-    def times(self) -> Floats:
-        return link_times(self.links, self.flows.sum(axis=0))
-
-    @cached_property
-    def vehicles(self) -> Floats:
-        return self.flows / self.demand.pce[:, None]
-
-    @property
-    def transit_time(self) -> float:
-        return float(self.links["passengers"] @ self.times)
-
-    @property
-    def road_time(self) -> float:
-        return float(self.demand.weight_per_pce @ self.flows @ self.times)
-
-    @property
-    def total_time(self) -> float:
-        return self.road_time + self.transit_time
 
 
 def totals(city: City, traffic: list[Traffic]) -> dict[str, Any]:
@@ -65,37 +34,43 @@ def totals(city: City, traffic: list[Traffic]) -> dict[str, Any]:
 
 
 def link_lines(city: City) -> Records | None:
-    """Each directed link's line, in its direction of travel."""
+    """Each road's line, in its direction of travel."""
     shapes = city.geography.shapes
     if shapes is None:
         return None
     import shapely
 
-    lines = np.empty(city.network.link_count, object)
+    lines = np.empty(city.network.road_count, object)
     new = [city.geography.line(each.row, each.a_node, each.b_node) for each in city.new_links]
     lines[:] = [*shapes.lines[city.table.directed[0]], *new]
-    return np.where(city.network.directions == 1, lines, shapely.reverse(lines))
+    return np.where(city.network.directions[: len(lines)] == 1, lines, shapely.reverse(lines))
 
 
 def flow_layers(
     city: City, lines: Records | None, after: list[Traffic], before: list[Traffic] | None = None
 ) -> dict[str, Layer]:
     """`link_flows` shows the first scenario; with several, `scenario_link_flows` shows them all."""
-    parts = []
+    parts, identity = [], link_identity(city, np.arange(city.network.road_count))
     for index, traffic in enumerate(after):
         measures = _measures(city, traffic)
         if before:
             measures = _compared(_measures(city, before[index]), measures)
-        parts.append(_identity(city) | {name: (float, v) for name, v in measures.items()})
+        parts.append(identity | {name: (float, v) for name, v in measures.items()})
     layers = {"link_flows": on_map(city, Layer(parts[0]), lines, "LineString")}
     if len(parts) > 1:
-        names = [each.name for each in city.scenarios for _ in range(city.network.link_count)]
-        joined: Columns = {"scenario": (str, names)}
-        for name, (kind, _) in parts[0].items():
-            joined[name] = kind, [value for part in parts for value in part[name][1]]
         repeated = None if lines is None else np.tile(lines, len(parts))
-        layers["scenario_link_flows"] = on_map(city, Layer(joined), repeated, "LineString")
+        joined = Layer(stacked_columns(city, parts))
+        layers["scenario_link_flows"] = on_map(city, joined, repeated, "LineString")
     return layers
+
+
+def stacked_columns(city: City, parts: list[Columns]) -> Columns:
+    """One part per scenario, as one table."""
+    counts = [len(next(iter(part.values()))[1]) for part in parts]
+    joined: Columns = {"scenario": (str, np.repeat([s.name for s in city.scenarios], counts))}
+    for name, (kind, _) in parts[0].items():
+        joined[name] = kind, [value for part in parts for value in part[name][1]]
+    return joined
 
 
 def on_map(city: City, layer: Layer, geometry: Records | None, geometry_type: str) -> Layer:
@@ -105,36 +80,42 @@ def on_map(city: City, layer: Layer, geometry: Records | None, geometry_type: st
     return replace(layer, geometry=geometry, geometry_type=geometry_type, crs=shapes.crs)
 
 
-def _identity(city: City) -> Columns:
-    network, table, rows = city.network, city.table, city.table.directed[0]
-    projects = [each.row.text("project") for each in city.new_links]
-    names = table.columns.get("name", [None] * len(table.link_id))
-    kinds = table.columns.get("link_type", [None] * len(table.link_id))
-    is_connector = ~(network.passable[network.tail] & network.passable[network.head])
-    is_connector[: len(rows)] |= [kinds[row] == "centroid_connector" for row in rows]
+def link_identity(city: City, roads: Ints) -> Columns:
+    network, old_count = city.network, len(city.files.links)
     return {
-        "link_id": (int, network.link_ids),
-        "direction": (int, network.directions),
-        "from_node": (int, network.node_ids[network.tail]),
-        "to_node": (int, network.node_ids[network.head]),
-        "name": (str, [names[row] for row in rows] + projects),
-        "connector": (int, is_connector),
-        "project": (str, [None] * len(rows) + projects),
+        "link_id": (int, network.link_ids[roads]),
+        "direction": (int, network.directions[roads]),
+        "from_node": (int, network.node_ids[network.tail[roads]]),
+        "to_node": (int, network.node_ids[network.head[roads]]),
+        "name": (str, [city.link_names[road] for road in roads]),
+        "connector": (int, city.is_connector[roads]),
+        "project": (str, [city.link_names[road] if road >= old_count else None for road in roads]),
     }
 
 
 def _measures(city: City, traffic: Traffic) -> dict[str, Floats]:
-    links, flow = traffic.links, traffic.flows.sum(axis=0)
-    is_used = (links["access"] != 0) | (links["passengers"] > 0.0)
-    is_limited = is_used & (links["capacity"] < UNLIMITED_CAPACITY * 1e-6)
-    capacity = np.where(is_limited, links["capacity"], np.nan)
-    return {
-        "flow": flow,
-        **dict(zip(_flow_fields(city), traffic.vehicles, strict=True)),
-        "time": np.where(is_used, traffic.times, np.nan),
+    """Flows cover the whole direction. Beside a bus lane, the rest describes the other lanes."""
+    network, roads = city.network, slice(city.network.road_count)
+    links, flow = traffic.links[roads], traffic.flows.sum(axis=0)
+    is_used = (links["access"] != 0) | (traffic.passengers > 0.0)
+    capacity = np.where(is_used & is_limited(links), links["capacity"], np.nan)
+    measures = {
+        "flow": network.by_road(flow),
+        **dict(zip(_flow_fields(city), network.by_road(traffic.vehicles), strict=True)),
+        "time": np.where(is_used, traffic.times[roads], np.nan),
         "capacity": capacity,
-        "volume_capacity": (flow + links["background"]) / capacity,
+        "volume_capacity": (flow[roads] + links["background"]) / capacity,
     }
+    if network.capacities:
+        measures["queue_delay"] = traffic.queues[roads]
+    if any(
+        s.transit or s.links["background"].any() or s.links["passengers"].any()
+        for s in city.scenarios
+    ):
+        buses = network.by_road(traffic.links["background"])
+        bus_time = np.where(buses + traffic.passengers > 0.0, traffic.bus_times, np.nan)
+        measures |= {"buses": buses, "passengers": traffic.passengers, "bus_time": bus_time}
+    return measures
 
 
 def _compared(before: dict[str, Floats], after: dict[str, Floats]) -> dict[str, Floats]:

@@ -1,14 +1,15 @@
 """From candidate rows to projects."""
 
-from collections import Counter
 from dataclasses import dataclass
 from math import prod
 
+import numpy as np
+
 from dndp_core.io.candidate_table import Row
-from dndp_core.io.tntp import COLUMNS, TntpNetwork
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
+from dndp_core.study.city_files import CityFiles
 from dndp_core.study.edits import EditReader, NewLink
 
 
@@ -18,21 +19,7 @@ class ReadProjects:
     rows: dict[tuple[int, int], list[Row]]  # by project and choice
 
 
-def tntp_rows(network: TntpNetwork) -> list[Row]:
-    """Each candidate link is a project of its own, named after its nodes."""
-    rows, seen = [], Counter[str]()
-    for line, values in zip(network.candidate_lines, network.candidates.tolist(), strict=True):
-        cells = dict(zip(("a_node", "b_node", *COLUMNS, "cost"), values, strict=True))
-        name = f"{cells['a_node']:.0f}-{cells['b_node']:.0f}"
-        seen[name] += 1
-        cells |= {"project": name if seen[name] == 1 else f"{name} ({seen[name]})"}
-        # The format's speed limit has no fixed unit, so it must not pass for km/h.
-        cells |= {"action": "new", "direction": 1, "speed": None}
-        rows.append(Row(network.table.path, f"line {line}", cells))
-    return rows
-
-
-def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
+def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
     spellings: dict[str, dict[str, str]] = {}
     for row in rows:
@@ -48,7 +35,9 @@ def read_projects(rows: list[Row], reader: EditReader) -> ReadProjects:
         _require_named_options(name, options)
         projects.append(Project(name, tuple(_option(*each, reader) for each in options.items())))
         rows_by_choice |= {(index, k): own for k, own in enumerate(options.values(), start=1)}
-    read = ReadProjects(Candidates(tuple(projects)), rows_by_choice)
+    roads = {road for each in projects for option in each.options for road in option.lane_roads}
+    lanes = {road: float(np.nan_to_num(files.lanes[road])) for road in sorted(roads)}
+    read = ReadProjects(Candidates(tuple(projects), lanes), rows_by_choice)
     _require_few_editors(read)
     return read
 
@@ -72,6 +61,8 @@ def _require_named_options(project: str, options: dict[str, list[Row]]) -> None:
 
 def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
     costs = [cost for row in rows if (cost := _cost(row)) is not None]
+    if not costs and all(usual := [reader.usual_cost(row) for row in rows]):
+        costs = list(filter(None, usual))
     if not costs:
         problem = f"'{rows[0].text('project')}' has no cost"
         raise rows[0].error(problem, "Give one, or 0 if it is free.")

@@ -1,4 +1,4 @@
-"""From a study's [design] section to rules, limits and named plans."""
+"""From a study's [design] or [lanes] section to rules, limits and named plans."""
 
 from collections.abc import Iterator
 
@@ -12,14 +12,14 @@ from dndp_core.model.errors import listing, suggestion
 from dndp_core.model.projects import Plan, with_choice
 from dndp_core.model.rules import Limit, Rule
 from dndp_core.study.city import City
-from dndp_core.study.link_records import kilometres_per_length
 from dndp_core.study.schema import LimitSection, RuleSection
 from dndp_core.study.study_file import Location
 
 
 class RuleReader:
-    def __init__(self, city: City) -> None:
-        self._city, self._study, self._design = city, city.study, city.study.keys.design
+    def __init__(self, city: City, section_name: str) -> None:
+        self._city, self._study, self.name = city, city.study, section_name
+        self._design = city.study.question(section_name)
         self._candidates = city.projects.candidates
         # A project's name means any of its options; "project: option" means that one.
         self._choices: dict[str, list[tuple[int, int]]] = {}
@@ -40,12 +40,11 @@ class RuleReader:
         for index, section in enumerate(design.rule):
             read = self._between if section.project else self._group
             rules += read(section, ("rule", index))
-        self._require_conflicts_excluded(rules)
         return tuple(rules)
 
     def limits(self) -> tuple[Limit, ...]:
         sections = enumerate(self._design.limit)
-        return tuple(self._limit(section, ("design", "limit", i)) for i, section in sections)
+        return tuple(self._limit(section, (self.name, "limit", i)) for i, section in sections)
 
     def named_plans(self) -> tuple[Plan, ...]:
         sections = enumerate(self._design.plan)
@@ -67,11 +66,11 @@ class RuleReader:
         for column in filter(None, (section.sum, *where)):
             if column_key(column) not in known:
                 problem = f"no candidate has a value in a column '{column}'"
-                raise self._study.error(("design", *at), problem, suggestion(column, known))
+                raise self._study.error((self.name, *at), problem, suggestion(column, known))
         for column, value in where.items():
             if not any(_matches(row, {column: value}) for row in all_rows):
                 cure = suggestion(value, sorted({row.text(column) for row in all_rows}))
-                raise self._study.error(("design", *at), f"no row has {column} '{value}'", cure)
+                raise self._study.error((self.name, *at), f"no row has {column} '{value}'", cure)
         for choice, rows in self._city.projects.rows.items():
             rows = [row for row in rows if _matches(row, where)]
             amounts = [row.number(section.sum) or 0.0 for row in rows] if section.sum else None
@@ -88,8 +87,7 @@ class RuleReader:
         if section.field:
             link_weights = city.link_values(section.field, "a limit", is_required=True)
         elif section.total == "vehicle_km":
-            link_weights = city.link_values(city.table.default_fields["length"], "a limit")
-            link_weights *= kilometres_per_length(self._study)
+            link_weights = city.kilometres("a limit")
         names = [each.name for each in self._study.keys.classes]
         chosen = section.classes or names
         factors = chosen if isinstance(chosen, dict) else dict.fromkeys(chosen, 1.0)
@@ -104,8 +102,8 @@ class RuleReader:
             class_factors=np.array([factors.get(name, 0.0) for name in names]),
             link_weights=link_weights,
             scenario_weights=np.array([weights.get(name, 0.0) for name in scenarios]),
-            at_most=section.at_most.value,
-            is_share_of_today=section.at_most.is_share,
+            at_most=section.at_most.of(0.0),
+            plus_share_of_today=section.at_most.share,
         )
 
     def _plan(self, names: list[str], at: Location) -> Plan:
@@ -116,14 +114,16 @@ class RuleReader:
             if others or plan[project] not in (0, choice):
                 labels = listing(f"'{owner.label(k + 1)}'" for k in range(len(owner.options)))
                 problem = f"'{owner.name}' has several options"
-                raise self._study.error(("design", *at), problem, f"Name one of: {labels}.")
+                raise self._study.error((self.name, *at), problem, f"Name one of: {labels}.")
             plan = with_choice(plan, project, choice)
         for conflict in find_conflicts(self._candidates):
             if conflict.arises_in(plan):
-                raise self._study.error(("design", *at), self._describe(conflict), "Leave one out.")
+                raise self._study.error(
+                    (self.name, *at), self._describe(conflict), "Leave one out."
+                )
         return plan
 
-    def _require_conflicts_excluded(self, rules: list[Rule]) -> None:
+    def require_conflicts_excluded(self, rules: list[Rule]) -> None:
         """Some one rule must forbid each conflicting pair, whatever else is built."""
         for conflict in find_conflicts(self._candidates):
             first, second = conflict.first, conflict.second
@@ -155,7 +155,7 @@ class RuleReader:
         name = composed(name)
         if name not in self._choices:
             problem = f"there is no project '{name}'"
-            raise self._study.error(("design", *at), problem, suggestion(name, self._choices))
+            raise self._study.error((self.name, *at), problem, suggestion(name, self._choices))
         return self._choices[name]
 
 

@@ -26,6 +26,10 @@ class Amount(BaseModel, frozen=True):
     def of(self, whole: float) -> float:
         return self.value * whole if self.is_share else self.value
 
+    @property
+    def share(self) -> float:
+        return self.value * self.is_share
+
 
 def _amount(given: Any) -> Amount:
     number = re.fullmatch(
@@ -190,6 +194,9 @@ class Solver(Section):
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True), _NOT_A_FLAG] | None = None
     demand_scale: NonNegative = 1.0
     altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
+    capacitated: bool = False
+    queue_update: Literal["multiplier", "published"] = "multiplier"
+    unserved_minutes: Positive | None = None
 
 
 class RuleSection(Section):
@@ -235,16 +242,14 @@ class PlanSection(Section):
     build: list[Name]
 
 
-class CandidateSource(Section):
+class DesignSection(Section):
     candidates: Name | None = None
     layer: Name | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     decimal: Literal[".", ","] | None = None
     budget: Money | None = None
-
-
-class DesignSection(CandidateSource):
     method: Name = "auto"
+    alpha: Annotated[float, Field(ge=0, le=1), _NOT_A_FLAG] | None = None
     max_equilibria: Count | None = None
     tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
     best_plans: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] = 1
@@ -256,6 +261,21 @@ class DesignSection(CandidateSource):
     plan: list[PlanSection] = []
 
 
+class LanesSection(DesignSection):
+    with_projects: bool = False
+    shared_with: list[Name] = []
+    cost_per_km: Positive = 1.0
+    max_added_car_time: Money | None = None
+    accept_loss: Money | None = None
+    min_volume_capacity: NonNegative = 0.85
+    min_lanes: Annotated[int, Field(ge=2)] = 2
+    min_buses: NonNegative = 0.0
+    max_candidates: Count = 60
+    corridors: bool = False
+    corridor_km: Positive = 2.0
+    corridor_gap_km: NonNegative = 0.3
+
+
 class StudyFile(Section):
     format: Literal[1]
     network: NetworkSection
@@ -264,7 +284,7 @@ class StudyFile(Section):
     scenario: list[ScenarioSection] = []
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
-    lanes: CandidateSource | None = None
+    lanes: LanesSection = LanesSection()
 
     @model_validator(mode="after")
     def _has_distinct_names(self) -> Self:
@@ -273,4 +293,16 @@ class StudyFile(Section):
             for name in names:
                 if names.count(name) > 1:
                     raise ValueError(f"give each {kind} its own name; '{name}' is used twice")
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_source_of_buses(self) -> Self:
+        transit = self.transit
+        foreign = ["background"] if transit.timetable else ["period"]
+        foreign += ["passengers"] if transit.matrix else ["transit_demand"]
+        for scenario in self.scenario:
+            for key in scenario._given(*foreign):
+                raise ValueError(
+                    f"remove '{key}' from '{scenario.name}'; it does not fit [transit]"
+                )
         return self

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from dndp_core.io.text import read_text
 from dndp_core.model.errors import InputError, suggestion
-from dndp_core.study.schema import STUDY_FORMAT, StudyFile
+from dndp_core.study.schema import STUDY_FORMAT, DesignSection, StudyFile
 
 Settings = Mapping[str, Any]
 Location = tuple[int | str, ...]
@@ -27,6 +27,13 @@ class Study:
         """Paths are relative to the study, and may be written as on Windows."""
         path = self.path.parent / name
         return path if path.exists() else self.path.parent / name.replace("\\", "/")
+
+    def candidate_files(self) -> list[Path]:
+        sections = self.keys.design, self.keys.lanes
+        return [self.file(each.candidates) for each in sections if each.candidates]
+
+    def question(self, name: str) -> DesignSection:
+        return self.keys.lanes if name == "lanes" else self.keys.design
 
     def error(self, location: Location, problem: str, cure: str) -> InputError:
         return _error(self.path, self.settings, location, problem, cure)

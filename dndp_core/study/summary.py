@@ -6,6 +6,7 @@ from typing import Any
 from dndp_core.study.plain_text import number, paragraphs, table
 
 Values = Mapping[str, Any]
+_MOST_ROWS = 20
 _STOPS = {
     "time_limit": "The time limit ended the run.",
     "max_equilibria": "The limit on equilibria ended the run.",
@@ -28,6 +29,7 @@ def summarise_assignment(result: Values) -> str:
         lines.append(f"Bus passengers: {number(result['transit_travel_time'])} minutes")
     if result["intrazonal_trips"]:
         lines.append(f"Trips within one zone, on no link: {number(result['intrazonal_trips'])}")
+    lines += _queues(result)
     columns = {"Trips": "trips", "Vehicle-minutes": "vehicle_minutes", "Bias": "bias_minutes"}
     parts = [paragraphs("\n".join(lines)), table({"Class": "name"} | columns, result["classes"])]
     if len(result["scenarios"]) > 1:
@@ -37,8 +39,9 @@ def summarise_assignment(result: Values) -> str:
 
 
 def summarise_design(result: Values) -> str:
-    parts = [paragraphs(_recommendation(result)), paragraphs(_certainty(result))]
-    parts += [_worth(result), *_extras(result)]
+    texts = ["\n".join([_recommendation(result), *_winners(result), *_queues(result)])]
+    texts += filter(None, [_certainty(result), _screening(result)])
+    parts = [*map(paragraphs, texts), *filter(None, [_worth(result)]), *_extras(result)]
     solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
     effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
     return "\n\n".join([*parts, effort])
@@ -52,7 +55,9 @@ def _recommendation(result: Values) -> str:
     )
     budget = f"a budget of {number(result['budget'])}"
     if count == 0:
-        return f"Build nothing, with {budget}.\nTotal travel time stays {number(today)} minutes."
+        return (
+            f"{_nothing(result)}, with {budget}.\nTotal travel time stays {number(today)} minutes."
+        )
     share = f" ({abs(benefit) / today:.2%})" if today else ""
     return (
         f"Build {count} project{'s' * (count > 1)} for {number(result['cost'])} of {budget}:\n"
@@ -62,14 +67,68 @@ def _recommendation(result: Values) -> str:
     )
 
 
+def _nothing(result: Values) -> str:
+    if result["command"] != "lanes":
+        return "Build nothing"
+    if not result["candidates"]:
+        return "No link passed the screening, so no lane is proposed"
+    if min(each["cost"] for each in result["candidates"]) > result["budget"]:
+        return "No lane is affordable"
+    return "No lane pays" if result["status"] == "optimal" else "No lane that pays was found"
+
+
+def _winners(result: Values) -> Iterator[str]:
+    if result["selected"] and result["baseline_transit_travel_time"]:
+        changes = (
+            result[f"baseline_{key}"] - result[key]
+            for key in ("transit_travel_time", "road_travel_time")
+        )
+        transit, road = (f"{'save' if c >= 0 else 'lose'} {number(abs(c))}" for c in changes)
+        yield f"Bus passengers {transit} minutes, and other road users {road}."
+
+
+def _queues(result: Values) -> Iterator[str]:
+    if "unserved_trips" not in result:
+        return
+    yield (
+        f"Full links: {result['saturated_links']:,}, with {number(result['queue_time'])} minutes "
+        f"of queuing. The highest volume/capacity is {result['max_volume_capacity']:.4f}."
+    )
+    today = result.get("baseline_unserved_trips")
+    if result["unserved_trips"] or today:
+        yield (
+            f"Trips that find no room: {number(result['unserved_trips'])}"
+            + ("" if today is None else f" (today {number(today)})")
+            + f". Each counts as {number(result['unserved_minutes'])} minutes."
+        )
+
+
+def _screening(result: Values) -> str:
+    if not (screening := result.get("screening")):
+        return ""
+    reasons = "".join(f"\n  {count:,}: {why}" for why, count in screening["left_out"].items())
+    return f"Screening looked at {screening['bus_links']:,} directions with buses" + (
+        f", and left out:{reasons}" if reasons else "."
+    )
+
+
 def _certainty(result: Values) -> str:
+    if not result["candidates"]:
+        return ""
+    if result["objective"] == "total_travel_time":
+        return _proof(result)
+    aim = "The aim is the bus passengers' time: the bound and the savings below are theirs alone."
+    return f"{aim}\n{_proof(result)}"
+
+
+def _proof(result: Values) -> str:
     stop = _STOPS.get(result["stopped"], "")
     if result["status"] == "optimal":
         margin = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
         return f"Optimal: it is proven that no plan is more than {margin}% better.\n{stop}".rstrip()
     if result["lower_bound"] is None:
         return f"This is the best plan found. Nothing is proven about better ones.\n{stop}".rstrip()
-    room = result["total_travel_time"] - result["lower_bound"]
+    room = result[result["objective"]] - result["lower_bound"]
     return (
         f"This is the best plan found, but it is not proven best.\n{stop}".rstrip()
         + f"\nNo plan takes less than {number(result['lower_bound'])} minutes, so more time could "
@@ -87,16 +146,27 @@ def _worth(result: Values) -> str:
         }
         for each in result["candidates"]
     ]
-    rows.sort(key=lambda row: (not row["selected"], row["build_order"] or 0))
+    if not rows:
+        return ""
+    rows.sort(
+        key=lambda row: (
+            not row["selected"],
+            row["build_order"] or 0,
+            -(row["benefit_in_plan"] or 0),
+        )
+    )
     columns = {"Project": "label", "Order": "order", "Cost": "cost", "Saves alone": "benefit_alone"}
     columns |= {"In plan": "benefit_in_plan", "Per cost": "benefit_per_cost"}
-    return table(columns, rows)
+    shown = max(_MOST_ROWS, len(result["selected"]))
+    rest = f"\n... and {len(rows) - shown:,} more that were not chosen." * (len(rows) > shown)
+    has_star = any(_note(row) == " *" for row in rows[:shown])
+    return table(columns, rows[:shown]) + rest + "\n* Adds time, alone or in the plan." * has_star
 
 
 def _note(candidate: Values) -> str:
     if candidate["cuts_off_trips"]:
         return " (cuts trips off)"
-    return " (can add time)" if candidate["makes_worse"] else ""
+    return " *" if candidate["makes_worse"] else ""
 
 
 def _extras(result: Values) -> Iterator[str]:

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.queues import NO_QUEUES, queue_delays
 from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK
@@ -32,12 +33,14 @@ def warm_up_assignment() -> None:
     equilibrium.warm_start()
     link_times(network.links, equilibrium.loads.flow)
     beckmann_value(network.links, equilibrium.loads.flow)
+    queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)
 
 
 @cache
 def warm_up_design() -> None:
     from dndp_core.design.problem import DesignProblem
-    from dndp_core.design.solve import DesignSettings, solve_design
+    from dndp_core.design.settings import DesignSettings
+    from dndp_core.design.solve import solve_design
 
     network, demand = _toy()
     options = (Option("", 1.0, (Edit(link, {"access": 1}),)) for link in (2, 3))

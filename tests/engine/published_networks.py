@@ -31,3 +31,22 @@ def write_gao(folder):
         for (tail, head, time), cost in zip(GAO_LINKS + GAO_CANDIDATES, costs, strict=True)
     ]
     return write_tntp(folder, 12, links, {(1, 12): 20}, len(GAO_CANDIDATES))
+
+
+# Hearn's nine-node network: from, to, capacity and free-flow time; then flows and queue delays.
+HEARN_LINKS = [
+    *[(1, 5, 12.02, 5), (1, 6, 18.02, 6), (2, 5, 43.59, 3), (2, 6, 26.59, 9), (5, 6, 50, 1)],
+    *[(5, 7, 25, 5), (5, 9, 35, 2), (6, 5, 50, 1), (6, 8, 25, 5), (6, 9, 35, 2), (7, 3, 25, 3)],
+    *[(7, 4, 24, 6), (7, 8, 50, 1), (8, 3, 39, 8), (8, 4, 43, 6), (8, 7, 50, 1), (9, 7, 35, 2)],
+    (9, 8, 25, 2),
+]
+HEARN_OPTIMUM = [
+    *[(12.02, 0.142), (17.98, 0), (43.59, 5.864), (26.41, 0), (0.147, 0), (20.463, 0)],
+    *[(35, 0.767), (0, 0), (20.463, 0), (24.074, 0), (25, 5.576), (24, 0.542), (5.537, 0)],
+    *[(15, 0), (36, 0), (0, 0), (34.074, 0), (25, 0.97)],
+]
+
+
+def write_hearn(folder):
+    trips = {(1, 3): 10, (1, 4): 20, (2, 3): 30, (2, 4): 40}
+    return write_tntp(folder, 4, [(*link, 0.15, 4, 0) for link in HEARN_LINKS], trips)

@@ -110,7 +110,7 @@ def least_costs(network, demand, links, cost):
     return np.array(least)
 
 
-def assert_carries(network, demand, links, flows, volume=None):
+def assert_carries(network, demand, links, flows, volume=None, rounding=1e-9):
     """Each class's flows take its trips from origin to destination, on links open to it."""
     volume = demand.volume if volume is None else volume
     for k, own in enumerate(flows):
@@ -118,7 +118,7 @@ def assert_carries(network, demand, links, flows, volume=None):
         starting = np.bincount(demand.origin[is_own], volume[is_own], nodes)
         ending = np.bincount(demand.destination[is_own], volume[is_own], nodes)
         leaving, entering = (np.bincount(end, own, nodes) for end in (network.tail, network.head))
-        margin = 1e-9 * demand.volume.sum()
+        margin = rounding * demand.volume.sum()
         np.testing.assert_allclose(leaving - entering, starting - ending, atol=margin)
         blocked = ~network.passable
         np.testing.assert_allclose(leaving[blocked], starting[blocked], atol=margin)

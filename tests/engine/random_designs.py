@@ -5,25 +5,34 @@ from itertools import product
 from math import inf
 
 import numpy as np
-from random_cities import random_city, random_demand
+from random_cities import network_of, random_city, random_demand
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.design.problem import DesignProblem
+from dndp_core.model.bus_lanes import BUS_LANE
 from dndp_core.model.delay import link_times
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.rules import Limit, Rule
 from dndp_core.model.scenario import Scenario
+from dndp_core.study.hard_capacities import with_hard_capacities
 
 UNBUILT = 3
 
 
-def random_problem(random):
+def random_problem(random, is_capacitated=False):
     network, demand = random_city(random, UNBUILT)
+    if is_capacitated:
+        network.links["background"] /= 8
     candidates = random_candidates(random, network, len(demand.classes))
+    if random.random() < 0.4:
+        network, candidates = with_lanes(random, network, candidates)
     scenarios = [Scenario("peak", demand, network.links, random.choice([1.0, 2.5]))]
     if random.random() < 0.3:
         other = random_demand(random, int(demand.destination.max()) + 1, demand.classes)
         scenarios.append(Scenario("off-peak", other, network.links, 0.7, random.choice([1.0, 1.5])))
+    if is_capacitated:
+        is_connector = random.random(network.road_count) < 0.3
+        network, scenarios = with_hard_capacities(network, scenarios, is_connector, None)
     problem = DesignProblem(network, tuple(scenarios), candidates, random_rules(random, candidates))
     return replace(problem, limits=random_limits(random, problem))
 
@@ -51,6 +60,27 @@ def random_candidates(random, network, class_count):
     return Candidates(tuple(projects))
 
 
+def with_lanes(random, network, candidates):
+    """Bus lanes in place of the later projects, some of them on links that the others edit."""
+    edited = [edit.link for _, _, option in candidates.options() for edit in option.edits]
+    wanted = [*random.permutation(edited)[:1], *random.permutation(network.link_count)[:3]]
+    roads = np.unique([link for link in wanted if link < network.link_count - UNBUILT] + [0])
+    network.links["background"][roads] = random.uniform(0.1, 0.9, len(roads))
+    network.links["passengers"][roads] = random.uniform(0, 150, len(roads))
+    projects = list(candidates.projects[: max(random.integers(3), 3 - len(roads))])
+    for road in roads.tolist():
+        edit = Edit(road, {BUS_LANE: random.choice([0, 0, 1, 2])})
+        projects.append(Project(f"lane {road}", (Option("", random.integers(1, 6), (edit,)),)))
+    every = np.append(np.arange(network.link_count), roads)
+    links = network.links[every]
+    for name in ("access", "background", "passengers"):
+        links[name][network.link_count :] = 0
+    bias = np.ascontiguousarray(network.bias[:, every])
+    network = network_of(network.tail[every], network.head[every], links, bias, network.passable)
+    lanes = {road: float(random.integers(2, 5)) for road in roads.tolist()}
+    return replace(network, lane_roads=roads), Candidates(tuple(projects), lanes)
+
+
 def random_rules(random, candidates):
     def marks(*projects):
         table = candidates.empty_table()
@@ -75,18 +105,25 @@ def random_limits(random, problem):
     demand, weights = problem.scenarios[0].demand, np.ones(len(problem.scenarios))
     lengths, first_class = problem.network.links["length"].copy(), np.eye(len(demand.pce))[0]
     limits = [
-        Limit("km", demand.pce, lengths, weights, random.uniform(0.9, 1.05), True),
-        Limit("time", first_class, None, weights, random.uniform(0.9, 1.05), True),
+        Limit("km", demand.pce, lengths, weights, 0.0, random.uniform(0.9, 1.05)),
+        Limit("time", first_class, None, weights, 0.0, random.uniform(0.9, 1.05)),
     ]
     return tuple(limit for limit in limits if random.random() < 0.2)
 
 
 def edited_links(problem, scenario, plan):
-    links = scenario.links.copy()
+    links, painted = scenario.links.copy(), {}
     for project, choice in zip(problem.candidates.projects, plan, strict=True):
         for edit in project.options[choice - 1].edits if choice else ():
             for name, value in edit.values.items():
-                links[name][edit.link] = value
+                (painted if name == BUS_LANE else links[name])[edit.link] = value
+    for road, sharers in painted.items():
+        lane = problem.network.road_count + problem.network.lane_roads.tolist().index(road)
+        links[lane] = links[road]
+        links["capacity"][lane] /= problem.candidates.lanes_today[road]
+        links["capacity"][road] -= links["capacity"][lane]
+        links["access"][lane] &= sharers
+        links["background"][road] = links["passengers"][road] = 0
     links["capacity"] *= scenario.capacity_scale
     return links
 
@@ -105,7 +142,7 @@ def _outcome(problem, assignments, plan):
         equilibrium = Equilibrium(assignments[index], links).solve(1e-12)
         if not equilibrium.is_routable:
             return inf, outcomes
-        minutes = link_times(links, equilibrium.flows.sum(axis=0))
+        minutes = link_times(links, equilibrium.flows.sum(axis=0)) + equilibrium.traffic().queues
         vehicles = equilibrium.flows / [[each.pce] for each in classes]
         users = [each.weight for each in classes] @ vehicles + links["passengers"]
         time += scenario.weight * users @ minutes
@@ -119,7 +156,9 @@ def _outcome(problem, assignments, plan):
 def ranked_plans(problem, truth, budget):
     """The time, cost and choices of the plans that meet all demands, quickest first."""
     projects = np.arange(len(problem.candidates))
-    caps = truth[problem.candidates.nothing][1] * [limit.at_most for limit in problem.limits]
+    caps = truth[problem.candidates.nothing][1] * [
+        limit.plus_share_of_today for limit in problem.limits
+    ]
     return sorted(
         (time, cost, plan)
         for plan, (time, outcomes) in truth.items()

@@ -37,7 +37,7 @@ keys["class"] = [{"name": "car", "matrix": "unused.omx"}]
 for period, inclusion in json.loads(sys.argv[2]):
     keys["transit"] = {"timetable": ".", "period": period, "inclusion": inclusion}
     study = Study(folder / "study.toml", StudyFile.model_validate(keys), {})
-    buses = read_service(study, table, Geography(table, None), ScenarioSection(name="a")).buses
+    buses = read_service(study, table, Geography(table), ScenarioSection(name="a")).buses
     columns = table.link_id[rows], directions, buses
     print(json.dumps(sorted(zip(*(column[buses > 0].tolist() for column in columns)))))
 """

@@ -4,7 +4,8 @@ For any link prices, and so for those of one plan's system optimum however loose
 
     time(plan) ≥ Σ trips × shortest price − Σ links' profits under the plan.
 
-Equilibrium flows are one way to route the trips, so bias need not be considered at all.
+Equilibrium flows are one way to route the trips, so bias need not be considered at all. Hard
+capacities are left out too: they only take ways away, and queues only add time.
 """
 
 from collections import deque
@@ -20,6 +21,7 @@ from dndp_core.assignment.trips import Trips
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
 from dndp_core.design.bounds.savings import Places, revenue_and_earnings
+from dndp_core.design.bounds.transit_floor import transit_floor
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.warm_starts import WarmStarts
 from dndp_core.model.arrays import Floats, Ints, Records
@@ -54,13 +56,14 @@ class Relaxation:
         self._is_hurried = is_hurried
         self._candidates = problem.candidates
         self._scenarios = [_RelaxedScenario(m, problem.network) for m in problem.models]
+        self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
 
     def cut_at(self, plan: Plan, gap: float = RELAXATION_GAP) -> Cut | None:
         """The cut that is tight at `plan`, or None if that plan leaves trips without a path."""
         starts = self._warm_starts.nearest(plan)
-        constant, terms, states = 0.0, self._candidates.empty_table(), []
+        constant, terms, states = self._transit_floor, self._candidates.empty_table(), []
         for index, scenario in enumerate(self._scenarios):
             start = starts[index] if starts else None
             optimum = scenario.optimum(plan, start, gap, self._is_hurried)
@@ -85,7 +88,9 @@ class _RelaxedScenario:
         self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most)
         self.model = ScenarioModel(
             model.weight,
-            replace(assignment, bias=np.zeros_like(assignment.bias)),
+            replace(
+                assignment, bias=np.zeros_like(assignment.bias), transit=None, has_queues=False
+            ),
             _convex(model.today),
             model.variants._replace(records=_convex(model.variants.records)),
         )

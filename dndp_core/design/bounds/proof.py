@@ -74,8 +74,7 @@ class Proof:
         start = ranking.rest_bound
         for share in WALK_SHARES if ranking.cutoff < inf else ():
             ranking.raise_bound(sifter.sift(start + share * (ranking.cutoff - start)))
-        ranking.raise_bound(sifter.sift(inf))
-        ranking.is_complete = True
+        ranking.conclude(sifter.sift(inf))
 
     def _root_cut(self, plan: Plan) -> Cut | None:
         if plan not in self._root_cuts and (cut := self._relaxation.cut_at(plan, ROOT_GAP)):

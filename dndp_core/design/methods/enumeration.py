@@ -19,7 +19,6 @@ def enumeration(session: Session) -> Callable[[Ranking], None]:
         while not walk.is_finished:
             session.allowance.check_clock()
             session.evaluator.evaluate(walk.next_plans(BATCH_SIZE, Threshold()))
-        ranking.raise_bound(inf)
-        ranking.is_complete = True
+        ranking.conclude(inf)
 
     return solve

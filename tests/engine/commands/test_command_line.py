@@ -136,7 +136,7 @@ def test_the_summary_fits_a_terminal_and_loses_no_word(tmp_path):
     assert max(map(len, summary.splitlines())) <= 80
     projects = next(part for part in summary.split("\n\n") if part.startswith("Project"))
     assert projects.count("junctions") == 3
-    assert "Narrowing (can add time)" in projects
+    assert "Narrowing *" in projects and "* Adds time" in projects
 
 
 def test_a_reader_that_leaves_early_is_no_failure(tmp_path):

@@ -12,7 +12,8 @@ from random_designs import every_plan, random_problem, ranked_plans
 from dndp_core.design.bounds.cuts import Cut, Relaxation
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.search.search import Search
-from dndp_core.design.solve import DesignSettings, solve_design
+from dndp_core.design.settings import DesignSettings
+from dndp_core.design.solve import solve_design
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.projects import Candidates, Edit, Option, Project, with_choice
 from dndp_core.model.scenario import Scenario
@@ -21,9 +22,9 @@ seeds = st.integers(0, 2**32)
 ROUNDING = 1e-6
 
 
-def question(seed, **changes):
+def question(seed, is_capacitated=False, **changes):
     random = np.random.default_rng(seed)
-    problem = random_problem(random)
+    problem = random_problem(random, is_capacitated)
     budget, other = random.integers(0, 22, 2).astype(float)
     asked = DesignSettings(
         budget,
@@ -74,7 +75,7 @@ def test_auto_finds_what_trying_every_plan_finds(seed):
         saving = truth[nothing][0] - truth[with_choice(nothing, *option)][0]
         assert worth.alone == pytest.approx(saving, abs=ROUNDING * truth[nothing][0])
     for step in design.build_order:
-        assert step.time == pytest.approx(truth[step.plan][0], rel=ROUNDING)
+        assert step.evaluation.time == pytest.approx(truth[step.evaluation.plan][0], rel=ROUNDING)
 
 
 @given(seeds)
@@ -91,9 +92,16 @@ def test_the_method_enumerate_finds_it_too(seed):
     assert_is_the_best(*question(seed, method="enumerate"))
 
 
-def assert_cuts_hold(seed):
+@given(seeds)
+@settings(max_examples=40)
+def test_auto_finds_it_under_hard_capacities(seed):
+    assert_is_the_best(*question(seed, is_capacitated=True))
+    assert_cuts_hold(seed, is_capacitated=True)
+
+
+def assert_cuts_hold(seed, is_capacitated=False):
     random = np.random.default_rng(seed)
-    problem = random_problem(random)
+    problem = random_problem(random, is_capacitated)
     truth, relaxation = every_plan(problem), Relaxation(problem, lambda: False)
     plans = list(truth)
     for gap in (0.5, 1e-2, 1e-6, 1e-6):

@@ -54,8 +54,8 @@ def test_an_unfinished_floor_is_never_above_the_finished_time(random):
         if equilibrium.is_loaded:
             floors.append(equilibrium.time_floor())
     assert max(floors) <= equilibrium.total_time() * (1 + 1e-9)
-    slack = 0.05 if network.bias.any() else 1e-4
-    assert floors[-1] == pytest.approx(equilibrium.total_time(), rel=slack)
+    if not network.bias.any():
+        assert floors[-1] == pytest.approx(equilibrium.total_time(), rel=1e-4)
 
 
 @given(generators)

@@ -9,6 +9,7 @@ from random_cities import checked_gap
 
 from dndp_core import run_assignment, run_design
 from dndp_core.study.city import City
+from dndp_core.study.city_files import CityFiles
 from dndp_core.study.study_file import read_study
 
 
@@ -55,7 +56,7 @@ def test_multiclass_case_with_its_mode_bans_lifted(data, tmp_path):
 def test_multiclass_case_with_its_mode_bans(data, tmp_path):
     study = data / "cases/sioux_falls/multiclass.toml"
     run_assignment(study, gap=1e-10, out=tmp_path)
-    layer, city = link_flows(tmp_path), City(read_study(study, None, {}), False)
+    layer, city = link_flows(tmp_path), City(CityFiles(read_study(study, None, {})), [])
     assert not layer["flow_trucks"][np.isin(layer["link_id"], [10, 31])].any()
     assert not layer["flow_motorcycle"][np.isin(layer["link_id"], [39, 74])].any()
     today = city.scenarios[0]

@@ -5,7 +5,8 @@ import pytest
 from random_cities import bpr_links, demand_of, network_of
 
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.solve import DesignSettings, solve_design
+from dndp_core.design.settings import DesignSettings
+from dndp_core.design.solve import solve_design
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.scenario import Scenario
 

@@ -11,9 +11,7 @@ from dndp_core.study.examples import coquimbo
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    path = coquimbo.write_coquimbo(tmp_path_factory.mktemp("example") / "new" / "Coquimbo ñ")
-    path.write_text(path.read_text().replace("corridors = true\n", ""))
-    return path
+    return coquimbo.write_coquimbo(tmp_path_factory.mktemp("example") / "new" / "Coquimbo ñ")
 
 
 def test_every_link_has_a_time_a_capacity_and_whole_lanes(study):

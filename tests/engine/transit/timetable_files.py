@@ -105,7 +105,7 @@ def edit_timetable(folder, statement):
 
 def service_of(path, settings=None, **scenario):
     study, table = read_study(path, None, settings or {}), read_project(path.parent)
-    return read_service(study, table, Geography(table, None), ScenarioSection(name="a", **scenario))
+    return read_service(study, table, Geography(table), ScenarioSection(name="a", **scenario))
 
 
 def minutes(*times):

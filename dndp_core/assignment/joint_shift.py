@@ -1,0 +1,231 @@
+"""A Newton step for all forks at once, by conjugate gradients within the forks' bounds.
+
+A steep or full link has no room for one fork's flow until another fork's leaves, so shifting fork
+by fork crawls there. A positive shift moves flow from a fork's first branch to its second.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.assignment.balancing import cost_and_slope
+from dndp_core.assignment.costs import Loads, set_flow
+from dndp_core.assignment.forks import Forks
+from dndp_core.assignment.paths.hierarchy import span
+from dndp_core.model.arrays import Floats, Ints, Position
+from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
+
+# Stop when the squared cost differences, as the slopes foretell them, have fallen to this share.
+SOLVED = 1e-4
+MAX_ITERATIONS = 50
+MAX_TRIALS = 20
+# A step will do where the cost changes at no more than this share of its first rate.
+FLAT_ENOUGH = 0.1
+
+_FORK = np.dtype(
+    [
+        ("index", np.int64),
+        ("least", np.float64),  # shift
+        ("most", np.float64),
+        ("shift", np.float64),
+        ("pace", np.float64),  # of the shift, along the present direction
+        ("lead", np.float64),  # of the first branch's cost over the second's
+        ("give", np.float64),  # the shift that would close a lead of one minute; 0 once at a bound
+    ]
+)
+
+
+class _Model(NamedTuple):
+    """The forks with flow on both branches, with link costs taken as linear."""
+
+    forks: Forks
+    free: np.ndarray  # of dtype _FORK
+    links: Ints  # those that the free forks use
+    slope: Floats  # by link, as are the rest
+    change: Floats
+    pace: Floats
+    step: Floats
+
+
+@allocating_kernel
+def shift_jointly(forks: Forks, route_flow: Floats, loads: Loads) -> None:
+    """Lowers the Beckmann value, keeps each pair's total, and keeps `loads` up to date."""
+    share = _route_shares(forks, route_flow)
+    model = _linear_model(forks, share, loads)
+    _solve(model)
+    length = _line_search(model, loads)
+    for fork in model.free:
+        if length * fork.shift != 0.0:
+            giver = int(fork.shift < 0.0)
+            part = length * fork.shift / (fork.least if giver else fork.most)
+            for choice in span(forks.first_choice, fork.index):
+                route = forks.routes[choice, giver]
+                moved = min(part * share[route], route_flow[route])
+                route_flow[route] -= moved
+                route_flow[forks.routes[choice, 1 - giver]] += moved
+
+
+@allocating_kernel
+def _route_shares(forks: Forks, route_flow: Floats) -> Floats:
+    """By route: the flow that each free fork may take from it, so that no two take the same."""
+    takers = np.zeros(len(route_flow))
+    for fork in range(len(forks.bias_lead)):
+        first, second = _branch_totals(forks, fork, route_flow)
+        if first > 0.0 and second > 0.0:
+            for choice in span(forks.first_choice, fork):
+                takers[forks.routes[choice, 0]] += 1.0
+                takers[forks.routes[choice, 1]] += 1.0
+    for route, count in enumerate(takers):
+        takers[route] = route_flow[route] / max(count, 1.0)
+    return takers
+
+
+@inner_kernel
+def _branch_totals(forks: Forks, fork: int, by_route: Floats) -> tuple[float, float]:
+    first = second = 0.0
+    for choice in span(forks.first_choice, fork):
+        first += by_route[forks.routes[choice, 0]]
+        second += by_route[forks.routes[choice, 1]]
+    return first, second
+
+
+@allocating_kernel
+def _linear_model(forks: Forks, share: Floats, loads: Loads) -> _Model:
+    free, count = np.zeros(len(forks.bias_lead), _FORK), 0
+    is_used = np.zeros(len(loads.flow), np.bool_)
+    for index in range(len(free)):
+        fork = free[count]
+        fork.most, taken_back = _branch_totals(forks, index, share)
+        if fork.most > 0.0 and taken_back > 0.0:
+            first_cost, first_slope = cost_and_slope(forks, 2 * index, loads)
+            second_cost, second_slope = cost_and_slope(forks, 2 * index + 1, loads)
+            fork.index, fork.least = index, -taken_back
+            fork.lead = first_cost - second_cost + forks.bias_lead[index]
+            fork.give = 1.0 / (first_slope + second_slope) if first_slope + second_slope else 0.0
+            for slot in range(forks.first_link[2 * index], forks.first_link[2 * index + 2]):
+                is_used[forks.links[slot]] = True
+            count += 1
+    links, used = np.empty(len(is_used), np.int64), 0
+    for link, flag in enumerate(is_used):
+        links[used] = link
+        used += int(flag)
+    change, pace, step = np.zeros(len(links)), np.zeros(len(links)), np.zeros(len(links))
+    return _Model(forks, free[:count], links[:used], loads.slope, change, pace, step)
+
+
+@kernel
+def _solve(model: _Model) -> None:
+    first = previous = np.inf
+    for _ in range(MAX_ITERATIONS):
+        residual = 0.0
+        for fork in model.free:
+            residual += fork.lead * fork.lead * fork.give
+        first = residual if first == np.inf else first
+        if residual <= SOLVED * first:
+            return
+        for link in model.links:
+            model.pace[link] = model.step[link] = 0.0
+        for fork in model.free:
+            fork.pace = fork.lead * fork.give + residual / previous * fork.pace
+            _add(model.forks, fork.index, fork.pace, model.pace)
+        previous = np.inf if _advance(model) else residual
+        for fork in model.free:
+            fork.lead += _lead_change(model, fork.index, 0.0)
+
+
+@kernel
+def _advance(model: _Model) -> bool:
+    """Go to the lowest point ahead, leaving forks behind at their bounds. True if any was left."""
+    gain = curvature = length = 0.0
+    for fork in model.free:
+        gain += fork.lead * fork.pace
+    for link in model.links:
+        curvature += model.slope[link] * model.pace[link] ** 2
+    has_left_one = False
+    while gain > 0.0:
+        nearest, until = _next_bound(model)
+        if nearest < 0 or (curvature > 0.0 and length + gain / curvature < until):
+            length += gain / curvature if nearest >= 0 else 0.0
+            break
+        fork, has_left_one = model.free[nearest], True
+        gain -= curvature * (until - length)
+        gain -= fork.pace * (fork.lead + _lead_change(model, fork.index, until))
+        length = until
+        curvature -= _curvature(model, fork.index)
+        _add(model.forks, fork.index, -fork.pace, model.pace)
+        _add(model.forks, fork.index, fork.pace * length, model.step)
+        curvature += _curvature(model, fork.index)
+        fork.shift = fork.most if fork.pace > 0.0 else fork.least
+        fork.pace = fork.give = 0.0
+    for fork in model.free:
+        fork.shift += length * fork.pace
+    for link in model.links:
+        model.step[link] += length * model.pace[link]
+        model.change[link] += model.step[link]
+    return has_left_one
+
+
+@inner_kernel
+def _next_bound(model: _Model) -> tuple[int, float]:
+    nearest, until = -1, np.inf
+    for position, fork in enumerate(model.free):
+        room = (fork.most if fork.pace > 0.0 else fork.least) - fork.shift
+        if fork.pace != 0.0 and room / fork.pace < until:
+            nearest, until = position, room / fork.pace
+    return nearest, until
+
+
+@inner_kernel
+def _add(forks: Forks, fork: Position, shift: float, by_link: Floats) -> None:
+    for slot in span(forks.first_link, 2 * fork):
+        by_link[forks.links[slot]] -= shift
+    for slot in span(forks.first_link, 2 * fork + 1):
+        by_link[forks.links[slot]] += shift
+
+
+@inner_kernel
+def _lead_change(model: _Model, fork: Position, length: float) -> float:
+    """When the links' flows change by their step plus `length` times their pace."""
+    total = 0.0
+    for side in range(2):
+        total = -total
+        for slot in span(model.forks.first_link, 2 * fork + 1 - side):
+            link = model.forks.links[slot]
+            total += model.slope[link] * (model.step[link] + length * model.pace[link])
+    return total
+
+
+@inner_kernel
+def _curvature(model: _Model, fork: Position) -> float:
+    total, forks = 0.0, model.forks
+    for slot in range(forks.first_link[2 * fork], forks.first_link[2 * fork + 2]):
+        total += model.slope[forks.links[slot]] * model.pace[forks.links[slot]] ** 2
+    return total
+
+
+@kernel
+def _line_search(model: _Model, loads: Loads) -> float:
+    """Apply as much of the links' change as lowers the true cost, and return that share."""
+    bias_rate = 0.0
+    for fork in model.free:
+        bias_rate -= fork.shift * model.forks.bias_lead[fork.index]
+    first_rate = bias_rate
+    for link in model.links:
+        first_rate += model.change[link] * loads.cost[link]
+        model.step[link] = loads.flow[link]
+    if not first_rate < 0.0:
+        return 0.0
+    low, high, length, trial = 0.0, 1.0, 0.0, 1.0
+    for _ in range(MAX_TRIALS):
+        length, rate, curvature = trial, bias_rate, 0.0
+        for link in model.links:
+            change = model.change[link]
+            set_flow(loads, link, max(model.step[link] + length * change, 0.0))
+            rate += change * loads.cost[link]
+            curvature += change * change * loads.slope[link]
+        if (length == 1.0 and rate <= 0.0) or abs(rate) <= -FLAT_ENOUGH * first_rate:
+            break
+        low, high = (low, length) if rate > 0.0 else (length, high)
+        trial = length - rate / curvature
+        trial = trial if low < trial < high else (low + high) / 2.0
+    return length

@@ -1,0 +1,26 @@
+"""A bound on the time of passengers who choose their routes, under every plan."""
+
+import numpy as np
+
+from dndp_core.assignment.strategies import assign_passengers
+from dndp_core.design.problem import ScenarioModel
+from dndp_core.model.delay import link_times
+
+
+def transit_floor(model: ScenarioModel) -> float:
+    """Their time if each bus had its road to itself, in the best state that a plan can give it.
+
+    Optimal strategies never take longer when a bus gets quicker.
+    """
+    transit, network, variants = model.assignment.transit, model.assignment.network, model.variants
+    if transit is None:
+        return 0.0
+    least = link_times(model.today, np.zeros(network.link_count))
+    roads = np.repeat(network.road_of[variants.site_link], np.diff(variants.first_variant))
+    has_buses = variants.records["background"] > 0.0
+    times = link_times(variants.records, np.zeros(len(roads)))
+    np.minimum.at(least, roads[has_buses], times[has_buses])
+    # Buses that load no road still ride on it, and never leave it for a lane.
+    has_no_load = model.today["background"][roads] == 0.0
+    np.minimum.at(least, roads[has_no_load], times[has_no_load])
+    return assign_passengers(transit, least).minutes

@@ -1,0 +1,21 @@
+"""What a design run is asked for."""
+
+from dataclasses import dataclass
+from math import inf
+
+from dndp_core.model.projects import Plan
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    budget: float
+    method: str = "auto"
+    gap: float = 1e-10
+    tolerance: float = 1e-5
+    best_plans: int = 1
+    sweep: tuple[float, ...] = ()
+    named_plans: tuple[Plan, ...] = ()
+    time_limit: float = inf
+    max_equilibria: float = inf
+    threads: int = 1
+    alpha: float | None = None  # of a published method's bound; None is that method's default

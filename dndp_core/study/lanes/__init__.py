@@ -1,0 +1,1 @@
+"""Bus-lane studies: screening, corridors, and what the lanes do."""

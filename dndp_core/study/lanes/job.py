@@ -1,0 +1,84 @@
+"""`lanes`: the best bus lanes within a budget."""
+
+from math import inf
+
+import numpy as np
+
+from dndp_core.io.candidate_table import Row
+from dndp_core.io.geopackage import Layer
+from dndp_core.model.errors import StoppedError
+from dndp_core.model.progress import Progress
+from dndp_core.study.assign_job import DEFAULT_GAP, assign_today
+from dndp_core.study.city import City
+from dndp_core.study.city_files import CityFiles
+from dndp_core.study.design_job import find_design, require_budget
+from dndp_core.study.design_layers import design_layers
+from dndp_core.study.lanes.screening import Screening
+from dndp_core.study.link_layers import link_lines, on_map
+from dndp_core.study.result import Result
+from dndp_core.study.run import Run
+from dndp_core.study.summary import summarise_design
+
+# Lanes save far less than a bound can resolve, so their proof seldom ends in any time.
+DEFAULT_TIME_LIMIT = 90.0
+
+
+def design_lanes(files: CityFiles, run: Run) -> Result:
+    keys, screening, seconds = files.study.keys.lanes, None, 0.0
+    require_budget(files.study, "lanes")
+    _require_buses(files)
+    projects, rows = files.project_rows(keys.with_projects), files.candidate_rows(keys)
+    if keys.candidates is None:
+        screening, seconds = _screen(files, run)
+        rows = screening.rows
+    _require_own_names(rows, projects)
+    city = City(files, rows + projects)
+    sections = ("lanes", "design") if keys.with_projects else ("lanes",)
+    report = find_design(city, run, sections, DEFAULT_TIME_LIMIT)
+    values = report.values | {"seconds": report.values["seconds"] + seconds, "screening": None}
+    if screening:
+        values["screening"] = {
+            "bus_links": len(screening.bus_links),
+            "left_out": screening.reasons(),
+        }
+
+    def layers() -> dict[str, Layer]:
+        if screening is None:
+            return design_layers(report)
+        lines = link_lines(city)
+        shapes = None if lines is None else lines[screening.bus_links]
+        screened = on_map(city, Layer(screening.columns()), shapes, "LineString")
+        return design_layers(report) | {"lane_screening": screened}
+
+    return Result(values, summarise_design, layers, files.paths)
+
+
+def _require_buses(files: CityFiles) -> None:
+    study, scenarios = files.study, files.scenarios
+    has_passengers = any(each.transit or each.links["passengers"].any() for each in scenarios)
+    if not has_passengers and not any(each.links["background"].any() for each in scenarios):
+        cure = "Give the link fields 'background' and 'passengers', or a 'timetable' and 'matrix'."
+        raise study.error(("transit",), "no link has buses", cure)
+    if not has_passengers:
+        files.warnings.append("The buses have no passengers, so their time counts for nothing.")
+    if study.keys.lanes.candidates is None and np.isnan(files.lanes).all():
+        cure = 'Name the link field that holds them: lanes = "lanes", say.'
+        raise study.error(("network", "lanes"), "screening needs each link's number of lanes", cure)
+
+
+def _screen(files: CityFiles, run: Run) -> tuple[Screening, float]:
+    today = City(files, [])
+    message = "Screening the bus links"
+    quiet = run._replace(listener=lambda _: run.listener(Progress("assign", message, 0.0)))
+    equilibria, allowance = assign_today(today, DEFAULT_GAP, quiet, inf)
+    if allowance.is_cancelled():
+        raise StoppedError("Stopped before there was any result.")
+    return Screening(today, [each.traffic() for each in equilibria]), allowance.seconds_used
+
+
+def _require_own_names(lanes: list[Row], projects: list[Row]) -> None:
+    names = {row.text("project") for row in projects}
+    for row in lanes:
+        if row.text("project") in names:
+            problem = f"'{row.text('project')}' is also among the candidates of [design]"
+            raise row.error(problem, "Rename one, or list it only once.")
