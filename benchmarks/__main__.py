@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Protocol
 
-from benchmarks import assignment, cities, design, search
+from benchmarks import assignment, capacitated, cities, design, lanes, search
 from benchmarks.data import MissingDataError, data_folder
 from benchmarks.machine import describe_machine, time_warm_up
 from benchmarks.tables import say
@@ -24,6 +24,8 @@ BENCHMARKS: dict[str, Benchmark] = {
     "design": design,
     "search": search,
     "cities": cities,
+    "capacitated": capacitated,
+    "lanes": lanes,
 }
 
 

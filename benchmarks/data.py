@@ -5,6 +5,8 @@ from pathlib import Path
 
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared"
 
+SAMPLE = Path(__file__).parent.parent / "sample_project"
+
 
 class MissingDataError(Exception):
     """A file or case that a benchmark was asked to run is not there."""
