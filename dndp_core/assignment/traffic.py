@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from dndp_core.assignment.strategies import Rides, assign_passengers
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.delay import link_times
@@ -39,7 +41,7 @@ class Traffic:
     def bus_times(self) -> Floats:
         return self.bus_values(self.times)
 
-    def bus_values(self, by_link: Floats) -> Floats:
+    def bus_values(self, by_link: Records) -> Records:
         """By road: the value of its bus lane, if the buses have one."""
         lanes, roads = self.network.lane_links, self.network.lane_roads
         is_painted = self.links["background"][lanes] + self.links["passengers"][lanes] > 0.0
@@ -53,6 +55,13 @@ class Traffic:
         if self.rides is None:
             return self.network.by_road(self.links["passengers"])
         return self.rides.link_passengers
+
+    @property
+    def passengers_by_link(self) -> Floats:
+        """As `passengers`, but on the bus lane where there is one."""
+        by_link = np.zeros(len(self.links))
+        by_link[self.bus_values(np.arange(len(self.links)))] = self.passengers
+        return by_link
 
     @property
     def transit_time(self) -> float:

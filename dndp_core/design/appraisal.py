@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
-from dndp_core.design.evaluation import Evaluation
+from dndp_core.design.evaluation import TIE, Evaluation
 from dndp_core.design.evaluator import BATCH_SIZE, Evaluator
-from dndp_core.design.ranking import TIE
 from dndp_core.model.conflicts import find_conflicts
 from dndp_core.model.projects import Candidates, Plan, built, with_choice
 

@@ -1,17 +1,19 @@
 """Solving one plan's user equilibria, no further than the question at hand needs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts
-from dndp_core.model.projects import Plan
+from dndp_core.model.projects import Plan, Sizes
 from dndp_core.model.rules import Limit
 
 # A plan solved to this relative gap or tighter counts as exact.
 EXACT_GAP = 1e-9
+# Plans whose times differ by less than this share are equally good, and the cheaper one wins.
+TIE = 1e-7
 # An unfinished total is seldom wrong by more than this many times the gap. Only a heuristic.
 USUAL_ERROR_PER_GAP = 30.0
 
@@ -24,6 +26,8 @@ class Evaluation:
     gap: float
     is_final: bool  # solved as far as asked, or as far as the solver gets
     outcomes: tuple[float, ...] = ()  # by limit
+    sizes: Sizes = field(default_factory=dict)  # all of the above holds for these alone
+    solves: int = 1  # of each scenario
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,10 @@ class Question:
         return time * (1.0 - USUAL_ERROR_PER_GAP * gap) > self.cutoff
 
 
+EXACT = Question()
+Solved = tuple[Evaluation, list[Equilibrium]]
+
+
 def solve_plan(
     problem: DesignProblem,
     plan: Plan,
@@ -53,9 +61,12 @@ def solve_plan(
     gap: float,
     question: Question,
     check_clock: Callable[[], None],
-) -> tuple[Evaluation, list[Equilibrium]]:
+    sizes: Sizes,
+) -> Solved:
     equilibria = [
-        Equilibrium(model.assignment, model.links(plan), starts[index] if starts else None)
+        Equilibrium(
+            model.assignment, problem.links(model, plan, sizes), starts[index] if starts else None
+        )
         for index, model in enumerate(problem.models)
     ]
     floor: float | None = None
@@ -66,13 +77,13 @@ def solve_plan(
         for equilibrium in unfinished:
             _step(problem, equilibrium, gap, question)
             if not equilibrium.is_routable:
-                return Evaluation(plan, inf, inf, 0.0, True), []
+                return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
     times = tuple(each.total_time() for each in equilibria)
     time, reached = _weighted(problem, times), max(each.gap for each in equilibria)
     if floor is None:
         floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
     outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
-    return Evaluation(plan, time, floor, reached, not unfinished, outcomes), equilibria
+    return Evaluation(plan, time, floor, reached, not unfinished, outcomes, sizes), equilibria
 
 
 def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:

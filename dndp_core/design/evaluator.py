@@ -3,34 +3,40 @@
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from math import inf
 
-from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.workers import start_jobs
 from dndp_core.design.allowance import Allowance, Exhausted
-from dndp_core.design.evaluation import Evaluation, Question, solve_plan
+from dndp_core.design.evaluation import EXACT, Evaluation, Question, Solved, solve_plan
 from dndp_core.design.problem import DesignProblem
+from dndp_core.design.sizing import Sizer
 from dndp_core.design.warm_starts import Starts, WarmStarts
-from dndp_core.model.projects import Plan
+from dndp_core.model.projects import Plan, Sizes
 
 # Plans of one batch restart from earlier batches only. The size is fixed, so that results do not
 # depend on the number of threads.
 BATCH_SIZE = 8
 MAX_CACHED = 200_000
-EXACT = Question()
 
 Traffics = tuple[Traffic, ...]  # by scenario
 Listener = Callable[[Evaluation, Traffics], None]
-Solved = tuple[Evaluation, list[Equilibrium]]
 
 
 class Evaluator:
     def __init__(
-        self, problem: DesignProblem, gap: float, allowance: Allowance, pool: Executor | None = None
+        self,
+        problem: DesignProblem,
+        budget: float,
+        gap: float,
+        allowance: Allowance,
+        pool: Executor | None = None,
     ) -> None:
+        """Each plan's free capacities are chosen within `budget`."""
         self.problem, self.gap, self.allowance = problem, gap, allowance
+        self._constraints = problem.constraints(budget)
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
         self._warm_starts = WarmStarts(len(problem.candidates))
@@ -55,7 +61,8 @@ class Evaluator:
         affordable = self.allowance.equilibria_left / len(self.problem.scenarios)
         batch = plans[: int(min(max(affordable, 0), len(plans)))]
         starts = [self._warm_starts.nearest(plan) for plan in batch]
-        jobs = [partial(self._solve, question, *each) for each in zip(batch, starts, strict=True)]
+        solve = partial(self._solve_in_time, question, affordable / max(len(batch), 1))
+        jobs = [partial(solve, *each) for each in zip(batch, starts, strict=True)]
         gather = start_jobs(self._pool, jobs)
 
         def finish() -> list[Evaluation]:
@@ -77,21 +84,48 @@ class Evaluator:
 
     def insist_on(self, plan: Plan) -> tuple[Evaluation, Traffics]:
         """Evaluate a plan without which there is no result. Only Cancel stops this."""
-        starts, check = self._warm_starts.nearest(plan), self.allowance.check_cancel
-        solved = solve_plan(self.problem, plan, starts, self.gap, EXACT, check)
+        starts = self._warm_starts.nearest(plan)
+        solved = self._solve(plan, starts, EXACT, inf, self.allowance.check_cancel)
         return self._record(solved), tuple(each.traffic() for each in solved[1])
 
-    def _solve(self, question: Question, plan: Plan, starts: Starts | None) -> Solved | Exhausted:
+    def evaluate_at(self, plan: Plan, sizes: Sizes) -> Evaluation:
+        """For a method that chooses capacities itself. It must keep them within the budget."""
+        if self.allowance.equilibria_left < len(self.problem.scenarios):
+            raise Exhausted("max_equilibria")
+        starts, check = self._warm_starts.nearest(plan), self.allowance.check_clock
+        return self._record(solve_plan(self.problem, plan, starts, self.gap, EXACT, check, sizes))
+
+    def hold_sizes(self, plan: Plan, sizes: Sizes) -> None:
+        """From now on, no capacity is free. Listeners would misread such plans, so they go."""
+        candidates = self.problem.candidates.at_sizes(plan, sizes)
+        self.problem = replace(self.problem, candidates=candidates)
+        self.cache, self.listeners = OrderedDict({self.today.plan: self.today}), []
+
+    def _solve_in_time(
+        self, question: Question, most_solves: float, plan: Plan, starts: Starts | None
+    ) -> Solved | Exhausted:
         try:
             self.allowance.check_clock()
-            check = self.allowance.check_clock
-            return solve_plan(self.problem, plan, starts, self.gap, question, check)
+            return self._solve(plan, starts, question, most_solves, self.allowance.check_clock)
         except Exhausted as stop:
             return stop
 
+    def _solve(
+        self,
+        plan: Plan,
+        starts: Starts | None,
+        question: Question,
+        most_solves: float,
+        check_clock: Callable[[], None],
+    ) -> Solved:
+        if not self.problem.candidates.free_sizings(plan):
+            return solve_plan(self.problem, plan, starts, self.gap, question, check_clock, {})
+        sizer = Sizer(self.problem, self._constraints, plan, self.gap, check_clock)
+        return sizer.solve(starts, question.cutoff, most_solves)
+
     def _record(self, solved: Solved) -> Evaluation:
         evaluation, equilibria = solved
-        self.allowance.equilibria_used += len(equilibria)
+        self.allowance.equilibria_used += len(equilibria) * evaluation.solves
         self.cache[evaluation.plan] = evaluation
         self.cache.move_to_end(evaluation.plan)
         if len(self.cache) > MAX_CACHED:

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment
-from dndp_core.model.arrays import Floats, Records
+from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.network import Network
-from dndp_core.model.projects import Candidates, Plan, choices_of, with_choice
+from dndp_core.model.projects import Candidates, Plan, Sizes, choices_of, with_choice
 from dndp_core.model.rules import Limit, Rule, with_rounding
 from dndp_core.model.scenario import Scenario
 from dndp_core.model.variants import Variants, links_under, list_variants
@@ -25,6 +25,7 @@ class ScenarioModel:
     variants: Variants
 
     def links(self, plan: Plan) -> Records:
+        """With free capacities at their most, so that no size has a quicker system optimum."""
         return links_under(self.today, self.variants, choices_of(plan))
 
 
@@ -46,6 +47,24 @@ class DesignProblem:
     def has_floor(self) -> bool:
         return all(model.assignment.has_floor for model in self.models)
 
+    @cached_property
+    def sized_links(self) -> dict[tuple[int, int], Ints]:
+        """By project and choice: the links, bus lanes too, whose capacity is a free size."""
+        road_of = self.network.road_of
+        return {
+            (p, c): np.flatnonzero(np.isin(road_of, [e.link for e in option.edits if e.is_sized]))
+            for p, c, option in self.candidates.options()
+            if option.free_sizing
+        }
+
+    def links(self, model: ScenarioModel, plan: Plan, sizes: Sizes) -> Records:
+        links = model.links(plan)
+        for project, sizing in self.candidates.free_sizings(plan).items():
+            links["capacity"][self.sized_links[project, plan[project]]] *= (
+                sizes[project] / sizing.most
+            )
+        return links
+
     def _model(self, scenario: Scenario) -> ScenarioModel:
         variants = list_variants(self.network, scenario.links, self.candidates)
         sites = variants.site_link
@@ -58,7 +77,8 @@ class DesignProblem:
         )
 
     def constraints(self, budget: float) -> "Constraints":
-        return Constraints((Rule("the budget", self.candidates.costs, budget), *self.rules))
+        costs, per_capacity = self.candidates.costs, self.candidates.costs_per_capacity
+        return Constraints((Rule("the budget", costs, budget, False, per_capacity), *self.rules))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from math import inf
 
-from dndp_core.design.evaluation import Evaluation
+from dndp_core.design.evaluation import TIE, Evaluation
 from dndp_core.design.evaluator import Traffics
 from dndp_core.design.problem import Constraints
 from dndp_core.model.projects import Candidates
 from dndp_core.model.rules import LIMIT_TOLERANCE
 
-# Plans whose times differ by less than this share are equally good, and the cheaper one wins.
-TIE = 1e-7
 SHOWN_PLANS = 5
 # Room for plans that tie with a shown one, and may overtake it when the leader changes.
 SPARE_PLACES = 20
@@ -61,7 +59,13 @@ class Ranking:
         if len(self.plans) == self._places and evaluation.time > self.plans[-1].time * (1 + TIE):
             return
         others = [each for each in self.plans if each.evaluation.plan != evaluation.plan]
-        newcomer = RankedPlan(evaluation, self.candidates.cost(evaluation.plan), traffic)
+        if evaluation.sizes and any(
+            each.evaluation.plan == evaluation.plan and each.time < evaluation.time
+            for each in self.plans
+        ):
+            return
+        cost = self.candidates.cost(evaluation.plan, evaluation.sizes)
+        newcomer = RankedPlan(evaluation, cost, traffic)
         self.plans = _in_rank_order([*others, newcomer])[: self._places]
         self._least_time = min(each.time for each in self.plans)
 
@@ -72,10 +76,22 @@ class Ranking:
     def raise_bound(self, bound: float) -> None:
         self.rest_bound, self.has_bound = max(self.rest_bound, bound), True
 
+    def bound_the_rest(self, bound: float) -> None:
+        """Every plan has been offered, or is proven to take `bound` or longer.
+
+        With free capacities that proves nothing: an offered plan may be quicker in other sizes.
+        """
+        if not self.candidates.has_free_sizes:
+            self.raise_bound(bound)
+
     def conclude(self, bound: float) -> None:
-        """Every plan has been offered, or is proven to take `bound` or longer."""
-        self.raise_bound(bound)
+        """As `bound_the_rest`, and nothing is left to try."""
+        self.bound_the_rest(bound)
         self.is_complete = True
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.rest_bound == inf and not self.plans
 
     @property
     def best(self) -> RankedPlan | None:

@@ -24,6 +24,7 @@ class Milestone(NamedTuple):
     equilibria: int
     best: float | None
     lower_bound: float | None
+    iteration: int  # as a published method counts them; else 0
 
 
 class Session:
@@ -40,7 +41,7 @@ class Session:
         self.problem, self.allowance = evaluator.problem, evaluator.allowance
         self.candidates = self.problem.candidates
         self.history: list[Milestone] = []
-        self.stage = "search"
+        self.stage, self.iteration = "search", 0
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
         evaluator.listeners.append(self.hear)
 
@@ -54,16 +55,25 @@ class Session:
         self.stage, self._reported_at = stage, -inf
         self.report()
 
+    def next_iteration(self) -> None:
+        self.iteration += 1
+        self.allowance.check_clock()
+        self.report()
+
     def report(self) -> None:
         ranking, allowance = self.rankings[0], self.allowance
         seconds, best = allowance.seconds_used, ranking.best
         time = best.time if best else None
-        now = Milestone(seconds, allowance.equilibria_used, time, ranking.lower_bound)
-        if not self.history or now[2:] != self.history[-1][2:]:
+        now = Milestone(
+            seconds, allowance.equilibria_used, time, ranking.lower_bound, self.iteration
+        )
+        if not self.history or now[2:4] != self.history[-1][2:4]:
             self.history.append(now)
         if seconds - self._reported_at < SECONDS_BETWEEN_REPORTS:
             return
         self._reported_at = seconds
         self._fraction = max(self._fraction, allowance.share_used)
         selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
-        self._listener(Progress(self.stage, _MESSAGES[self.stage], self._fraction, *now, selected))
+        self._listener(
+            Progress(self.stage, _MESSAGES[self.stage], self._fraction, *now[:4], selected)
+        )

@@ -18,4 +18,9 @@ class DesignSettings:
     time_limit: float = inf
     max_equilibria: float = inf
     threads: int = 1
-    alpha: float | None = None  # of a published method's bound; None is that method's default
+    # Of published methods. None is the method's default.
+    alpha: float | None = None
+    epsilon: float | None = None
+    segments: int | None = None
+    iterations: int | None = None
+    refined: bool = True  # with the merit start and the budget-consumption term

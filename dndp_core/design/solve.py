@@ -1,8 +1,9 @@
 """One design run: today's network, the method for each budget, and the appraisal."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
+from typing import Any
 
 from dndp_core.assignment.workers import helper_threads
 from dndp_core.design import appraisal
@@ -11,7 +12,7 @@ from dndp_core.design.appraisal import BuildStep, Choice, Worth
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
-from dndp_core.design.methods import METHODS
+from dndp_core.design.methods import load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Milestone, Session
@@ -38,6 +39,7 @@ class Design:
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
+    iterations: int = 0
     seconds: float = 0.0
 
 
@@ -48,10 +50,14 @@ def solve_design(
     is_cancelled: Callable[[], bool] = lambda: False,
 ) -> Design:
     """Every trip must have a path today. Raises StoppedError if cancelled before any result."""
+    if problem.candidates.has_free_sizes and settings.sweep:
+        return _solve_budgets_apart(problem, settings, listener, is_cancelled)
     allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
     with helper_threads(settings.threads) as pool:
         try:
-            evaluator = Evaluator(problem, min(settings.gap, EXACT_GAP), allowance, pool)
+            evaluator = Evaluator(
+                problem, settings.budget, min(settings.gap, EXACT_GAP), allowance, pool
+            )
             session = _open_session(evaluator, settings, listener)
             named = [evaluator.insist_on(plan)[0] for plan in settings.named_plans]
         except Exhausted:
@@ -64,7 +70,38 @@ def solve_design(
         _appraise(session, design)
     session.report()
     design.history, design.equilibria = session.history, allowance.equilibria_used
-    design.seconds = allowance.seconds_used
+    design.seconds, design.iterations = allowance.seconds_used, session.iteration
+    return design
+
+
+def _solve_budgets_apart(
+    problem: DesignProblem,
+    settings: DesignSettings,
+    listener: ProgressListener,
+    is_cancelled: Callable[[], bool],
+) -> Design:
+    """A plan's best sizes depend on the budget, so budgets cannot share evaluations."""
+
+    def solve(budget: float, share: float, **changes: Any) -> Design:
+        changes |= {"time_limit": settings.time_limit * share}
+        changes |= {"max_equilibria": settings.max_equilibria * share}
+        own = replace(settings, budget=budget, sweep=(), **changes)
+        return solve_design(problem, own, listener, is_cancelled)
+
+    others = sorted(set(settings.sweep) - {settings.budget})
+    design = solve(settings.budget, MAIN_BUDGET_SHARE if others else 1.0)
+    for budget in others:
+        try:
+            other = solve(
+                budget, (1.0 - MAIN_BUDGET_SHARE) / len(others), best_plans=1, named_plans=()
+            )
+        except StoppedError:
+            design.stopped = "cancelled"
+            break
+        design.rankings += other.rankings
+        design.stopped = design.stopped or other.stopped
+        design.equilibria += other.equilibria
+        design.seconds += other.seconds
     return design
 
 
@@ -83,6 +120,7 @@ def _open_session(
                 cheapest_plan(problem.candidates, constraints) or ranking.least_plan
             )
         except NoPlanError:
+            ranking.raise_bound(inf)
             ranking.conclude(inf)
         rankings.append(ranking)
     session = Session(evaluator, rankings, settings, listener)
@@ -101,7 +139,7 @@ def _optimise(session: Session, settings: DesignSettings, design: Design) -> Non
         return
     needed = appraisal.equilibria_needed(session.candidates) * len(session.problem.scenarios)
     seconds = needed * allowance.seconds_used / max(allowance.equilibria_used, 1)
-    solve = METHODS[settings.method].start(session)
+    solve = load_method(settings.method).start(session)
     with allowance.holding_back(
         min(seconds, APPRAISAL_SHARE * allowance.seconds),
         min(needed, APPRAISAL_SHARE * allowance.equilibria),
@@ -130,6 +168,8 @@ def _appraise(session: Session, design: Design) -> None:
     while ranking.best and ranking.best.evaluation.plan != appraised:
         appraised = ranking.best.evaluation.plan
         design.build_order, design.is_appraised = [], False
+        if session.candidates.has_free_sizes:
+            evaluator.hold_sizes(appraised, ranking.best.evaluation.sizes)
         try:
             appraisal.evaluate_worth(evaluator, appraised)
             design.build_order = list(appraisal.build_steps(evaluator, appraised))

@@ -17,7 +17,7 @@ from dndp_core.model.errors import InputError, listing, suggestion
 
 NUMBER_COLUMNS = (
     *("link_id", "a_node", "b_node", "direction", "capacity", "time", "speed", "lanes"),
-    *("alpha", "beta", "tau", "cost", "capacity_max", "cost_per_capacity"),
+    *("alpha", "beta", "tau", "cost", "capacity_max", "capacity_step", "cost_per_capacity"),
 )
 COLUMNS = ("project", "option", "action", "modes", *NUMBER_COLUMNS)
 _REQUIRED = ("project", "action", "cost")

@@ -36,4 +36,6 @@ def contradict(one: Edit, other: Edit) -> bool:
     both = {**one.values, **other.values}
     if BUS_LANE in both and both.get(LANES, LEAST_LANES) < LEAST_LANES:
         return True
+    if (one.is_sized or other.is_sized) and "capacity" in one.values.keys() & other.values:
+        return True
     return any(both[name] != value for name, value in one.values.items())

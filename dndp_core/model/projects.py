@@ -1,7 +1,7 @@
 """Projects, their options, and plans."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ from dndp_core.model.jit import kernel
 Plan = bytes
 Choices = NDArray[np.uint8]
 MAX_OPTIONS = 255
+# By project: the capacity chosen for a plan's option, where that is free.
+Sizes = Mapping[int, float]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,19 @@ class Edit:
 
     link: int
     values: Mapping[str, float]
+    is_sized: bool = False  # its capacity is the option's size, and `values` holds the most
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """The range of an option's capacity. The option's cost is that of the least."""
+
+    least: float
+    most: float
+    cost_per_capacity: float
+
+    def extra_cost(self, capacity: float) -> float:
+        return self.cost_per_capacity * (capacity - self.least)
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,25 @@ class Option:
     cost: float
     edits: tuple[Edit, ...]
     actions: tuple[str, ...] = ()
+    sizing: Sizing | None = None
+
+    @property
+    def free_sizing(self) -> Sizing | None:
+        return self.sizing if self.sizing and self.sizing.least < self.sizing.most else None
+
+    def at_size(self, capacity: float | None) -> "Option":
+        """With a free capacity fixed; by default at the least."""
+        if not (sizing := self.free_sizing):
+            return self
+        capacity = capacity or sizing.least
+        edits = tuple(
+            replace(edit, values={**edit.values, "capacity": capacity}) if edit.is_sized else edit
+            for edit in self.edits
+        )
+        fixed = replace(sizing, least=capacity, most=capacity)
+        return replace(
+            self, cost=self.cost + sizing.extra_cost(capacity), edits=edits, sizing=fixed
+        )
 
     @property
     def lane_roads(self) -> list[int]:
@@ -93,8 +127,52 @@ class Candidates:
             for choice, option in enumerate(project.options, start=1):
                 yield index, choice, option
 
-    def cost(self, plan: Plan) -> float:
-        return total_of(self.costs, plan)
+    @cached_property
+    def costs_per_capacity(self) -> Floats:
+        """[project, choice]."""
+        table = self.empty_table()
+        for project, choice, option in self.options():
+            table[project, choice] = option.sizing.cost_per_capacity if option.sizing else 0.0
+        return table
+
+    @cached_property
+    def has_free_sizes(self) -> bool:
+        return any(option.free_sizing for _, _, option in self.options())
+
+    @property
+    def whole_cost(self) -> float:
+        """Of every project, at its dearest option and size."""
+        return sum(
+            max(
+                each.at_size(each.sizing.most if each.sizing else None).cost
+                for each in project.options
+            )
+            for project in self.projects
+        )
+
+    def option(self, project: int, choice: int) -> Option:
+        return self.projects[project].options[choice - 1]
+
+    def free_sizings(self, plan: Plan) -> dict[int, Sizing]:
+        """By project."""
+        options = built(plan) if self.has_free_sizes else ()
+        return {p: sizing for p, c in options if (sizing := self.option(p, c).free_sizing)}
+
+    def at_sizes(self, plan: Plan, sizes: Sizes) -> "Candidates":
+        """With the plan's options at those sizes, and all others at their least."""
+
+        def fixed(index: int, project: Project) -> Project:
+            options = enumerate(project.options, start=1)
+            sized = (o.at_size(sizes.get(index) if plan[index] == k else None) for k, o in options)
+            return replace(project, options=tuple(sized))
+
+        return replace(self, projects=tuple(fixed(*each) for each in enumerate(self.projects)))
+
+    def cost(self, plan: Plan, sizes: Sizes | None = None) -> float:
+        """Without `sizes`: the least that the plan can cost."""
+        sizings = self.free_sizings(plan) if sizes else {}
+        extras = (sizings[project].extra_cost(size) for project, size in (sizes or {}).items())
+        return total_of(self.costs, plan) + sum(extras)
 
     def names(self, plan: Plan) -> list[str]:
         return [self.projects[project].name for project, _ in built(plan)]

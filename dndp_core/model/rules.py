@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan, total_of
 
@@ -19,6 +21,12 @@ class Rule:
     usage: Floats
     at_most: float
     is_precedence: bool = False  # also binds at each step of the build order
+    per_capacity: Floats | None = None  # further usage by each unit of capacity over the least
+
+    def usage_per_capacity(self, projects: list[int], choices: list[int]) -> Floats:
+        if self.per_capacity is None:
+            return np.zeros(len(projects))
+        return self.per_capacity[projects, choices]
 
     def allows(self, plan: Plan) -> bool:
         return total_of(self.usage, plan) <= with_rounding(self.at_most)

@@ -3,7 +3,7 @@
 from math import inf
 
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.design.methods import METHODS
+from dndp_core.design.methods import METHODS, load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.settings import DesignSettings
@@ -81,7 +81,7 @@ def _require_a_fitting_method(
         raise study.error(
             (name, "method"), f"there is no method '{method}'", suggestion(method, METHODS)
         )
-    if objection := METHODS[method].objection(problem, settings):
+    if objection := load_method(method).objection(problem, settings):
         raise study.error((name, "method"), f"{method} cannot be used: {objection}", "Use auto.")
     cure = "Remove the key; it is for assign."
     if solver.altruism:
@@ -92,8 +92,7 @@ def _require_a_fitting_method(
 
 def _settings(city: City, reader: RuleReader, threads: int, seconds: float) -> DesignSettings:
     solver, section = city.study.keys.solver, city.study.question(reader.name)
-    candidates = city.projects.candidates
-    whole = candidates.cost(candidates.everything)
+    whole = city.projects.candidates.whole_cost
     return DesignSettings(
         budget=require_budget(city.study, reader.name).of(whole),
         method=section.method,
@@ -106,11 +105,15 @@ def _settings(city: City, reader: RuleReader, threads: int, seconds: float) -> D
         max_equilibria=section.max_equilibria or inf,
         threads=threads,
         alpha=section.alpha,
+        epsilon=section.epsilon,
+        segments=section.segments,
+        iterations=section.iterations,
+        refined=section.refined,
     )
 
 
 def _why_no_plan(city: City, name: str, problem: DesignProblem, ranking: Ranking) -> Exception:
-    if not ranking.is_complete:
+    if not ranking.is_infeasible:
         return StoppedError(
             "No plan that meets the rules and limits was found before the run ended, though one "
             "may exist. Allow more time or equilibria with the method auto, or relax a limit."

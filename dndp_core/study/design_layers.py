@@ -22,7 +22,7 @@ def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:
 
 _PLAN = _types("projects", real="cost total_travel_time benefit")
 _CANDIDATE = (
-    _types("project option action", "selected build_order", "cost")
+    _types("project option action", "selected build_order", "cost capacity")
     | _types(real="benefit_alone benefit_in_plan benefit_per_cost")
     | _types(whole="makes_worse cuts_off_trips")
 )
@@ -38,7 +38,7 @@ _TABLES = {
     "limits": _types("name", real="at_most baseline value"),
     "classes": _types("name", real="trips baseline_vehicle_minutes vehicle_minutes bias_minutes"),
 }
-_CONVERGENCE = _types(whole="equilibria", real="seconds best lower_bound")
+_CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound")
 
 
 def design_layers(report: DesignReport) -> dict[str, Layer]:

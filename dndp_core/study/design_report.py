@@ -38,8 +38,11 @@ class DesignReport:
     ) -> None:
         self.city, self.command, self.problem = city, command, problem
         self.settings, self.design = settings, design
-        self.candidates, self.ranking = problem.candidates, design.rankings[0]
-        self.best = self.ranking.plans[0]
+        self.ranking, self.best = design.rankings[0], design.rankings[0].plans[0]
+        # As appraised: the chosen options at their sizes, and the others at their least.
+        self.candidates = problem.candidates.at_sizes(
+            self.best.evaluation.plan, self.best.evaluation.sizes
+        )
         self._favours_transit = command == "lanes" and bool(city.study.keys.lanes.accept_loss)
         self.plan, self.today = self.best.evaluation.plan, self._total(design.today)
         self.before = self._with_own_weights(design.today_traffic)
@@ -74,6 +77,8 @@ class DesignReport:
             "tolerance": settings.tolerance,
             "relative_gap": self.best.evaluation.gap,
             "equilibria": design.equilibria,
+            "iterations": design.iterations,
+            "history": [milestone._asdict() for milestone in design.history],
             "seconds": design.seconds,
             "stopped": design.stopped,
             "intrazonal_trips": self.city.files.intrazonal_trips,
@@ -101,12 +106,18 @@ class DesignReport:
         )
 
     def _describe(self, evaluation: Evaluation) -> Record:
-        chosen = [(self.candidates.projects[p], choice) for p, choice in built(evaluation.plan)]
-        options = {project.name: project.options[choice - 1].name for project, choice in chosen}
+        candidates = self.problem.candidates
+        chosen = {
+            candidates.projects[p].name: candidates.option(p, c).at_size(evaluation.sizes.get(p))
+            for p, c in built(evaluation.plan)
+        }
         return {
-            "selected": list(options),
-            "selected_options": {project: option for project, option in options.items() if option},
-            "cost": self.candidates.cost(evaluation.plan),
+            "selected": list(chosen),
+            "selected_options": {name: each.name for name, each in chosen.items() if each.name},
+            "selected_capacities": {
+                n: each.sizing.least for n, each in chosen.items() if each.sizing
+            },
+            "cost": candidates.cost(evaluation.plan, evaluation.sizes),
             "total_travel_time": self._total(evaluation),
             "benefit": self.today - self._total(evaluation),
         }
@@ -128,6 +139,7 @@ class DesignReport:
             records.append(
                 self._option(project, choice)
                 | {
+                    "capacity": option.sizing.least if option.sizing else None,
                     "action": ", ".join(option.actions),
                     "selected": self.plan[project] == choice,
                     "benefit_alone": worth.alone,
@@ -246,12 +258,12 @@ class DesignReport:
             warnings.append(f"An equilibrium did not converge: its relative gap is {gap:.1e}.")
         if not self.design.is_appraised:
             warnings.append("The run ended before the projects' worth and order were all known.")
-        if self.ranking.is_complete and len(self.ranking.plans) < self.ranking.wanted:
+        if self.ranking.rest_bound == inf and len(self.ranking.plans) < self.ranking.wanted:
             warnings.append(f"Only {len(self.ranking.plans)} plans meet the budget and the rules.")
         return warnings
 
 
 def _status(ranking: Ranking) -> str:
     if ranking.best is None:
-        return "infeasible" if ranking.is_complete else "unknown"
+        return "infeasible" if ranking.is_infeasible else "unknown"
     return "optimal" if ranking.is_proven() else "feasible"

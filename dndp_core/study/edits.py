@@ -58,9 +58,6 @@ class EditReader:
         action = row.text("action").lower()
         if action not in ACTIONS:
             raise row.error(f"the action '{action}' is unknown", suggestion(action, ACTIONS))
-        if row.number("capacity_max") is not None or row.number("cost_per_capacity"):
-            cure = "Give each size as an option of the project, with its own capacity and cost."
-            raise row.error("this release cannot choose a capacity freely", cure)
         if action == "new":
             return self._build(row)
         if action == "bus_lane":

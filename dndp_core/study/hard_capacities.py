@@ -59,7 +59,7 @@ def require_room_for_buses(
 
     cure = "Check that buses and capacities cover the same period, or run without hard capacities."
     require(np.arange(network.link_count), scenario.links, "", cure)
-    variants = list_variants(network, scenario.links, candidates)
+    variants = list_variants(network, scenario.links, candidates.at_sizes(candidates.nothing, {}))
     sites = np.repeat(variants.site_link, np.diff(variants.first_variant))
     cure = "Remove that candidate, or give it more capacity."
     require(sites, variants.records, "once a candidate is built on it, ", cure)

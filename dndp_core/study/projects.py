@@ -11,6 +11,7 @@ from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Proj
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
 from dndp_core.study.city_files import CityFiles
 from dndp_core.study.edits import EditReader, NewLink
+from dndp_core.study.sizes import least_cost, read_sizing, with_steps_as_options
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class ReadProjects:
 def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
     spellings: dict[str, dict[str, str]] = {}
-    for row in rows:
+    for row in with_steps_as_options(rows):
         name = row.text("project")
         if not name:
             raise row.error("the row has no project", "Name its project, or remove the row.")
@@ -60,7 +61,8 @@ def _require_named_options(project: str, options: dict[str, list[Row]]) -> None:
 
 
 def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
-    costs = [cost for row in rows if (cost := _cost(row)) is not None]
+    sizing = read_sizing(rows)
+    costs = [least_cost(row) for row in rows if _has_cost(row)]
     if not costs and all(usual := [reader.usual_cost(row) for row in rows]):
         costs = list(filter(None, usual))
     if not costs:
@@ -69,7 +71,7 @@ def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
     edits: dict[int, list[tuple[Row, Edit]]] = {}
     built_before = len(reader.new_links)
     for row in rows:
-        for edit in reader.edits(row):
+        for edit in _edits(row, reader):
             for earlier_row, earlier in edits.setdefault(edit.link, []):
                 if earlier == edit or contradict(earlier, edit):
                     verb = "repeats" if earlier == edit else "contradicts"
@@ -78,7 +80,9 @@ def _option(name: str, rows: list[Row], reader: EditReader) -> Option:
             edits[edit.link].append((row, edit))
     _require_meant_twins(reader.new_links[built_before:])
     actions = tuple(dict.fromkeys(row.text("action").lower() for row in rows))
-    return Option(name, sum(costs), tuple(e for own in edits.values() for _, e in own), actions)
+    return Option(
+        name, sum(costs), tuple(e for own in edits.values() for _, e in own), actions, sizing
+    )
 
 
 def _require_meant_twins(links: list[NewLink]) -> None:
@@ -91,11 +95,20 @@ def _require_meant_twins(links: list[NewLink]) -> None:
             raise link.row.error(problem, "Remove one, or give each its direction.")
 
 
-def _cost(row: Row) -> float | None:
+def _has_cost(row: Row) -> bool:
     cost = row.number("cost")
     if cost is not None and cost < 0.0:
         raise row.error(f"the cost is {cost:g}", "Give a cost from 0 up.")
-    return cost
+    return cost is not None or row.number("cost_per_capacity") is not None
+
+
+def _edits(row: Row, reader: EditReader) -> list[Edit]:
+    """A capacity that is to be chosen stands at its most."""
+    most = row.number("capacity_max")
+    if most is None or most == row.number("capacity"):
+        return reader.edits(row)
+    edits = reader.edits(row)
+    return [Edit(edit.link, {**edit.values, "capacity": most}, is_sized=True) for edit in edits]
 
 
 def _require_few_editors(read: ReadProjects) -> None:

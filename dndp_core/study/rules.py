@@ -13,6 +13,7 @@ from dndp_core.model.projects import Plan, with_choice
 from dndp_core.model.rules import Limit, Rule
 from dndp_core.study.city import City
 from dndp_core.study.schema import LimitSection, RuleSection
+from dndp_core.study.sizes import least_cost
 from dndp_core.study.study_file import Location
 
 
@@ -61,6 +62,7 @@ class RuleReader:
     def _group(self, section: RuleSection, at: Location) -> Iterator[Rule]:
         """`where` picks rows, so a project in two districts counts in each with its rows there."""
         where, usage = section.where or {}, self._candidates.empty_table()
+        per_capacity = self._candidates.empty_table()
         all_rows = [row for rows in self._city.projects.rows.values() for row in rows]
         known = sorted({column for row in all_rows for column in row.cells})
         for column in filter(None, (section.sum, *where)):
@@ -73,14 +75,17 @@ class RuleReader:
                 raise self._study.error((self.name, *at), f"no row has {column} '{value}'", cure)
         for choice, rows in self._city.projects.rows.items():
             rows = [row for row in rows if _matches(row, where)]
-            amounts = [row.number(section.sum) or 0.0 for row in rows] if section.sum else None
-            usage[choice] = bool(rows) if amounts is None else sum(amounts)
+            amounts = np.reshape([_amounts(row, section.sum or "") for row in rows], (-1, 2))
+            usage[choice], per_capacity[choice] = (
+                amounts.sum(axis=0) if section.sum else (bool(rows), 0)
+            )
         description = f"at most {section.at_most:g} {section.sum or 'projects'}"
         if section.of is not None:
             usage *= self._marks(section.of, at)
+            per_capacity *= self._marks(section.of, at)
             description += f" of {listing(section.of)}"
         description += "".join(f" where {column} is {value}" for column, value in where.items())
-        yield Rule(description, usage, section.at_most or 0.0)
+        yield Rule(description, usage, section.at_most or 0.0, per_capacity=per_capacity)
 
     def _limit(self, section: LimitSection, at: Location) -> Limit:
         city, link_weights = self._city, None
@@ -157,6 +162,14 @@ class RuleReader:
             problem = f"there is no project '{name}'"
             raise self._study.error((self.name, *at), problem, suggestion(name, self._choices))
         return self._choices[name]
+
+
+def _amounts(row: Row, column: str) -> tuple[float, float]:
+    """At the row's least capacity, and for each unit over that."""
+    if column_key(column) == "cost":
+        return least_cost(row), row.number("cost_per_capacity") or 0.0
+    grows = column_key(column) == "capacity" and row.number("capacity_max") is not None
+    return row.number(column) or 0.0, float(grows)
 
 
 def _matches(row: Row, where: dict[str, str]) -> bool:

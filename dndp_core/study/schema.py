@@ -250,6 +250,10 @@ class DesignSection(Section):
     budget: Money | None = None
     method: Name = "auto"
     alpha: Annotated[float, Field(ge=0, le=1), _NOT_A_FLAG] | None = None
+    epsilon: Annotated[float, Field(ge=0, lt=1), _NOT_A_FLAG] | None = None
+    segments: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] | None = None
+    iterations: Count | None = None
+    refined: bool = True
     max_equilibria: Count | None = None
     tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
     best_plans: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] = 1

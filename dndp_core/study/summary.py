@@ -61,10 +61,21 @@ def _recommendation(result: Values) -> str:
     share = f" ({abs(benefit) / today:.2%})" if today else ""
     return (
         f"Build {count} project{'s' * (count > 1)} for {number(result['cost'])} of {budget}:\n"
-        + "".join(f"  {label}\n" for label in plan_labels(result))
+        + "".join(f"  {label}\n" for label in _with_capacities(result))
         + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
         f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
     )
+
+
+def _with_capacities(plan: Values) -> Iterator[str]:
+    for name, label in zip(plan["selected"], plan_labels(plan), strict=True):
+        size = plan["selected_capacities"].get(name)
+        is_named = "capacity" in plan["selected_options"].get(name, "")
+        yield (
+            label
+            if size is None or is_named
+            else f"{label}, capacity {round(size, 3 if size < 100 else None):,}"
+        )
 
 
 def _nothing(result: Values) -> str:
@@ -128,6 +139,12 @@ def _proof(result: Values) -> str:
         return f"Optimal: it is proven that no plan is more than {margin}% better.\n{stop}".rstrip()
     if result["lower_bound"] is None:
         return f"This is the best plan found. Nothing is proven about better ones.\n{stop}".rstrip()
+    if not result["stopped"]:
+        return (
+            "This is the best plan found, but it is not proven best.\n"
+            f"No plan takes less than {number(result['lower_bound'])} minutes, which is "
+            f"{result['optimality_gap']:.2%} less. More time would not change this answer."
+        )
     room = result[result["objective"]] - result["lower_bound"]
     return (
         f"This is the best plan found, but it is not proven best.\n{stop}".rstrip()

@@ -50,3 +50,43 @@ HEARN_OPTIMUM = [
 def write_hearn(folder):
     trips = {(1, 3): 10, (1, 4): 20, (2, 3): 30, (2, 4): 40}
     return write_tntp(folder, 4, [(*link, 0.15, 4, 0) for link in HEARN_LINKS], trips)
+
+
+# Wang, Liu and Szeto (2015), on Gao's network: from, to, time, fixed cost and cost per capacity.
+WANG_CANDIDATES = [
+    *[(1, 6, 19, 0.8308, 1.42), (2, 7, 30, 2.13, 1), (3, 8, 21, 2.2691, 1.96)],
+    *[(5, 10, 25, 2.1356, 2.12), (6, 11, 32, 1.3896, 2.75), (7, 12, 28, 3.2568, 3.08)],
+]
+# By budget: capacities and total time, with free capacities and with whole ones.
+WANG_ANSWERS = {
+    10: [([6, 0, 0, 0, 0, 0], 3959.22), ([6, 0, 0, 0, 0, 0], 3959.22)],
+    20: [([4.774, 0, 0, 0, 4, 0], 3795.59), ([6, 0, 4, 0, 0, 0], 3866.49)],
+    30: [([6, 0, 0, 0, 0, 5.647], 2488.89), ([5, 0, 0, 0, 0, 6], 2526.67)],
+    40: [([6, 6, 0, 0, 0, 6], 2315.58), ([6, 6, 0, 0, 0, 6], 2315.58)],
+    50: [([6, 4, 0, 0, 4.143, 6], 2214.41), ([6, 4, 0, 0, 4, 6], 2216.04)],
+    60: [([6, 4.284, 4, 0, 4, 6], 2123.13), ([6, 4, 4, 0, 4, 6], 2125.13)],
+    70: [([6, 6, 5.420, 0, 6, 6], 2104.30), ([6, 6, 5, 0, 6, 6], 2104.57)],
+}
+
+
+def write_wang(folder, step=""):
+    """Returns the study. Capacities run from 4 to 6, freely or in steps."""
+    links = [(tail, head, 1, time, 0.008 / time, 4, 0) for tail, head, time in GAO_LINKS]
+    write_tntp(folder, 12, links, {(1, 12): 20})
+    rows = ["project,a_node,b_node,time,cost,cost_per_capacity,action,direction,alpha,beta,"]
+    rows[0] += "capacity,capacity_max,capacity_step"
+    rows += [
+        f"{a}-{b},{a},{b},{time},{fixed},{rate},new,1,0.15,4,4,6,{step}"
+        for a, b, time, fixed, rate in WANG_CANDIDATES
+    ]
+    (folder / "candidates.csv").write_text("\n".join(rows))
+    study = folder / "study.toml"
+    study.write_text(
+        'format = 1\n[network]\ntntp = "net.tntp"\n[[class]]\nname = "car"\nmatrix = "trips.tntp"\n'
+        '[design]\ncandidates = "candidates.csv"\n'
+    )
+    return study
+
+
+def wang_capacities(result):
+    return [result["selected_capacities"].get(f"{a}-{b}", 0) for a, b, *_ in WANG_CANDIDATES]

@@ -73,7 +73,7 @@ class Proof:
         sifter = Sifter(self._session, ranking, walk, self._relaxation, guess_time, share)
         start = ranking.rest_bound
         for share in WALK_SHARES if ranking.cutoff < inf else ():
-            ranking.raise_bound(sifter.sift(start + share * (ranking.cutoff - start)))
+            ranking.bound_the_rest(sifter.sift(start + share * (ranking.cutoff - start)))
         ranking.conclude(sifter.sift(inf))
 
     def _root_cut(self, plan: Plan) -> Cut | None:

@@ -29,6 +29,8 @@ class _Node(NamedTuple):
 
 
 def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
+    if problem.candidates.has_free_sizes:
+        return "it cannot choose capacities"
     for _, _, option in problem.candidates.options():
         if not option.lane_roads:
             return "it chooses bus lanes only, and there are other candidates"
