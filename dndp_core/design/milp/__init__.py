@@ -1,0 +1,1 @@
+"""Design problems as linear programs over link flows, for `sobb`, `soic`, `mkkt` and `rlt`."""
