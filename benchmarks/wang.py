@@ -67,7 +67,10 @@ def _study_file(study: str) -> Path:
 
 
 def _capacities(result: Result) -> list[float]:
-    return [result["selected_capacities"].get(link, 0.0) for link in LINKS]
+    """Whole capacities are options with names such as cap4."""
+    options = result["selected_options"].items()
+    chosen = {link: float(name.removeprefix("cap")) for link, name in options}
+    return [(chosen | result["selected_capacities"]).get(link, 0.0) for link in LINKS]
 
 
 def _matches(result: Result, capacities: Sequence[float], time: float) -> bool:

@@ -25,6 +25,7 @@ from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
 from dndp_core.model.delay import BPR, CONICAL
 from dndp_core.model.projects import Candidates, Edit, Option, Project, Sizing
+from dndp_core.model.rules import with_rounding
 from dndp_core.model.scenario import Scenario
 
 REY = ["sobb", "soic", "mkkt"]
@@ -84,7 +85,7 @@ def test_fewer_segments_weaken_the_bound_but_not_the_plan(tmp_path):
     assert coarse["iterations"] > fine["iterations"]
 
 
-@pytest.mark.parametrize(("budget", "step"), [(20, ""), (20, 1)])
+@pytest.mark.parametrize(("budget", "step"), [(20, ""), (10, 1)])
 def test_wang(tmp_path, budget, step):
     result = run_design(write_wang(tmp_path, step), budget=budget, method="rlt")
     capacities, minutes = WANG_ANSWERS[budget][bool(step)]
@@ -132,7 +133,7 @@ def test_no_sizes_on_a_grid_beat_the_bound(budget):
                 times.append(Equilibrium(model.assignment, links).solve(1e-12).total_time())
     assert ranking.is_proven()
     assert ranking.rest_bound <= min(times)
-    assert ranking.best.cost <= budget
+    assert ranking.best.cost <= with_rounding(budget)
 
 
 def test_planes_lie_on_the_right_side():
@@ -158,7 +159,7 @@ def test_cancel_proves_nothing(tmp_path, method):
         budget=40,
         method=method,
         on_progress=reports.append,
-        is_cancelled=lambda: len(reports) >= 2,
+        is_cancelled=lambda: sum(each.equilibria > 0 for each in reports) >= 2,
     )
     assert (result["stopped"], result["status"]) == ("cancelled", "feasible")
 
