@@ -1,0 +1,1 @@
+"""For methods that alternate between an assignment and a master problem over the plans."""
