@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.problems import Problems
 from dndp_core.io.spatialite import connect, crs_of, geometries
 from dndp_core.model.arrays import Ints
-from dndp_core.model.errors import InputError, listing
+from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.network import positions_of
 
 DATABASE = "project_database.sqlite"
+_UNREAD = np.iinfo(np.int64).max  # stands in for a cell that was reported
 
 Columns = dict[str, tuple[Any, ...]]
 
@@ -51,23 +53,29 @@ def _read_table(
 
 
 def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
-    node_ids, link_id = _ids(path, "nodes", nodes, "node_id"), _ids(path, "links", links, "link_id")
+    problems = Problems()
+    node_ids = _ids(path, "nodes", nodes, "node_id", problems)
+    has_nodes = not problems.errors
+    link_id = _ids(path, "links", links, "link_id", problems)
     order = np.argsort(node_ids)
-    is_zone = _whole_numbers(path, "node", node_ids, nodes, "is_centroid")[order] != 0
+    is_zone = _whole_numbers(path, "node", nodes, "is_centroid", problems)[order] != 0
     a_node, b_node, direction = (
-        _whole_numbers(path, "link", link_id, links, name)
+        _whole_numbers(path, "link", links, name, problems)
         for name in ("a_node", "b_node", "direction")
     )
     node_ids = node_ids[order]
-    for ends in (a_node, b_node):
-        for row in np.flatnonzero(positions_of(node_ids, ends) < 0):
+
+    def refuse(row: int, problem: str, cure: str) -> None:
+        place = f"link {links['link_id'][row]}"
+        problems.add(InputError(path, place, problem, cure, _feature(links, row)))
+
+    for ends in (a_node, b_node) if has_nodes else ():
+        for row in np.flatnonzero((positions_of(node_ids, ends) < 0) & (ends != _UNREAD)).tolist():
             problem = f"it ends at node {ends[row]}, which is not in the nodes table"
-            raise InputError(
-                path, f"link {link_id[row]}", problem, "Add the node, or mend the link."
-            )
-    for row in np.flatnonzero(np.abs(direction) > 1):
-        problem = f"its direction is {direction[row]}"
-        raise InputError(path, f"link {link_id[row]}", problem, "Use 1, -1, or 0 for both.")
+            refuse(row, problem, "Add the node, or mend the link.")
+    for row in np.flatnonzero((np.abs(direction) > 1) & (direction != _UNREAD)).tolist():
+        refuse(row, f"its direction is {direction[row]}", "Use 1, -1, or 0 for both.")
+    problems.raise_errors()
     node_blobs = [nodes["geometry"][row] for row in order] if "geometry" in nodes else []
     link_blobs = list(links.pop("geometry", [None] * len(link_id)))
     end_nodes = node_ids.searchsorted(np.column_stack([a_node, b_node]))
@@ -87,29 +95,38 @@ def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
     )
 
 
-def _ids(path: Path, table: str, columns: Columns, name: str) -> Ints:
-    rows = np.arange(1, len(columns[name]) + 1)
-    ids = _whole_numbers(path, f"{table}, row", rows, columns, name)
-    distinct, counts = np.unique(ids, return_counts=True)
-    if (counts > 1).any():
-        problem = f"{name} {listing(distinct[counts > 1])} is used more than once"
-        raise InputError(path, table, problem, "Give each its own id.")
+def _ids(path: Path, table: str, columns: Columns, name: str, problems: Problems) -> Ints:
+    ids = _whole_numbers(path, table[:-1], columns, name, problems)
+    distinct, counts = np.unique(ids[ids != _UNREAD], return_counts=True)
+    if len(repeated := distinct[counts > 1]):
+        problem = f"{name} {listing(repeated)} is used more than once"
+        feature = _feature(columns, int(np.flatnonzero(ids == repeated[0])[-1]))
+        problems.add(InputError(path, table, problem, "Give each its own id.", feature))
     return ids
 
 
-def _whole_numbers(path: Path, kind: str, labels: Ints, columns: Columns, name: str) -> Ints:
-    numbers = np.empty(len(labels), np.int64)
+def _whole_numbers(path: Path, kind: str, columns: Columns, name: str, problems: Problems) -> Ints:
+    numbers, key = np.empty(len(columns[name]), np.int64), f"{kind}_id"
     for row, cell in enumerate(columns[name]):
         try:
             numbers[row] = int(cell)
             if isinstance(cell, float) and not cell.is_integer():
                 raise ValueError
         except (TypeError, ValueError, OverflowError):
+            numbers[row] = _UNREAD
+            place = f"{kind}s, row {row + 1}" if name == key else f"{kind} {columns[key][row]}"
             problem = f"{name} is {'empty' if cell is None else repr(cell)}"
-            raise InputError(
-                path, f"{kind} {labels[row]}", problem, "Give a whole number."
-            ) from None
+            cure = "Give a whole number."
+            problems.add(InputError(path, place, problem, cure, _feature(columns, row)))
     return numbers
+
+
+def _feature(columns: Columns, row: int) -> Feature | None:
+    if "geometry" not in columns:
+        return None
+    blob = columns["geometry"][row]
+    shape = geometries([blob])[0]
+    return None if shape is None else Feature(shape, crs_of(blob))
 
 
 def _shapes(node_blobs: list[Any], link_blobs: list[Any], end_nodes: Ints) -> Shapes | None:

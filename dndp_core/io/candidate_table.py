@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from dndp_core.io.numbers import evident_marks, readings
+from dndp_core.io.problems import Problems
 from dndp_core.io.text import composed, read_text, require_file
-from dndp_core.model.errors import InputError, listing, suggestion
+from dndp_core.model.errors import Feature, InputError, listing, suggestion
 
 NUMBER_COLUMNS = (
     *("link_id", "a_node", "b_node", "direction", "capacity", "time", "speed", "lanes"),
@@ -35,7 +36,15 @@ class Row:
     crs: str | None = None
 
     def error(self, problem: str, cure: str) -> InputError:
-        return InputError(self.file, self.place, problem, cure)
+        return InputError(self.file, self.place, problem, cure, self.feature)
+
+    @property
+    def feature(self) -> Feature:
+        def ids(*columns: str) -> list[int]:
+            return [int(t) for t in map(self.text, columns) if re.fullmatch(r"-?[0-9]{1,18}", t)]
+
+        links = [] if self.text("action").lower() == "new" else ids("link_id")
+        return Feature(self.geometry, self.crs, links, ids("a_node", "b_node"))
 
     def text(self, column: str) -> str:
         cell = self.cells.get(column_key(column), "")
@@ -99,12 +108,13 @@ def read_candidates(
 def unused_columns(table: CandidateTable, also_used: set[str]) -> list[str]:
     """Columns that nothing reads. One that looks like a missing column's typo is an error."""
     unused = [name for name in table.columns if name and name not in {*COLUMNS, *also_used}]
-    absent = [name for name in COLUMNS if name not in table.columns]
+    absent, problems = [name for name in COLUMNS if name not in table.columns], Problems()
     for name in unused:
         if near := get_close_matches(name, absent, n=1, cutoff=0.85):
             problem = f"the column '{name}' is unknown, but looks like '{near[0]}'"
             cure = f"Rename it to '{near[0]}', or to something unlike that if it is a note."
-            raise InputError(table.path, "header", problem, cure)
+            problems.add(InputError(table.path, "header", problem, cure))
+    problems.raise_errors()
     return unused
 
 
@@ -120,7 +130,7 @@ def _read_csv(path: Path, encoding: str | None, decimal: str | None) -> Candidat
     except csv.Error as error:
         place = f"line {header_line - 1 + reader.line_num}"
         raise InputError(path, place, f"cannot be read ({error})", "Check its quotes.") from None
-    columns = _columns(path, header)
+    columns, problems = _columns(path, header), Problems()
     for place, cells in records.items():
         if not any(cell.strip() for cell in cells):
             continue
@@ -128,7 +138,8 @@ def _read_csv(path: Path, encoding: str | None, decimal: str | None) -> Candidat
         if any(cell.strip() for cell in cells[named:]) or len(cells) < named:
             problem = f"the row has {len(cells)} cells, but the header names {named}"
             cure = f"Give every row all its cells, and quote any cell that holds {delimiter!r}."
-            raise InputError(path, place, problem, cure)
+            problems.add(InputError(path, place, problem, cure))
+    problems.raise_errors()
     rows = _rows(path, columns, records, decimal, is_point_usual=delimiter == ",")
     return CandidateTable(path, columns, rows)
 
@@ -183,14 +194,16 @@ def _choose_layer(path: Path, wanted: str | None, layers: list[str]) -> str:
 
 
 def _columns(path: Path, header: list[str]) -> tuple[str, ...]:
-    columns = tuple(map(column_key, header))
+    columns, problems = tuple(map(column_key, header)), Problems()
     for name in _REQUIRED:
         if name not in columns:
             cure = f"Add it. The columns are: {listing(header, most=30)}."
-            raise InputError(path, "header", f"the column '{name}' is missing", cure)
+            problems.add(InputError(path, "header", f"the column '{name}' is missing", cure))
     for name in columns:
         if name and columns.count(name) > 1:
-            raise InputError(path, "header", f"the column '{name}' appears twice", "Remove one.")
+            problem = f"the column '{name}' appears twice"
+            problems.add(InputError(path, "header", problem, "Remove one."))
+    problems.raise_errors()
     return columns
 
 

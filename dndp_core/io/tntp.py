@@ -10,6 +10,7 @@ from statistics import mode
 import numpy as np
 
 from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.problems import Problems
 from dndp_core.io.text import read_text
 from dndp_core.io.trip_table import TripTable
 from dndp_core.model.arrays import Floats, Ints
@@ -45,12 +46,15 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
         cure = "List today's links before any new ones."
         raise InputError(path, "<NUMBER OF LINKS>", "the network has no links", cure)
     rows = np.full((len(lines), _COST_COLUMN + 1), np.nan)
+    problems, read = Problems(), list[list[Line]](([], []))
     for index, line in enumerate(lines):
         least = _LEAST_COLUMNS if index < old_count else _COST_COLUMN + 1
-        numbers = _numbers(path, line, least, id_count=2)[: rows.shape[1]]
-        rows[index, : len(numbers)] = numbers
-    _require_even_rows(path, lines[:old_count])
-    _require_even_rows(path, lines[old_count:])
+        if numbers := problems.attempt(_numbers, path, line, least, id_count=2):
+            rows[index, : len(numbers)] = numbers[: rows.shape[1]]
+            read[index >= old_count].append(line)
+    for own in read:
+        _require_even_rows(path, own, problems)
+    problems.raise_errors()
     zone_count = _count(path, metadata, "NUMBER OF ZONES")
     ends = rows[:, :2].astype(np.int64)
     node_ids = np.union1d(ends, np.arange(1, zone_count + 1))
@@ -94,7 +98,7 @@ def read_trips(path: Path) -> TripTable:
     return TripTable(path, origin, destination, trips)
 
 
-def _require_even_rows(path: Path, lines: list[Line]) -> None:
+def _require_even_rows(path: Path, lines: list[Line], problems: Problems) -> None:
     """A value that is left out, or split by a space, would shift all after it."""
     lengths = [len(text.split()) for _, text in lines]
     usual = mode(lengths) if lines else 0
@@ -102,11 +106,11 @@ def _require_even_rows(path: Path, lines: list[Line]) -> None:
         if length != usual:
             problem = f"the row has {length} values, but others have {usual}"
             cure = "Fill every column, and write numbers without spaces."
-            raise InputError(path, f"line {number}", problem, cure)
+            problems.add(InputError(path, f"line {number}", problem, cure))
 
 
 def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float]]:
-    origin = None
+    origin, problems = None, Problems()
     for number, text in lines:
         words = text.replace(":", " : ").split()
         try:
@@ -119,7 +123,10 @@ def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float
                     yield origin, _zone(destination), trips
         except (ValueError, IndexError):
             cure = "Write 'Origin 1', then entries such as '2 : 100.5;'."
-            raise InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure) from None
+            problems.add(InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure))
+            if origin is None:
+                break
+    problems.raise_errors()
 
 
 def _zone(word: str) -> int:

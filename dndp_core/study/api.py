@@ -9,14 +9,17 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from dndp_core.io.output_folder import check_folder
+from dndp_core.io.problems import Problems
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.study.city_files import CityFiles
+from dndp_core.study.checks.findings import Findings, check_study
+from dndp_core.study.checks.inspection import budget_error, inspect_city, read_files
+from dndp_core.study.city import City
 from dndp_core.study.result import Result
 from dndp_core.study.run import Run
 from dndp_core.study.study_file import merged, read_study
 
 File = str | PathLike[str]
-Job = Callable[[CityFiles, Run], Result]
+Job = Callable[[City, Run], Result]
 
 
 def run_assignment(
@@ -44,7 +47,7 @@ def run_assignment(
     solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
     solver |= {"demand_scale": demand_scale, "capacitated": capacitated, "altruism": altruism}
     settings = merged(settings or {}, {"solver": solver})
-    return _run(assign_city, study, trips, out, settings, on_progress, is_cancelled)
+    return _run("assign", assign_city, study, trips, out, settings, on_progress, is_cancelled)
 
 
 def run_design(
@@ -79,7 +82,7 @@ def run_design(
     solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
     design = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
     settings = merged(settings or {}, {"solver": solver, "design": design})
-    return _run(design_city, study, trips, out, settings, on_progress, is_cancelled)
+    return _run("design", design_city, study, trips, out, settings, on_progress, is_cancelled)
 
 
 def run_lanes(
@@ -109,7 +112,30 @@ def run_lanes(
     solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
     lanes = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
     settings = merged(settings or {}, {"solver": solver, "lanes": lanes})
-    return _run(design_lanes, study, trips, out, settings, on_progress, is_cancelled)
+    return _run("lanes", design_lanes, study, trips, out, settings, on_progress, is_cancelled)
+
+
+def run_check(
+    study: File,
+    *,
+    trips: File | None = None,
+    out: File | None = None,
+    command: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    on_progress: ProgressListener | None = None,
+    is_cancelled: Callable[[], bool] | None = None,
+) -> Findings:
+    """List the problems that a run of `command` would report, without solving anything.
+
+    Without a command, every question that the study asks is checked. Bad input is returned in
+    `result["problems"]`, and not raised.
+    """
+    if on_progress:
+        on_progress(Progress("read", "Checking the study"))
+    findings = check_study(Path(study), Path(trips) if trips else None, settings or {}, command)
+    if out is not None and not (is_cancelled and is_cancelled()):
+        findings.write(out)
+    return findings
 
 
 def _question(
@@ -126,6 +152,7 @@ def _question(
 
 
 def _run(
+    command: str,
     job: Job,
     study: File,
     trips: File | None,
@@ -136,16 +163,21 @@ def _run(
 ) -> Result:
     listener = on_progress or (lambda _: None)
     listener(Progress("read", "Reading the study"))
-    files = CityFiles(read_study(Path(study), Path(trips) if trips else None, settings))
-    if out is not None:
-        check_folder(Path(out), [*files.paths, *files.study.candidate_files()])
-        # A broken node file should stop the run now, and not after it.
-        _ = files.geography.shapes
+    read, problems = read_study(Path(study), Path(trips) if trips else None, settings), Problems()
+    if error := budget_error(read, command):
+        problems.add(error)
+    if files := read_files(read, [command], problems):
+        city = inspect_city(files, command, will_solve=True)
+        if out is not None:
+            problems.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
+            # A broken node file should stop the run now, and not after it.
+            problems.attempt(lambda: city.geography.shapes)
+    problems.raise_errors()
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
-    threads = files.study.keys.solver.threads or _core_count()
+    threads = read.keys.solver.threads or _core_count()
     # Our matrices are small: BLAS's own threads would only take cores from ours.
     with threadpool_limits(1):
-        result = job(files, Run(threads, listener, is_cancelled or (lambda: False)))
+        result = job(city, Run(threads, listener, is_cancelled or (lambda: False)))
     if out is not None:
         listener(Progress("write", "Writing the results", 1.0))
         result.write(out)

@@ -11,8 +11,8 @@ from dndp_core.design.allowance import Allowance
 from dndp_core.io.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.study.checks.assumptions import UNCONVERGED_CURE, assumption_values
 from dndp_core.study.city import City
-from dndp_core.study.city_files import CityFiles
 from dndp_core.study.link_layers import flow_layers, link_lines, totals
 from dndp_core.study.queue_layers import queue_layers, queue_values
 from dndp_core.study.result import Result
@@ -23,8 +23,8 @@ from dndp_core.study.warm_up import warm_up_assignment
 DEFAULT_GAP = 1e-8
 
 
-def assign_city(files: CityFiles, run: Run) -> Result:
-    city, solver = City(files, files.project_rows(False)), files.study.keys.solver
+def assign_city(city: City, run: Run) -> Result:
+    files, solver = city.files, city.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
     equilibria, allowance = assign_today(city, gap, run, solver.time_limit or inf)
     seconds, reached = allowance.seconds_used, max(each.gap for each in equilibria)
@@ -35,6 +35,7 @@ def assign_city(files: CityFiles, run: Run) -> Result:
     if not all(each.has_met(gap) for each in equilibria):
         warnings.append(
             f"The equilibrium did not converge: its gap is {reached:.1e}, and {gap:.1e} was asked."
+            f" {UNCONVERGED_CURE}"
         )
     scenarios = [
         {
@@ -56,6 +57,7 @@ def assign_city(files: CityFiles, run: Run) -> Result:
         "iterations": max(len(each.gaps) for each in equilibria),
         "altruism": solver.altruism,
         "intrazonal_trips": files.intrazonal_trips,
+        **assumption_values(city),
         "scenarios": scenarios,
         "seconds": seconds,
         "stopped": stopped,
@@ -71,6 +73,7 @@ def assign_today(
     city: City, gap: float, run: Run, seconds: float
 ) -> tuple[list[Equilibrium], Allowance]:
     """Each scenario's equilibrium. However early it is stopped, every trip is on the network."""
+    city.files.problems.raise_errors()
     solver = city.study.keys.solver
     is_published = solver.capacitated and solver.queue_update == "published"
     warm_up_assignment()
@@ -86,7 +89,6 @@ def assign_today(
                 threads=run.threads,
             )
             equilibrium.step(gap, passes=1)
-            city.require_paths(scenario, equilibrium)
             equilibria.append(equilibrium)
         _converge(equilibria, gap, allowance, run.listener)
     return equilibria, allowance

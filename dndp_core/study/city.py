@@ -5,22 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.io.candidate_table import Row
 from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.bus_lanes import become_lane
-from dndp_core.model.errors import InputError, listing
 from dndp_core.model.network import Network
-from dndp_core.model.scenario import Scenario
 from dndp_core.study.city_files import CityFiles
-from dndp_core.study.edits import EditReader
+from dndp_core.study.edits import EditReader, NewLink
 from dndp_core.study.hard_capacities import require_room_for_buses, with_hard_capacities
 from dndp_core.study.link_records import kilometres_per_length, made_harmless
 from dndp_core.study.projects import read_projects
 
 
 class City:
-    def __init__(self, files: CityFiles, rows: list[Row]) -> None:
+    def __init__(self, files: CityFiles, rows: list[Row], will_solve: bool = True) -> None:
+        """Faults go to `files.problems`. Unless `will_solve`, no solver is loaded."""
         self.files, self.study = files, files.study
         self.table, self.geography = files.table, files.geography
         self._edit_reader = EditReader(files, rows)
@@ -31,11 +29,13 @@ class City:
         self.scenarios = tuple(replace(s, links=self._all_links(s.links)) for s in files.scenarios)
         solver = self.study.keys.solver
         if solver.capacitated:
+            candidates = self.projects.candidates
+            for scenario in self.scenarios:
+                require_room_for_buses(files, self.network, self.is_connector, scenario, candidates)
+        if solver.capacitated and will_solve and not files.problems.errors:
             self.network, self.scenarios = with_hard_capacities(
                 self.network, self.scenarios, self.is_connector, solver.unserved_minutes
             )
-            for scenario in self.scenarios:
-                require_room_for_buses(files, self.network, scenario, self.projects.candidates)
 
     @cached_property
     def is_connector(self) -> Flags:
@@ -64,35 +64,21 @@ class City:
 
     def _road_and_lane_values(self, field: str, asked_by: str, is_required: bool) -> Floats:
         old = self.files.amounts(field, asked_by)
-        new = []
-        for each in self.new_links:
-            value = each.row.number(field)
-            if value is None and field.lower() == self.table.default_fields["length"]:
-                value = self._edit_reader.new_link_length(each.row, each.a_node, each.b_node)
-            if (value is None and is_required) or (value or 0.0) < 0.0:
-                cure = f"Give a number from 0 up in the column '{field}'."
-                raise each.row.error(f"{asked_by} needs the new link's '{field}'", cure)
-            new.append(value or 0.0)
+        new = np.zeros(len(self.new_links))
+        for index, each in enumerate(self.new_links):
+            with self.files.problems.gathering():
+                new[index] = self._new_value(each, field, asked_by, is_required)
         self._require_unchanged(field, old)
         return np.concatenate([old, new, old[self._lane_roads]])
 
-    def require_paths(self, scenario: Scenario, equilibrium: Equilibrium) -> None:
-        if equilibrium.is_routable:
-            return
-        demand, ids = scenario.demand, self.network.node_ids
-        pairs = equilibrium.unroutable_pairs()
-        pairs = pairs[demand.vehicle_class[pairs] == demand.vehicle_class[pairs[0]]]
-        ends = zip(ids[demand.origin[pairs]], ids[demand.destination[pairs]], strict=True)
-        cure = "Check those zones' connectors, the links' directions and their modes."
-        if not self.network.passable.all():
-            cure += " If routes must pass through centroids, set block_centroid_flows = false."
-        raise InputError(
-            self.table.path,
-            f"class '{demand.classes[demand.vehicle_class[pairs[0]]].name}'",
-            f"{demand.trips[pairs].sum():,.6g} trips have no path, from zone "
-            + listing(f"{origin} to {destination}" for origin, destination in ends),
-            cure,
-        )
+    def _new_value(self, link: NewLink, field: str, asked_by: str, is_required: bool) -> float:
+        value = link.row.number(field)
+        if value is None and field.lower() == self.table.default_fields["length"]:
+            value = self._edit_reader.new_link_length(link.row, link.a_node, link.b_node)
+        if (value is None and is_required) or (value or 0.0) < 0.0:
+            cure = f"Give a number from 0 up in the column '{field}'."
+            raise link.row.error(f"{asked_by} needs the new link's '{field}'", cure)
+        return value or 0.0
 
     def _network(self) -> Network:
         table, new = self.table, self.new_links
@@ -105,8 +91,9 @@ class City:
         for index, section in enumerate(self.study.keys.classes):
             if section.bias:
                 asked_by = f"the bias of class '{section.name}'"
-                values = self._road_and_lane_values(section.bias, asked_by, False)
-                bias[index] = section.bias_factor * values
+                with self.files.problems.gathering():
+                    values = self._road_and_lane_values(section.bias, asked_by, False)
+                    bias[index] = section.bias_factor * values
         return Network(
             node_ids=table.node_ids,
             passable=~self.files.is_blocked,
@@ -129,9 +116,12 @@ class City:
     def _require_unchanged(self, field: str, old: Floats) -> None:
         """Only new links take such fields from the candidates."""
         for project, choice, option in self.projects.candidates.options():
+            if (project, choice) in self.projects.faulty:
+                continue
             values = {old[edit.link] for edit in option.edits if edit.link < len(old)}
             for row in self.projects.rows[project, choice]:
                 is_change = row.text("action").lower() == "change"
-                if is_change and row.number(field) not in (None, *values):
-                    cure = "Empty the cell, or close the link and add a new one in its place."
-                    raise row.error(f"a 'change' cannot alter the field '{field}'", cure)
+                with self.files.problems.gathering():
+                    if is_change and row.number(field) not in (None, *values):
+                        cure = "Empty the cell, or close the link and add a new one in its place."
+                        raise row.error(f"a 'change' cannot alter the field '{field}'", cure)

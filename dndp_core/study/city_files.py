@@ -1,22 +1,23 @@
 """A study's files, read and checked: today's network, its demand and its buses."""
 
-from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io import tntp
-from dndp_core.io.aequilibrae_project import read_project
 from dndp_core.io.candidate_table import Row, column_key, read_candidates, unused_columns
-from dndp_core.io.link_table import LinkTable
+from dndp_core.io.problems import Problems
 from dndp_core.model.arrays import Flags, Floats
-from dndp_core.model.errors import InputError, listing
+from dndp_core.model.errors import listing
 from dndp_core.model.scenario import Scenario
-from dndp_core.study.demand import DemandReader
+from dndp_core.study.checks.paths import Stranded, take_out_stranded
+from dndp_core.study.demand import MatrixReader, demand_of
 from dndp_core.study.geography import Geography
-from dndp_core.study.link_records import parameter_sources, read_links, require_sound
+from dndp_core.study.link_reader import LinkReader
+from dndp_core.study.link_records import parameter_sources
+from dndp_core.study.network_file import read_network_file
+from dndp_core.study.road_graph import RoadGraph
 from dndp_core.study.schema import DesignSection, ScenarioSection
 from dndp_core.study.study_file import Study
 from dndp_core.study.transit import read_service
@@ -26,21 +27,34 @@ _NOTE_COLUMNS = {"name", "note", "notes", "comment", "description", "fid", "id",
 
 
 class CityFiles:
-    """Arrays by link cover the directed links of the network's file."""
+    """Arrays by link cover the directed links of the network's file.
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self.warnings: list[str] = []
-        self.paths: list[Path] = [study.path]
-        self.table, self._tntp_rows = self._read_network()
+    Raises InputError if that file cannot be read. Other faults go to `problems`, and nothing may
+    be solved while it holds an error.
+    """
+
+    def __init__(self, study: Study, problems: Problems | None = None) -> None:
+        self.study, self.problems = study, problems or Problems()
+        self.table, self.tntp_rows, paths = read_network_file(study, self.problems)
+        self.paths: list[Path] = [study.path, *paths]
         self.geography = Geography(self.table)
-        self.links = read_links(study, self.table)
-        require_sound(study, self.table, self.links)
-        self.intrazonal_trips = 0.0
-        reader = DemandReader(study, self.table)
-        sections = study.keys.scenario or [ScenarioSection(name="base")]
-        self.scenarios = tuple(self._scenario(reader, *each) for each in enumerate(sections))
+        self.link_reader = LinkReader(study, self.table, self.problems)
+        self.links = self.link_reader.links
+        self.intrazonal_trips, self.are_buses_known = 0.0, True
+        self.stranded: list[Stranded] = []
+        reader = MatrixReader(study, self.table, self.problems)
+        sections = enumerate(study.scenario_sections())
+        self.scenarios = tuple(self._scenario(reader, *each) for each in sections)
         self.paths += reader.files
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.problems.warning_texts()
+
+    @cached_property
+    def graph(self) -> RoadGraph:
+        tail, head = self.table.node_ids.searchsorted(self.table.ends)
+        return RoadGraph(tail, head, self.links["access"], self.is_blocked)
 
     @cached_property
     def lanes(self) -> Floats:
@@ -66,21 +80,17 @@ class CityFiles:
     def amounts(self, field: str, asked_by: str) -> Floats:
         """A field from 0 up. Empty is zero, as in AequilibraE."""
         values = np.nan_to_num(self.table.values(field, asked_by), nan=0.0, posinf=np.inf)
-        rows, directions = self.table.directed
-        for link in np.flatnonzero((values < 0.0) | (values == np.inf)):
-            column = self.table.column_name(field, directions[link])
-            place = f"link {self.table.link_id[rows[link]]}, field '{column}'"
-            problem = f"the value is {values[link]:g}"
-            raise InputError(self.table.path, place, problem, "Give a number from 0 up.")
+        if (is_bad := (values < 0.0) | (values == np.inf)).any():
+            raise self.table.value_error(field, is_bad, "Give a number from 0 up.")
         return values
 
     def project_rows(self, are_wanted: bool) -> list[Row]:
         """The candidates of [design] and of a TNTP network, or none."""
         if are_wanted:
-            return self._tntp_rows + self.candidate_rows(self.study.keys.design)
-        if self._tntp_rows:
-            name, count = self.table.path.name, len(self._tntp_rows)
-            self.warnings.append(f"{name}: its {count} candidate links are left unbuilt.")
+            return self.tntp_rows + self.candidate_rows(self.study.keys.design)
+        if self.tntp_rows:
+            problem = f"its {len(self.tntp_rows)} candidate links are left unbuilt"
+            self.problems.warn(self.table.path, "", problem)
         return []
 
     def candidate_rows(self, section: DesignSection) -> list[Row]:
@@ -99,72 +109,40 @@ class CityFiles:
         ]
         used = {column_key(field) for field in fields if isinstance(field, str)}
         if unused := unused_columns(table, used | _NOTE_COLUMNS):
-            self.warnings.append(f"{path.name}: columns not used: {listing(unused, 30)}.")
+            self.problems.warn(path, "", f"columns not used: {listing(unused, 30)}")
         return [replace(row, crs=table.crs) for row in table.rows]
 
-    def _read_network(self) -> tuple[LinkTable, list[Row]]:
-        section = self.study.keys.network
-        if section.project:
-            table = read_project(self.study.file(section.project))
-            self.paths.append(table.path)
-            return table, []
-        path = self.study.file(section.tntp or "")
-        nodes = self.study.file(section.nodes) if section.nodes else _node_file_beside(path)
-        network = tntp.read_network(path, nodes, _checked_crs(self.study))
-        self.paths += [path, nodes] if nodes else [path]
-        self.warnings += network.warnings
-        return network.table, _tntp_rows(network)
-
-    def _scenario(self, reader: DemandReader, index: int, section: ScenarioSection) -> Scenario:
-        keys, links, transit = self.study.keys, self.links.copy(), None
+    def _scenario(self, reader: MatrixReader, index: int, section: ScenarioSection) -> Scenario:
+        keys, problems, transit = self.study.keys, self.problems, None
+        before, loads = problems.fault_count, {}
         if keys.transit.timetable:
-            service = read_service(self.study, self.table, self.geography, section)
-            links["background"], transit = service.buses, service.transit
-            self.warnings += [each for each in service.warnings if each not in self.warnings]
-            self.paths += service.files
+            with problems.gathering():
+                service = read_service(self.study, self.table, self.geography, section)
+                loads["background"], transit = service.buses, service.transit
+                self.paths += service.files
+                for warning in service.warnings:
+                    problems.relay(warning, service.files)
         for name in ("background", "passengers"):
             if field := getattr(section, name) or getattr(keys.transit, name):
-                links[name] = self.amounts(field, f"[transit] {name}")
-        ridden = links.copy()
-        ridden["passengers"][transit.road_links if transit else []] = 1.0
-        require_sound(self.study, self.table, ridden)
-        demand, intrazonal = reader.read(index, section)
+                with problems.gathering():
+                    loads[name] = self.amounts(field, f"[transit] {name}")
+        self.are_buses_known &= problems.fault_count == before
+        is_ridden = loads.get("passengers", np.zeros(len(self.links))) > 0.0
+        is_ridden[transit.road_links if transit else []] = True
+        self.link_reader.require_sound(is_ridden)
+        links = self.links.copy()
+        for name, values in loads.items():
+            links[name] = values
+        tables = reader.class_trips(index, section)
+        demand, intrazonal = demand_of(self.study, self.table, tables, section)
         self.intrazonal_trips += section.weight * intrazonal
-        if len(demand.trips) == 0:
-            self.warnings.append(f"Scenario '{section.name}' has no trips between zones.")
+        if len(demand.trips) == 0 and not problems.errors:
+            problem, cure = "there are no trips between zones", "Check its matrices and scale."
+            problems.warn(self.study.path, f"scenario '{section.name}'", problem, cure)
+        demand, stranded = take_out_stranded(
+            self.graph, demand, section, self.link_reader.unplaced_classes
+        )
+        self.stranded += stranded
         return Scenario(
             section.name, demand, links, section.weight, section.capacity_scale, transit
         )
-
-
-def _tntp_rows(network: tntp.TntpNetwork) -> list[Row]:
-    """Each candidate link is a project of its own, named after its nodes."""
-    rows, seen = [], Counter[str]()
-    for line, values in zip(network.candidate_lines, network.candidates.tolist(), strict=True):
-        cells = dict(zip(("a_node", "b_node", *tntp.COLUMNS, "cost"), values, strict=True))
-        name = f"{cells['a_node']:.0f}-{cells['b_node']:.0f}"
-        seen[name] += 1
-        cells |= {"project": name if seen[name] == 1 else f"{name} ({seen[name]})"}
-        # The format's speed limit has no fixed unit, so it must not pass for km/h.
-        cells |= {"action": "new", "direction": 1, "speed": None}
-        rows.append(Row(network.table.path, f"line {line}", cells))
-    return rows
-
-
-def _node_file_beside(network: Path) -> Path | None:
-    """Published networks come as NAME_net.tntp and NAME_node.tntp."""
-    path = network.with_name(network.name.replace("_net.", "_node."))
-    return path if path != network and path.is_file() else None
-
-
-def _checked_crs(study: Study) -> str | None:
-    crs = study.keys.network.crs
-    if crs is not None:
-        import pyproj
-
-        try:
-            pyproj.CRS(crs)
-        except pyproj.exceptions.CRSError:
-            cure = 'Give a code such as "EPSG:4326".'
-            raise study.error(("network", "crs"), f"'{crs}' is unknown", cure) from None
-    return crs

@@ -2,22 +2,22 @@
 
 from math import inf
 
-from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.methods import METHODS
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
 from dndp_core.model.errors import StoppedError, listing, suggestion
+from dndp_core.study.checks.assumptions import warn_of_uncredited_connections
+from dndp_core.study.checks.candidates import warn_of_candidates
+from dndp_core.study.checks.clashes import find_clashes
 from dndp_core.study.city import City
-from dndp_core.study.city_files import CityFiles
 from dndp_core.study.design_layers import design_layers
 from dndp_core.study.design_report import DesignReport
 from dndp_core.study.lanes.aims import lane_limits, passengers_only
 from dndp_core.study.result import Result
 from dndp_core.study.rules import RuleReader
 from dndp_core.study.run import Run
-from dndp_core.study.schema import Amount
 from dndp_core.study.study_file import Study
 from dndp_core.study.summary import summarise_design
 from dndp_core.study.warm_up import warm_up_design
@@ -26,25 +26,16 @@ DEFAULT_GAP = 1e-10
 DEFAULT_TIME_LIMIT = 300.0
 
 
-def design_city(files: CityFiles, run: Run) -> Result:
-    city = City(files, files.project_rows(True))
-    if len(city.projects.candidates) == 0:
-        cure = 'Add candidates = "FILE" to [design], or use a TNTP file with new links.'
-        raise files.study.error(("design",), "there are no candidates", cure)
+def design_city(city: City, run: Run) -> Result:
+    files = city.files
     report = find_design(city, run, ("design",), DEFAULT_TIME_LIMIT)
     return Result(report.values, summarise_design, lambda: design_layers(report), files.paths)
 
 
 def find_design(city: City, run: Run, sections: tuple[str, ...], seconds: float) -> DesignReport:
     """The first of the study's `sections` asks the question; the rules and limits of all hold."""
-    readers = [RuleReader(city, name) for name in sections]
-    problem = _problem(city, readers)
-    settings = _settings(city, readers[0], run.threads, seconds)
-    _require_a_fitting_method(city.study, sections[0], problem, settings)
-    for scenario, model in zip(city.scenarios, problem.models, strict=True):
-        today = Equilibrium(model.assignment, model.today)
-        today.step(settings.gap, passes=1)
-        city.require_paths(scenario, today)
+    problem, settings = pose_design(city, sections, run.threads, seconds)
+    city.files.problems.raise_errors()
     warm_up_design()
     design = solve_design(problem, settings, run.listener, run.is_cancelled)
     if design.rankings[0].best is None:
@@ -52,17 +43,36 @@ def find_design(city: City, run: Run, sections: tuple[str, ...], seconds: float)
     return DesignReport(city, sections[0], problem, settings, design)
 
 
-def require_budget(study: Study, name: str) -> Amount:
-    budget: Amount | None = study.question(name).budget
-    if budget is None:
-        cure = f'Give --budget, or add budget = "50%" or an amount to [{name}].'
-        raise study.error((name,), "there is no budget", cure)
-    return budget
+def pose_design(
+    city: City,
+    sections: tuple[str, ...],
+    threads: int = 1,
+    seconds: float = inf,
+    are_all_known: bool = True,
+) -> tuple[DesignProblem, DesignSettings]:
+    """Solves nothing, and reports faults. Names wait for a check until all candidates are known."""
+    study, problems, name = city.study, city.files.problems, sections[0]
+    readers = [RuleReader(city, each) for each in sections]
+    problem = _problem(city, readers, are_all_known)
+    settings = _settings(city, readers[0], threads, seconds, are_all_known)
+    problems.attempt(_require_a_fitting_method, study, name, problem, settings)
+    # A faulty option has no cost, so a share of all costs would be too low.
+    is_share = (amount := study.question(name).budget) is not None and amount.is_share
+    budget = inf if is_share and city.projects.faulty else settings.budget
+    for clash in find_clashes(study, name, problem.candidates, problem.rules, budget):
+        problems.add(clash)
+    warn_of_candidates(city)
+    warn_of_uncredited_connections(city)
+    return problem, settings
 
 
-def _problem(city: City, readers: list[RuleReader]) -> DesignProblem:
-    rules = [rule for reader in readers for rule in reader.rules()]
-    readers[0].require_conflicts_excluded(rules)
+def _problem(city: City, readers: list[RuleReader], are_all_known: bool) -> DesignProblem:
+    before = city.files.problems.fault_count
+    rules = [rule for reader in readers for rule in reader.rules()] if are_all_known else []
+    # A rule that could not be read may be the one that keeps two projects apart.
+    is_whole = are_all_known and city.files.problems.fault_count == before
+    if is_whole or not any(city.study.question(reader.name).rule for reader in readers):
+        readers[0].require_conflicts_excluded(rules)
     limits = [limit for reader in readers for limit in reader.limits()]
     scenarios = city.scenarios
     if readers[0].name == "lanes":
@@ -90,18 +100,20 @@ def _require_a_fitting_method(
         raise study.error(("solver", "queue_update"), "that rule is too rough to rank plans", cure)
 
 
-def _settings(city: City, reader: RuleReader, threads: int, seconds: float) -> DesignSettings:
+def _settings(
+    city: City, reader: RuleReader, threads: int, seconds: float, are_all_known: bool
+) -> DesignSettings:
     solver, section = city.study.keys.solver, city.study.question(reader.name)
     candidates = city.projects.candidates
     whole = candidates.cost(candidates.everything)
     return DesignSettings(
-        budget=require_budget(city.study, reader.name).of(whole),
+        budget=section.budget.of(whole) if section.budget else inf,
         method=section.method,
         gap=solver.gap or DEFAULT_GAP,
         tolerance=section.tolerance,
         best_plans=section.best_plans,
         sweep=tuple(amount.of(whole) for amount in section.sweep),
-        named_plans=reader.named_plans(),
+        named_plans=reader.named_plans() if are_all_known else (),
         time_limit=solver.time_limit or seconds,
         max_equilibria=section.max_equilibria or inf,
         threads=threads,

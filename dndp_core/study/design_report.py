@@ -5,8 +5,6 @@ from functools import cached_property
 from math import inf
 from typing import Any
 
-import numpy as np
-
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
@@ -15,8 +13,8 @@ from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import Design
-from dndp_core.model.errors import listing
 from dndp_core.model.projects import built
+from dndp_core.study.checks.assumptions import UNCONVERGED_CURE, assumption_values
 from dndp_core.study.city import City
 from dndp_core.study.link_layers import totals
 from dndp_core.study.queue_layers import queue_values
@@ -77,6 +75,7 @@ class DesignReport:
             "seconds": design.seconds,
             "stopped": design.stopped,
             "intrazonal_trips": self.city.files.intrazonal_trips,
+            **assumption_values(self.city),
             "candidates": self._candidates(),
             "build_order": self._build_order(),
             "plans": self._plans(),
@@ -222,28 +221,13 @@ class DesignReport:
         ]
 
     def _warnings(self) -> list[str]:
-        warnings, candidates = [], self.candidates
-        loads = [s.links["passengers"] + s.links["background"] for s in self.problem.scenarios]
-        has_buses = np.any(loads, axis=0)
-        free, on_bus_routes, without_buses = [], [], []
-        for project, choice, option in candidates.options():
-            label = candidates.projects[project].label(choice)
-            closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
-            if option.cost == 0.0:
-                free.append(label)
-            if has_buses[closed].any():
-                on_bus_routes.append(label)
-            if not has_buses[option.lane_roads].all():
-                without_buses.append(label)
-        if free:
-            warnings.append(f"These candidates cost nothing: {listing(free)}.")
-        if on_bus_routes:
-            warnings.append(f"Buses keep running on the links closed by: {listing(on_bus_routes)}.")
-        if without_buses:
-            warnings.append(f"No bus runs on some of the lanes of: {listing(without_buses)}.")
+        warnings = []
         gap = max(self.best.evaluation.gap, self.design.today.gap)
         if gap > EXACT_GAP:
-            warnings.append(f"An equilibrium did not converge: its relative gap is {gap:.1e}.")
+            warnings.append(
+                f"An equilibrium did not converge: its relative gap is {gap:.1e}. "
+                + UNCONVERGED_CURE
+            )
         if not self.design.is_appraised:
             warnings.append("The run ended before the projects' worth and order were all known.")
         if self.ranking.is_complete and len(self.ranking.plans) < self.ranking.wanted:

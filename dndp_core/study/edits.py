@@ -47,8 +47,11 @@ class EditReader:
         self._files, self._links, self._geography = files, files.links, files.geography
         self._study, self._table = study, table = files.study, files.table
         self._link_ids = table.link_id[table.directed[0]]
-        given_ids = [row.whole_number("link_id") or 0 for row in rows]
-        self._last_id = max(int(table.link_id.max(initial=0)), *given_ids, 0)
+        given_ids = [0]
+        for row in rows:
+            with files.problems.gathering():
+                given_ids.append(row.whole_number("link_id") or 0)
+        self._last_id = max(int(table.link_id.max(initial=0)), *given_ids)
         self._columns = dict(_COLUMN_OF)
         if study.keys.network.delay.function == "akcelik":
             self._columns["beta"] = "tau"
@@ -95,7 +98,7 @@ class EditReader:
             if name not in values:
                 values[name] = self._default(row, name, source, a_node, b_node)
         access = values.pop("access", (1 << len(self._study.keys.classes)) - 1)
-        if not access:
+        if not access and not self._files.link_reader.unplaced_classes:
             raise row.error("no class has any of the new link's modes", "Correct 'modes'.")
         for name, value in values.items():
             record[name] = value

@@ -37,9 +37,7 @@ class Geography:
             line = shapely.line_merge(line, directed=True)
         if line is None or line.is_empty or line.geom_type != "LineString":
             return None
-        if to_network := _transformer(row.crs, self._crs):
-            line = shapely.transform(line, lambda xy: _project(to_network, xy))
-        return line
+        return reprojected(line, row.crs, self._crs)
 
     def line(self, row: Row, a_node: int, b_node: int) -> Any:
         """A new link's line from node position `a_node` to `b_node`: as drawn, or else straight."""
@@ -85,6 +83,13 @@ class Geography:
                 raise row.error(problem, "Give a_node and b_node.")
             ends.append(int(nearest[0]))
         return ends[0], ends[1]
+
+
+def reprojected(shape: Any, source: str | None, target: str | None) -> Any:
+    import shapely
+
+    transformer = _transformer(source, target)
+    return shapely.transform(shape, lambda xy: _project(transformer, xy)) if transformer else shape
 
 
 @cache

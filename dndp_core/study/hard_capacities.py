@@ -6,7 +6,7 @@ import numpy as np
 
 from dndp_core.assignment.unserved import reach, unserved_minutes
 from dndp_core.model.arrays import Flags, Records
-from dndp_core.model.errors import InputError
+from dndp_core.model.errors import Feature, InputError
 from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
 from dndp_core.model.network import HardCapacities, Network
 from dndp_core.model.projects import Candidates
@@ -40,14 +40,22 @@ def with_hard_capacities(
 
 
 def require_room_for_buses(
-    files: CityFiles, network: Network, scenario: Scenario, candidates: Candidates
+    files: CityFiles,
+    network: Network,
+    is_connector: Flags,
+    scenario: Scenario,
+    candidates: Candidates,
 ) -> None:
     """No queue can keep a bus off its route."""
+    is_hard, refused = ~is_connector[network.road_of], set[int]()
 
     def require(links: np.ndarray, records: Records, when: str, cure: str) -> None:
         records = scenario.scaled(records)
-        is_over = network.is_hard[links] & (records["background"] > records["capacity"])
+        is_over = is_hard[links] & (records["background"] > records["capacity"])
         for link, record in zip(links[is_over], records[is_over], strict=True):
+            if network.road_of[link] in refused:
+                continue
+            refused.add(network.road_of[link])
             problem = (
                 f"{when}its buses alone ({record['background']:,.6g} PCE) exceed "
                 f"{'the lane' if link >= network.road_count else 'its capacity'} "
@@ -55,7 +63,8 @@ def require_room_for_buses(
             )
             if len(files.scenarios) > 1:
                 problem += f" in the scenario '{scenario.name}'"
-            raise InputError(files.table.path, network.describe_link(link), problem, cure)
+            place, feature = network.describe_link(link), Feature(link_ids=[network.link_ids[link]])
+            files.problems.add(InputError(files.table.path, place, problem, cure, feature))
 
     cure = "Check that buses and capacities cover the same period, or run without hard capacities."
     require(np.arange(network.link_count), scenario.links, "", cure)

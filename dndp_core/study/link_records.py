@@ -1,4 +1,4 @@
-"""From a network file's fields to link records, and the checks that make them safe to solve."""
+"""Where a link record's values come from, and which of them are safe to solve with."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.io.link_table import LinkTable
-from dndp_core.model.arrays import Flags, Floats, Ints, Records
-from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, FUNCTIONS, INRETS
-from dndp_core.model.errors import InputError, listing
-from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
+from dndp_core.model.arrays import Flags, Floats, Records
+from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, INRETS
+from dndp_core.model.links import UNLIMITED_CAPACITY
 from dndp_core.study.study_file import Study
 
 KILOMETRES_PER = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
@@ -51,25 +50,6 @@ def kilometres_per_length(study: Study) -> float:
     return KILOMETRES_PER[unit]
 
 
-def read_links(study: Study, table: LinkTable) -> Records:
-    """Today's links as the file has them: without buses, unchecked, and NaN where empty."""
-    network = study.keys.network
-    links = np.zeros(len(table.directed[0]), LINK)
-    links["function"] = FUNCTIONS[network.delay.function]
-    links["access"] = _access(study, table)
-    for name, source in parameter_sources(study, table).items():
-        links[name] = table.values(source, "[network]") if isinstance(source, str) else source
-    if network.lanes:
-        table.values(network.lanes, "[network] lanes")
-    if network.speed:
-        lengths = table.values(table.default_fields["length"], "[network] speed")
-        speeds = np.where(links["free_time"] > 0.0, links["free_time"], np.nan)
-        links["free_time"] = 60.0 * lengths * kilometres_per_length(study) / speeds
-    if derives_beta(study):
-        links["beta"] = conical_beta(links["alpha"])
-    return links
-
-
 def derives_beta(study: Study) -> bool:
     delay = study.keys.network.delay
     return delay.function == "conical" and delay.beta is None
@@ -84,23 +64,6 @@ def conical_beta(alpha: Floats) -> Floats:
 def access_for(study: Study, modes: str) -> int:
     classes = enumerate(study.keys.classes)
     return sum(1 << index for index, each in classes if each.mode is None or each.mode in modes)
-
-
-def _access(study: Study, table: LinkTable) -> Ints | int:
-    if table.modes is None:
-        return (1 << len(study.keys.classes)) - 1
-    distinct = set(table.modes)
-    known = sorted(set("".join(distinct)))
-    for index, section in enumerate(study.keys.classes):
-        cure = f"Set 'mode' to one of: {listing(known, most=30)}."
-        if section.mode is None and len(set(map(frozenset, distinct))) > 1:
-            raise study.error(
-                ("class", index), "links differ in their modes, but none is given", cure
-            )
-        if section.mode is not None and section.mode not in known:
-            raise study.error(("class", index, "mode"), f"no link has mode '{section.mode}'", cure)
-    access = {modes: access_for(study, modes) for modes in distinct}
-    return np.array([access[modes] for modes in table.modes], np.int64)[table.directed[0]]
 
 
 def faults(links: Records) -> Iterator[Fault]:
@@ -131,26 +94,6 @@ def _rules(links: Records, is_driven: Flags) -> Iterator[Fault]:
     cure = "(2·alpha − 1) / (2·alpha − 2) or near it; with this one, times fall below zero"
     yield Fault(is_conical & (is_negative | (beta == 0.0)), "beta", cure)
     yield Fault(outside("length", 0.0), "length", "a number from 0 up")
-
-
-def require_sound(study: Study, table: LinkTable, links: Records) -> None:
-    """`links` are the table's directed links."""
-    rows, directions = table.directed
-    for fault in faults(links):
-        source, first = parameter_sources(study, table)[fault.field], fault.where.argmax()
-        if not isinstance(source, str):
-            key = "tau" if fault.field == "beta" and study.keys.network.delay.tau else fault.field
-            problem = f"{source:g} cannot be used"
-            raise study.error(("network", "delay", key), problem, f"Give {fault.demand}.")
-        value = table.values(source, "[network]")[first]
-        ids = dict.fromkeys(table.link_id[rows[fault.where]].tolist())
-        others = f" (links with such a fault: {listing(ids)})" if len(ids) > 1 else ""
-        raise InputError(
-            table.path,
-            f"link {next(iter(ids))}, field '{table.column_name(source, directions[first])}'",
-            f"the value is {'empty' if np.isnan(value) else format(value, 'g')}{others}",
-            f"Give {fault.demand}.",
-        )
 
 
 def made_harmless(links: Records) -> Records:

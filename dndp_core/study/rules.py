@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dndp_core.io.candidate_table import Row, column_key
+from dndp_core.io.problems import Problems
 from dndp_core.io.text import composed
 from dndp_core.model.arrays import Floats
 from dndp_core.model.conflicts import Conflict, find_conflicts
@@ -20,7 +21,7 @@ class RuleReader:
     def __init__(self, city: City, section_name: str) -> None:
         self._city, self._study, self.name = city, city.study, section_name
         self._design = city.study.question(section_name)
-        self._candidates = city.projects.candidates
+        self._candidates, self._problems = city.projects.candidates, city.files.problems
         # A project's name means any of its options; "project: option" means that one.
         self._choices: dict[str, list[tuple[int, int]]] = {}
         for project, choice, option in self._candidates.options():
@@ -31,24 +32,33 @@ class RuleReader:
             self._choices[each.name] = [(index, k + 1) for k in range(len(each.options))]
 
     def rules(self) -> tuple[Rule, ...]:
-        design, rules = self._design, []
+        """Those that can be read. The others, like faulty limits and plans, are reported."""
+        design, rules, gathering = self._design, [], self._problems.gathering
         for name in design.must_build:
-            rules.append(Rule(f"must build {name}", -self._marks([name], ("must_build",)), -1.0))
+            with gathering():
+                marks = self._marks([name], ("must_build",))
+                rules.append(Rule(f"must build {name}", -marks, -1.0))
         for name in design.must_not_build:
-            marks = self._marks([name], ("must_not_build",))
-            rules.append(Rule(f"must not build {name}", marks, 0.0))
+            with gathering():
+                marks = self._marks([name], ("must_not_build",))
+                rules.append(Rule(f"must not build {name}", marks, 0.0))
         for index, section in enumerate(design.rule):
-            read = self._between if section.project else self._group
-            rules += read(section, ("rule", index))
+            with gathering():
+                named = [section.project, *(section.requires or ()), *(section.excludes or ())]
+                self._marks(list(filter(None, named)), ("rule", index))
+                read = self._between if section.project else self._group
+                rules += read(section, ("rule", index))
         return tuple(rules)
 
     def limits(self) -> tuple[Limit, ...]:
-        sections = enumerate(self._design.limit)
-        return tuple(self._limit(section, (self.name, "limit", i)) for i, section in sections)
+        sections, attempt = enumerate(self._design.limit), self._problems.attempt
+        limits = (attempt(self._limit, each, (self.name, "limit", i)) for i, each in sections)
+        return tuple(filter(None, limits))
 
     def named_plans(self) -> tuple[Plan, ...]:
-        sections = enumerate(self._design.plan)
-        return tuple(self._plan(section.build, ("plan", index)) for index, section in sections)
+        sections, attempt = enumerate(self._design.plan), self._problems.attempt
+        plans = (attempt(self._plan, each.build, ("plan", index)) for index, each in sections)
+        return tuple(plan for plan in plans if plan is not None)
 
     def _between(self, section: RuleSection, at: Location) -> Iterator[Rule]:
         own = self._marks([section.project or ""], at)
@@ -107,6 +117,7 @@ class RuleReader:
         )
 
     def _plan(self, names: list[str], at: Location) -> Plan:
+        self._marks(names, at)
         plan = self._candidates.nothing
         for name in names:
             (project, choice), *others = self._named(name, at)
@@ -125,8 +136,8 @@ class RuleReader:
 
     def require_conflicts_excluded(self, rules: list[Rule]) -> None:
         """Some one rule must forbid each conflicting pair, whatever else is built."""
-        for conflict in find_conflicts(self._candidates):
-            first, second = conflict.first, conflict.second
+        pairs = {(c.first, c.second): c for c in reversed(list(find_conflicts(self._candidates)))}
+        for (first, second), conflict in sorted(pairs.items()):
             if not any(
                 rule.usage.min() >= 0.0
                 and rule.usage[first] + rule.usage[second] > rule.at_most + 1e-9
@@ -135,7 +146,10 @@ class RuleReader:
                 cure = (
                     "Make them options of one project, or add a rule that one excludes the other."
                 )
-                raise self._city.projects.rows[second][0].error(self._describe(conflict), cure)
+                rows = self._city.projects.rows[second]
+                link_id = int(self._city.network.link_ids[conflict.link])
+                row = next((each for each in rows if link_id in each.feature.link_ids), rows[0])
+                self._problems.add(row.error(self._describe(conflict), cure))
 
     def _describe(self, conflict: Conflict) -> str:
         first, second = (
@@ -145,10 +159,11 @@ class RuleReader:
         return f"'{first}' and '{second}' edit {link} in conflicting ways"
 
     def _marks(self, names: list[str], at: Location) -> Floats:
-        marks = self._candidates.empty_table()
+        marks, problems = self._candidates.empty_table(), Problems()
         for name in names:
-            for choice in self._named(name, at):
+            for choice in problems.attempt(self._named, name, at) or ():
                 marks[choice] = 1.0
+        problems.raise_errors()
         return marks
 
     def _named(self, name: str, at: Location) -> list[tuple[int, int]]:

@@ -114,6 +114,25 @@ class Delay(Section):
         return self
 
 
+class LinkDefaults(Section):
+    """For the empty cells of the links of one type."""
+
+    time: NonNegative | None = None
+    speed: Positive | None = None
+    capacity: Positive | None = None
+    capacity_per_lane: Positive | None = None
+    alpha: NonNegative | None = None
+    beta: NonNegative | None = None
+    tau: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _gives_each_once(self) -> Self:
+        for one, other in (("time", "speed"), ("capacity", "capacity_per_lane"), ("beta", "tau")):
+            if len(self._given(one, other)) == 2:
+                raise ValueError(f"give either '{one}' or '{other}'")
+        return self
+
+
 class NetworkSection(Section):
     project: Name | None = None
     tntp: Name | None = None
@@ -125,7 +144,9 @@ class NetworkSection(Section):
     lanes: Name | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     block_centroid_flows: bool | None = None
+    trips_without_path: Literal["refuse", "leave_out"] = "refuse"
     delay: Delay = Delay()
+    defaults: dict[str, LinkDefaults] = {}
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -2,16 +2,17 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from dndp_core.io.text import read_text
-from dndp_core.model.errors import InputError, suggestion
-from dndp_core.study.schema import STUDY_FORMAT, DesignSection, StudyFile
+from dndp_core.model.errors import InputError, InputErrors, suggestion
+from dndp_core.study.schema import STUDY_FORMAT, DesignSection, ScenarioSection, StudyFile
 
 Settings = Mapping[str, Any]
 Location = tuple[int | str, ...]
@@ -31,6 +32,15 @@ class Study:
     def candidate_files(self) -> list[Path]:
         sections = self.keys.design, self.keys.lanes
         return [self.file(each.candidates) for each in sections if each.candidates]
+
+    def scenario_sections(self) -> list[ScenarioSection]:
+        return self.keys.scenario or [ScenarioSection(name="base")]
+
+    def sections_of(self, command: str) -> tuple[str, ...]:
+        """The first asks the command's question; the candidates and rules of all count."""
+        if command == "lanes" and self.keys.lanes.with_projects:
+            return "lanes", "design"
+        return () if command == "assign" else (command,)
 
     def question(self, name: str) -> DesignSection:
         return self.keys.lanes if name == "lanes" else self.keys.design
@@ -56,9 +66,25 @@ def read_study(path: Path, trips: Path | None, settings: Settings) -> Study:
     try:
         return Study(path, StudyFile.model_validate(merged(content, settings)), settings)
     except ValidationError as invalid:
-        # A misspelt key also shows as a missing one, and the misspelling is the better clue.
-        first = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise _error(path, settings, *_explain(first)) from None
+        errors = [_error(path, settings, *_explain(each)) for each in _causes(invalid.errors())]
+        raise errors[0] if len(errors) == 1 else InputErrors(errors) from None
+
+
+def _causes(errors: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """One error for each key. A misspelt key also shows as a missing one, which is left out."""
+    unknown = [each["loc"] for each in errors if each["type"] == "extra_forbidden"]
+    causes: dict[Location, Mapping[str, Any]] = {}
+    for error in errors:
+        location = error["loc"]
+        beside = [str(each[-1]).lower() for each in unknown if each[:-1] == location[:-1]]
+        if error["type"] != "missing" or not get_close_matches(str(location[-1]), beside):
+            causes.setdefault(_location(error), error)
+    return list(causes.values())
+
+
+def _location(error: Mapping[str, Any]) -> Location:
+    """Without the names that pydantic gives to the types of a union."""
+    return tuple(part for part in error["loc"] if not re.search(r"[\[\]]", str(part)))
 
 
 def merged(base: Settings, over: Settings) -> dict[str, Any]:
@@ -89,9 +115,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _explain(error: Mapping[str, Any]) -> tuple[Location, str, str]:
-    location = tuple(part for part in error["loc"] if not re.search(r"[\[\]]", str(part)))
+    location = _location(error)
     if error["type"] == "extra_forbidden":
-        return location, "this key is unknown", suggestion(location[-1], _keys_at(location[:-1]))
+        return (
+            location,
+            "this key is unknown",
+            suggestion(str(location[-1]), _keys_at(location[:-1])),
+        )
     if error["type"] == "missing":
         cure = "Start the study with: format = 1" if location == ("format",) else "Add it."
         return location, "this key is missing", cure

@@ -8,11 +8,12 @@ import numpy as np
 
 from dndp_core.assignment.strategies import Rides
 from dndp_core.io.link_table import LinkTable
+from dndp_core.io.problems import Problems
 from dndp_core.io.timetable import Timetable, read_timetable
 from dndp_core.model.arrays import Floats, Ints
-from dndp_core.model.errors import InputError, listing
+from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.transit import Transit
-from dndp_core.study.demand import DemandReader
+from dndp_core.study.demand import MatrixReader
 from dndp_core.study.geography import Geography
 from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import Study
@@ -45,8 +46,15 @@ def read_service(
         problem = f"scenario '{scenario.name}' needs a timetable"
         raise study.error(("transit",), problem, "Add 'timetable' and 'period'.")
     has_matrix = _has_matrix(study, scenario)
-    timetable = read_timetable(study.file(section.timetable), period, section.inclusion, has_matrix)
-    links = _directed_links(table, timetable)
+    problems, demand = Problems(), None
+    if has_matrix:
+        matrices = MatrixReader(study, table, problems)
+        demand = matrices.trips(section, scenario.transit_demand, "transit")
+    with problems.gathering():
+        path = study.file(section.timetable)
+        timetable = read_timetable(path, period, section.inclusion, has_matrix)
+        links = _directed_links(table, timetable, problems)
+    problems.raise_errors()
     buses = np.zeros(len(table.directed[0]))
     for pattern, own in zip(timetable.patterns, links, strict=True):
         np.add.at(buses, own, pattern.trips * pattern.pce)
@@ -56,14 +64,13 @@ def read_service(
             f"{timetable.path.name}: some buses are not matched to roads. They add no traffic, "
             f"keep the timetable's times, and gain nothing from any plan: {listing(unmatched)}."
         )
-    if not has_matrix:
+    if demand is None:
         return Service(buses, None, warnings, [timetable.path])
 
     # These import SciPy and the geometry libraries, which other studies need not wait for.
     from dndp_core.study.passengers.builder import TransitBuilder
     from dndp_core.study.passengers.plane import Plane
 
-    demand = DemandReader(study, table).trips(section, scenario.transit_demand, "transit")
     builder = TransitBuilder(section, timetable, links, Plane(table, geography.shapes, timetable))
     transit = builder.build(demand, scenario.demand_scale * study.keys.solver.demand_scale)
     return Service(buses, transit, warnings + builder.warnings, [timetable.path, demand.path])
@@ -100,7 +107,7 @@ def _has_matrix(study: Study, scenario: ScenarioSection) -> bool:
     return False
 
 
-def _directed_links(table: LinkTable, timetable: Timetable) -> list[Ints]:
+def _directed_links(table: LinkTable, timetable: Timetable, problems: Problems) -> list[Ints]:
     """By pattern, in the order driven."""
     rows, directions = table.directed
     keys = zip(table.link_id[rows].tolist(), directions.tolist(), strict=True)
@@ -113,6 +120,7 @@ def _directed_links(table: LinkTable, timetable: Timetable) -> list[Ints]:
             if (link_id, -direction) in positions:
                 problem = f"link {link_id} is one-way, and has no direction {direction}"
             cure = "Match the routes to this network again in AequilibraE, or mend the link."
-            raise InputError(timetable.path, f"pattern_mapping, {pattern}", problem, cure)
-        links.append(np.array([positions[key] for key in driven], np.int64))
+            place, feature = f"pattern_mapping, {pattern}", Feature(link_ids=[link_id])
+            problems.add(InputError(timetable.path, place, problem, cure, feature))
+        links.append(np.array([positions[key] for key in driven if key in positions], np.int64))
     return links

@@ -6,12 +6,13 @@ import numpy as np
 
 from dndp_core.io.candidate_table import Row
 from dndp_core.io.geopackage import Layer
+from dndp_core.io.problems import Problems
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import Progress
 from dndp_core.study.assign_job import DEFAULT_GAP, assign_today
 from dndp_core.study.city import City
 from dndp_core.study.city_files import CityFiles
-from dndp_core.study.design_job import find_design, require_budget
+from dndp_core.study.design_job import find_design
 from dndp_core.study.design_layers import design_layers
 from dndp_core.study.lanes.screening import Screening
 from dndp_core.study.link_layers import link_lines, on_map
@@ -23,18 +24,13 @@ from dndp_core.study.summary import summarise_design
 DEFAULT_TIME_LIMIT = 90.0
 
 
-def design_lanes(files: CityFiles, run: Run) -> Result:
-    keys, screening, seconds = files.study.keys.lanes, None, 0.0
-    require_budget(files.study, "lanes")
-    _require_buses(files)
-    projects, rows = files.project_rows(keys.with_projects), files.candidate_rows(keys)
-    if keys.candidates is None:
+def design_lanes(city: City, run: Run) -> Result:
+    files, screening, seconds = city.files, None, 0.0
+    if files.study.keys.lanes.candidates is None:
         screening, seconds = _screen(files, run)
-        rows = screening.rows
-    _require_own_names(rows, projects)
-    city = City(files, rows + projects)
-    sections = ("lanes", "design") if keys.with_projects else ("lanes",)
-    report = find_design(city, run, sections, DEFAULT_TIME_LIMIT)
+        projects = [row for rows in city.projects.rows.values() for row in rows]
+        city = City(files, without_taken_names(screening.rows, projects, files.problems) + projects)
+    report = find_design(city, run, files.study.sections_of("lanes"), DEFAULT_TIME_LIMIT)
     values = report.values | {"seconds": report.values["seconds"] + seconds, "screening": None}
     if screening:
         values["screening"] = {
@@ -53,17 +49,22 @@ def design_lanes(files: CityFiles, run: Run) -> Result:
     return Result(values, summarise_design, layers, files.paths)
 
 
-def _require_buses(files: CityFiles) -> None:
-    study, scenarios = files.study, files.scenarios
+def require_buses(files: CityFiles) -> None:
+    study, scenarios, problems = files.study, files.scenarios, files.problems
     has_passengers = any(each.transit or each.links["passengers"].any() for each in scenarios)
-    if not has_passengers and not any(each.links["background"].any() for each in scenarios):
+    if files.are_buses_known and not has_passengers:
         cure = "Give the link fields 'background' and 'passengers', or a 'timetable' and 'matrix'."
-        raise study.error(("transit",), "no link has buses", cure)
-    if not has_passengers:
-        files.warnings.append("The buses have no passengers, so their time counts for nothing.")
-    if study.keys.lanes.candidates is None and np.isnan(files.lanes).all():
-        cure = 'Name the link field that holds them: lanes = "lanes", say.'
-        raise study.error(("network", "lanes"), "screening needs each link's number of lanes", cure)
+        if any(each.links["background"].any() for each in scenarios):
+            problem = "the buses have no passengers, so their time counts for nothing"
+            problems.warn(study.path, "transit", problem, cure)
+        else:
+            problems.add(study.error(("transit",), "no link has buses", cure))
+            files.are_buses_known = False
+    with problems.gathering():
+        if study.keys.lanes.candidates is None and np.isnan(files.lanes).all():
+            cure = 'Name the link field that holds them: lanes = "lanes", say.'
+            problem = "screening needs each link's number of lanes"
+            raise study.error(("network", "lanes"), problem, cure)
 
 
 def _screen(files: CityFiles, run: Run) -> tuple[Screening, float]:
@@ -76,9 +77,10 @@ def _screen(files: CityFiles, run: Run) -> tuple[Screening, float]:
     return Screening(today, [each.traffic() for each in equilibria]), allowance.seconds_used
 
 
-def _require_own_names(lanes: list[Row], projects: list[Row]) -> None:
+def without_taken_names(lanes: list[Row], projects: list[Row], problems: Problems) -> list[Row]:
     names = {row.text("project") for row in projects}
     for row in lanes:
         if row.text("project") in names:
             problem = f"'{row.text('project')}' is also among the candidates of [design]"
-            raise row.error(problem, "Rename one, or list it only once.")
+            problems.add(row.error(problem, "Rename one, or list it only once."))
+    return [row for row in lanes if row.text("project") not in names]
