@@ -55,7 +55,8 @@ def pose_design(
     readers = [RuleReader(city, each) for each in sections]
     problem = _problem(city, readers, are_all_known)
     settings = _settings(city, readers[0], threads, seconds, are_all_known)
-    problems.attempt(_require_a_fitting_method, study, name, problem, settings)
+    if settings.method not in METHODS or not city.projects.faulty:
+        problems.attempt(_require_a_fitting_method, study, name, problem, settings)
     # A faulty option has no cost, so a share of all costs would be too low.
     is_share = (amount := study.question(name).budget) is not None and amount.is_share
     budget = inf if is_share and city.projects.faulty else settings.budget
@@ -71,7 +72,8 @@ def _problem(city: City, readers: list[RuleReader], are_all_known: bool) -> Desi
     rules = [rule for reader in readers for rule in reader.rules()] if are_all_known else []
     # A rule that could not be read may be the one that keeps two projects apart.
     is_whole = are_all_known and city.files.problems.fault_count == before
-    if is_whole or not any(city.study.question(reader.name).rule for reader in readers):
+    sections = [city.study.question(reader.name) for reader in readers]
+    if is_whole or not any(each.rule or each.must_not_build for each in sections):
         readers[0].require_conflicts_excluded(rules)
     limits = [limit for reader in readers for limit in reader.limits()]
     scenarios = city.scenarios

@@ -8,17 +8,17 @@ import numpy as np
 from dndp_core.io.candidate_table import Row
 from dndp_core.model.errors import InputError, listing
 from dndp_core.model.projects import Option
-from dndp_core.study.checks.units import PLAUSIBLE_KMH
+from dndp_core.study.checks.units import typical_speed
 from dndp_core.study.city import City
 
 # No scheme changes a time or a capacity so many times over; another unit or period does.
 _TIME_FACTOR, _CAPACITY_FACTOR = 20.0, 8.0
 _CURES = {
-    "cost nothing": "Any saving gets such a candidate built; give it a cost if it has one.",
-    "close links on which buses keep running": "Reroute those buses in the input, if they move.",
-    "have lanes on which no bus runs": "Check their links and directions.",
-    "have a time that looks like seconds or hours": "Give times in minutes, and speeds in km/h.",
-    "have a capacity far above any in the network": "Give it for the network's own period.",
+    "costs nothing": "Any saving gets such a candidate built; give it a cost if it has one.",
+    "closes links on which buses keep running": "Reroute those buses in the input, if they move.",
+    "has lanes on which no bus runs": "Check their links and directions.",
+    "has a time that looks like seconds or hours": "Give times in minutes, and speeds in km/h.",
+    "has a capacity far above any in the network": "Give it for the network's own period.",
 }
 
 
@@ -32,9 +32,10 @@ def warn_of_candidates(city: City) -> None:
                 found.setdefault(doubt, []).append((label, city.projects.rows[project, choice][0]))
     for doubt, own in found.items():
         cure = _CURES[doubt]
-        parts = [row.error(f"these candidates {doubt}: {label}", cure) for label, row in own]
-        problem = f"these candidates {doubt}: {listing(label for label, _ in own)}"
-        city.files.problems.warn(own[0][1].file, "", problem, cure, parts=parts)
+        parts = [row.error(f"'{label}' {doubt}", cure) for label, row in own]
+        first, others = parts[0], listing(f"'{label}'" for label, _ in own[1:])
+        problem = first.problem + f" (likewise {others})" * bool(others)
+        city.files.problems.warn(first.file, first.place, problem, cure, first.feature, parts)
 
 
 class _Doubts:
@@ -42,38 +43,42 @@ class _Doubts:
         self._city, self._links = city, city.network.links
         loads = [s.links["passengers"] + s.links["background"] for s in city.scenarios]
         self._has_buses = np.any(loads, axis=0)
-        today = city.files.links
+        today, self._speed = city.files.links, typical_speed(city)
         self._most_capacity = np.nanmax(today["capacity"][today["access"] != 0], initial=0.0)
 
     def of(self, option: Option) -> Iterator[str]:
         files = self._city.files
         closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
         if option.cost == 0.0:
-            yield "cost nothing"
+            yield "costs nothing"
         if self._has_buses[closed].any():
-            yield "close links on which buses keep running"
+            yield "closes links on which buses keep running"
         if files.are_buses_known and not self._has_buses[option.lane_roads].all():
-            yield "have lanes on which no bus runs"
+            yield "has lanes on which no bus runs"
         if any(self._is_odd_time(e.link, e.values.get("free_time")) for e in option.edits):
-            yield "have a time that looks like seconds or hours"
+            yield "has a time that looks like seconds or hours"
         capacities = [
             edit.values.get("capacity", self._links["capacity"][edit.link])
             for edit in option.edits
             if "capacity" in edit.values or edit.link >= len(files.links)
         ]
         if max(capacities, default=0.0) > _CAPACITY_FACTOR * self._most_capacity > 0.0:
-            yield "have a capacity far above any in the network"
+            yield "has a capacity far above any in the network"
 
     def _is_odd_time(self, link: int, changed: float | None) -> bool:
         city, minutes = self._city, float(self._links["free_time"][link])
         if link < len(city.files.links):
             if not (changed and minutes) or city.files.link_reader.has_stand_in[link]:
                 return False
-            return not 1.0 / _TIME_FACTOR <= changed / minutes <= _TIME_FACTOR
+            return _is_far_off(changed, minutes)
         new = city.new_links[link - len(city.files.links)]
-        if minutes and city.study.keys.network.project:
+        if minutes and self._speed:
             with suppress(InputError):
                 line = city.geography.line(new.row, new.a_node, new.b_node)
                 if kilometres := city.geography.kilometres(line):
-                    return not PLAUSIBLE_KMH[0] <= 60.0 * kilometres / minutes <= PLAUSIBLE_KMH[1]
+                    return _is_far_off(minutes, 60.0 * kilometres / self._speed)
         return False
+
+
+def _is_far_off(minutes: float, usual: float) -> bool:
+    return not 1.0 / _TIME_FACTOR <= minutes / usual <= _TIME_FACTOR

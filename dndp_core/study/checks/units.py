@@ -25,20 +25,23 @@ _SEARCHED_NODES, _LEAST_ORIGINS, _SHOWN_LINKS = 1_000_000, 32, 5
 def warn_of_units(city: City) -> None:
     if city.files.link_reader.has_stand_in.mean() > 0.5:
         return
-    has_speeds = _check_speeds(city)
+    if speed := typical_speed(city):
+        _check_speed(city, speed)
     for scenario in city.files.scenarios:
         flows, other_flows, trips = _quickest_flows(city, scenario)
         if trips > 0.0:
             _check_loads(city, scenario, flows, other_flows)
-            if not has_speeds and scenario is city.files.scenarios[0]:
+            if not speed and scenario is city.files.scenarios[0]:
                 _check_trip_time(city, float(flows @ _minutes(city)) / trips)
 
 
-def link_kilometres(city: City) -> Floats | None:
-    """Of today's links, if the network says."""
+def typical_speed(city: City) -> float | None:
+    """The median of today's roads in km/h, if their lengths are known."""
     with suppress(InputError):
         lengths = city.table.values(city.table.default_fields["length"], "a check")
-        return lengths * kilometres_per_length(city.study)
+        kilometres = lengths * kilometres_per_length(city.study)
+        if (where := _is_road(city) & (kilometres > 0.0)).any():
+            return float(np.median(60.0 * kilometres[where] / _minutes(city)[where]))
     return None
 
 
@@ -56,12 +59,7 @@ def _time_field(city: City) -> str:
     return f"field '{parameter_sources(city.study, city.table)['free_time']}'"
 
 
-def _check_speeds(city: City) -> bool:
-    """Returns whether speeds are known."""
-    kilometres = link_kilometres(city)
-    if kilometres is None or not (where := _is_road(city) & (kilometres > 0.0)).any():
-        return False
-    speed = float(np.median(60.0 * kilometres[where] / _minutes(city)[where]))
+def _check_speed(city: City, speed: float) -> None:
     if not PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]:
         unit = "seconds" if speed < PLAUSIBLE_KMH[0] else "hours"
         cure = f"Times must be in minutes, and these look like {unit}. Check the lengths' unit too."
@@ -69,7 +67,6 @@ def _check_speeds(city: City) -> bool:
             cure = "Speeds must be in km/h."
         problem = f"the typical link's free-flow speed is {speed:,.4g} km/h"
         city.files.problems.warn(city.table.path, _time_field(city), problem, cure)
-    return True
 
 
 def _check_trip_time(city: City, minutes: float) -> None:
