@@ -5,7 +5,7 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 ENGINE := .venv/bin
 WITH_ENGINE := DNDP_ENGINE_PYTHON="$(CURDIR)/$(ENGINE)/python"
 
-.PHONY: demo test lint test-engine test-plugin test-peer plugin sample bench clean
+.PHONY: demo test lint test-engine test-plugin test-peer test-install plugin sample bench clean
 
 demo: .venv/.engine
 	$(ENGINE)/dndp design sample_project/study.toml --out results
@@ -26,6 +26,10 @@ test-plugin: .venv/.tools .venv-qgis/.ready
 
 test-peer: .venv/.engine .venv-peer/.ready
 	$(WITH_ENGINE) .venv-peer/bin/python -m pytest tests/peer
+
+# Downloads the engine's libraries and compiles its kernels, so it is no part of `test`.
+test-install: .venv-qgis/.ready
+	QT_QPA_PLATFORM=offscreen .venv-qgis/bin/python -m pytest -p no:pytest_qgis tests/install
 
 plugin: .venv/.tools
 	$(ENGINE)/python scripts/build_plugin.py

@@ -1,8 +1,9 @@
-"""The parts of qgis-plugin-tools that the plugin uses.
+"""The parts of qgis-plugin-tools that the plugin uses, and tomlkit.
 
-The build copies that package next to this file, so the plugin runs from its zip only.
+The build copies both packages next to this file, so the plugin runs from its zip only.
 """
 
+from . import tomlkit  # type: ignore[attr-defined]
 from .qgis_plugin_tools.tools.custom_logging import setup_logger, teardown_logger
 from .qgis_plugin_tools.tools.i18n import setup_translation, tr
 from .qgis_plugin_tools.tools.messages import MsgBar
@@ -25,5 +26,6 @@ __all__ = [
     "setup_logger",
     "setup_translation",
     "teardown_logger",
+    "tomlkit",
     "tr",
 ]

@@ -1,9 +1,13 @@
-"""Builds the plugin's zip file, with qgis-plugin-tools inside. Needs no QGIS."""
+"""Builds the plugin's zip file, with its libraries, the engine's source and the sample."""
 
 import argparse
 import ast
 import configparser
+import hashlib
+import importlib.metadata
 import importlib.util
+import re
+import tomllib
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,6 +27,7 @@ POSTPONE_ANNOTATIONS = (
 def build_plugin(folder: Path) -> Path:
     """Writes `dndp-VERSION.zip` into the folder. The same sources give the same bytes."""
     contents = dict(_plugin_files()) | dict(_toolkit_files())
+    contents |= dict(_tomlkit_files()) | dict(_sample_files()) | _engine_files()
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{PLUGIN_FOLDER}-{_version()}.zip"
     with zipfile.ZipFile(path, "w") as archive:
@@ -45,11 +50,42 @@ def _plugin_files() -> Iterator[tuple[str, bytes]]:
         yield name, (REPOSITORY / name).read_bytes()
 
 
-def _toolkit_files() -> Iterator[tuple[str, bytes]]:
-    spec = importlib.util.find_spec(TOOLKIT)
+def _sample_files() -> Iterator[tuple[str, bytes]]:
+    for name, content in _files_under(REPOSITORY / "sample_project"):
+        if not name.endswith(("-wal", "-shm", "-journal")):
+            yield f"sample_project/{name}", content
+
+
+def _engine_files() -> dict[str, bytes]:
+    """The source, what it needs, and a fingerprint by which the plugin notices an update."""
+    source = _files_under(REPOSITORY / "dndp_core")
+    files = {f"dndp_core/{name}": content for name, content in source}
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text("utf-8"))["project"]
+    files["requirements.txt"] = "".join(f"{line}\n" for line in project["dependencies"]).encode()
+    files["fingerprint.txt"] = (
+        hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest().encode()
+    )
+    return {f"engine_source/{name}": content for name, content in files.items()}
+
+
+def _tomlkit_files() -> Iterator[tuple[str, bytes]]:
+    """Its imports become relative, so that it cannot clash with another plugin's copy."""
+    for name, content in _files_under(_package_folder("tomlkit")):
+        yield f"tomlkit/{name}", re.sub(rb"(?m)^( *from )tomlkit\.?", rb"\1.", content)
+    for file in importlib.metadata.files("tomlkit") or ():
+        if file.name == "LICENSE":
+            yield "tomlkit/LICENSE", file.read_binary()
+
+
+def _package_folder(package: str) -> Path:
+    spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:
-        raise SystemExit("qgis-plugin-tools is missing. Install it: pip install -e '.[dev]'")
-    for name, content in _files_under(Path(spec.origin).parent):
+        raise SystemExit(f"{package} is missing. Install it: pip install -e '.[dev]'")
+    return Path(spec.origin).parent
+
+
+def _toolkit_files() -> Iterator[tuple[str, bytes]]:
+    for name, content in _files_under(_package_folder(TOOLKIT)):
         if name.split("/")[0] in TOOLKIT_DEVELOPER_FOLDERS:
             continue
         is_module = name.endswith(".py")

@@ -15,3 +15,7 @@ class InputError(EngineError):
 
 class CancelledError(EngineError):
     """The run was stopped before it had anything to show."""
+
+
+class InstallError(EngineError):
+    """The engine could not be installed. An earlier one is untouched."""

@@ -6,7 +6,8 @@ import os
 from pathlib import Path
 
 from .. import settings
-from ..toolkit import profile_path, tr
+from ..install.record import engines_folder, installed_engine
+from ..toolkit import tr
 from .errors import EngineNotFoundError
 
 ENGINE_VARIABLE = "DNDP_ENGINE_PYTHON"
@@ -27,27 +28,25 @@ def find_engine_python() -> Path:
     for location, origin in choices:
         if location:
             problem = tr("{} points to {}, where there is no Python.", origin, location)
-            return _python_at(Path(os.path.expanduser(location)), problem)
-    return _python_at(profile_environment(), tr("The DNDP Planner engine was not found."))
+            return python_at(Path(os.path.expanduser(location)), problem)
+    return python_at(profile_environment(), tr("The DNDP Planner engine was not found."))
 
 
 def profile_environment() -> Path:
-    """Lies outside the plugin's folder, which QGIS deletes on every upgrade."""
-    return Path(profile_path("dndp", "engine"))
+    installed = installed_engine()
+    return installed.folder if installed else engines_folder()
 
 
 def installation_advice() -> str:
     return tr(
-        "Install the engine into an environment of its own, with Python 3.11 or later. "
-        "In a copy of the DNDP Planner source, run 'python -m venv .venv' and then "
-        "'.venv/bin/pip install .' (on Windows, '.venv\\Scripts\\pip install .'). "
-        "Choose that .venv folder under Settings > Options > Processing > Providers > "
-        "DNDP Planner. The environment variable {}, if set, overrides this choice.",
+        "Open the DNDP Planner panel and press 'Install engine'. To use an engine of your own "
+        "instead, choose its environment under Settings > Options > Processing > Providers > "
+        "DNDP Planner. The environment variable {}, if set, overrides both.",
         ENGINE_VARIABLE,
     )
 
 
-def _python_at(location: Path, problem: str) -> Path:
+def python_at(location: Path, problem: str) -> Path:
     for path in (location, *(location / name for name in _PYTHONS_IN_ENVIRONMENT)):
         if os.path.isfile(path):
             # Not resolve(): following the link would leave the virtual environment.

@@ -1,0 +1,1 @@
+"""Installs the engine into an environment of its own, under the QGIS profile."""

@@ -1,0 +1,44 @@
+"""Which environment holds the profile's engine. Environments cannot move, so a file names one."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from ..toolkit import profile_path
+
+ENGINE_SOURCE = Path(__file__).parent.parent / "engine_source"
+_FORMAT = 1
+
+
+class InstalledEngine(NamedTuple):
+    folder: Path
+    fingerprint: str
+
+
+def engines_folder() -> Path:
+    """Lies outside the plugin's folder, which QGIS deletes on every upgrade."""
+    return Path(profile_path("dndp", "engine"))
+
+
+def carried_fingerprint() -> str:
+    return (ENGINE_SOURCE / "fingerprint.txt").read_text("ascii")
+
+
+def installed_engine() -> InstalledEngine | None:
+    """A damaged record counts as no engine, which installing again cures."""
+    try:
+        record = json.loads((engines_folder() / "current.json").read_text("utf-8"))
+        if record["format"] != _FORMAT:
+            return None
+        return InstalledEngine(engines_folder() / record["folder"], record["fingerprint"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def make_current(folder: Path) -> None:
+    record = {"format": _FORMAT, "folder": folder.name, "fingerprint": carried_fingerprint()}
+    draft = folder / "current.json"
+    draft.write_text(json.dumps(record), "utf-8")
+    draft.replace(engines_folder() / draft.name)

@@ -1,0 +1,49 @@
+"""Runs inside QGIS (`qgis --code`): a new user's way from the zip to a first result."""
+
+import json
+import os
+import traceback
+from pathlib import Path
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+
+FOLDER = Path(os.environ["DNDP_TEST_FOLDER"])
+
+
+def first_run():
+    import pyplugin_installer
+
+    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("dndp-*.zip"))))
+    import processing
+    from dndp.install.panel import EnginePanel
+
+    panel = EnginePanel()
+    assert not panel.is_ready()
+    panel.install_button.click()
+    while panel.is_installing():
+        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    assert panel.is_ready(), panel.status.text() + panel.details.toPlainText()
+    study = Path(
+        QgsApplication.qgisSettingsDirPath(), "python/plugins/dndp/sample_project/study.toml"
+    )
+    limits = {"GAP": 1e-4, "MAX_EQUILIBRIA": 25}
+    processing.run(
+        "dndp:design", {"STUDY": str(study), "OUTPUT": str(FOLDER / "results"), **limits}
+    )
+    import numpy
+    from osgeo import gdal_array
+
+    return {"numpy": numpy.__file__, "pixels": gdal_array.OpenArray(numpy.ones((2, 3))).RasterXSize}
+
+
+def main():
+    try:
+        outcome = first_run()
+    except Exception:
+        outcome = {"error": traceback.format_exc()}
+    (FOLDER / "outcome.json").write_text(json.dumps(outcome))
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)
