@@ -29,7 +29,7 @@ test-peer: .venv/.engine .venv-peer/.ready
 
 # Downloads the engine's libraries and compiles its kernels, so it is no part of `test`.
 test-install: .venv-qgis/.ready
-	QT_QPA_PLATFORM=offscreen .venv-qgis/bin/python -m pytest -p no:pytest_qgis tests/install
+	.venv-qgis/bin/python -m pytest -p no:pytest_qgis tests/install
 
 plugin: .venv/.tools
 	$(ENGINE)/python scripts/build_plugin.py

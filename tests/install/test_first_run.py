@@ -12,7 +12,7 @@ HERE = Path(__file__).resolve().parent
 def test_zip_installs_its_engine_and_runs_the_sample(tmp_path):
     build = HERE.parents[1] / "scripts/build_plugin.py"
     subprocess.run([sys.executable, build, "--out", tmp_path], check=True)
-    variables = {**os.environ, "DNDP_TEST_FOLDER": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
+    variables = {**os.environ, "DNDP_TEST_FOLDER": str(tmp_path), "QT_QPA_PLATFORM": "xcb"}
     variables.pop("DNDP_ENGINE_PYTHON", None)
     profiles = tmp_path / "São Tomé profiles"
     qgis = ["xvfb-run", "-a", "qgis", "--nologo", "--noversioncheck", "--profiles-path", profiles]
