@@ -55,6 +55,7 @@ class EnginePanel(QWidget):
         form, modes = QFormLayout(self._options), QgsFileWidget.StorageMode
         self.python = _chooser(settings.BASE_PYTHON, modes.GetFile, tr("Found automatically"))
         self.wheels = _chooser(settings.WHEEL_FOLDER, modes.GetDirectory, tr("None: download"))
+        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
         form.addRow(tr("Python 3.11 or later"), self.python)
         form.addRow(tr("Offline wheel folder"), self.wheels)
         self._options.setCollapsed(True)

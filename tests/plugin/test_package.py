@@ -90,3 +90,10 @@ def test_strings_can_be_extracted_for_translation(own_modules):
     ]
     assert calls
     assert not [(n, call.lineno) for n, call in calls if not isinstance(call.args[0], ast.Constant)]
+
+
+def test_carried_tomlkit_stands_alone():
+    from dndp.toolkit import tomlkit
+
+    assert tomlkit.dumps(tomlkit.parse("a = 1  # kept\n")) == "a = 1  # kept\n"
+    assert type(tomlkit.parse("")).__module__.startswith("dndp.tomlkit")
