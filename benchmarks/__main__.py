@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Protocol
 
-from benchmarks import assignment, capacitated, cities, design, lanes, search
+from benchmarks import assignment, capacitated, cities, design, gao, lanes, methods, search, wang
 from benchmarks.data import MissingDataError, data_folder
 from benchmarks.machine import describe_machine, time_warm_up
 from benchmarks.tables import say
@@ -26,6 +26,9 @@ BENCHMARKS: dict[str, Benchmark] = {
     "cities": cities,
     "capacitated": capacitated,
     "lanes": lanes,
+    "gao": gao,
+    "wang": wang,
+    "methods": methods,
 }
 
 

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from benchmarks.data import data_file
 from benchmarks.tables import Table, percent, say, seconds, yes_or_no
@@ -13,7 +14,7 @@ METHODS = ("auto", "rlt")
 STUDIES = ("continuous", "levels")
 LINKS = ("1-6", "2-7", "3-8", "5-10", "6-11", "7-12")
 # By budget: the capacities and the total time, for each study.
-KNOWN = {
+KNOWN: dict[int, Any] = {
     10: [([6, 0, 0, 0, 0, 0], 3959.22), ([6, 0, 0, 0, 0, 0], 3959.22)],
     20: [([4.774, 0, 0, 0, 4, 0], 3795.59), ([6, 0, 4, 0, 0, 0], 3866.49)],
     30: [([6, 0, 0, 0, 0, 5.647], 2488.89), ([5, 0, 0, 0, 0, 6], 2526.67)],

@@ -2,7 +2,6 @@
 
 import csv
 import sys
-import tomllib
 from functools import reduce
 from io import TextIOWrapper
 from pathlib import Path
@@ -13,7 +12,9 @@ from typer import Argument, Option
 
 import dndp_core
 from dndp_core.cli import options as o
+from dndp_core.cli.check import check
 from dndp_core.cli.running import run
+from dndp_core.cli.settings import read_setting
 
 app = typer.Typer(
     help="Choose road projects or bus lanes within a budget, and learn how good the choice is.",
@@ -141,6 +142,42 @@ def lanes(
 
 
 @app.command()
+def compare(
+    study: o.Input,
+    methods: Annotated[
+        str | None, Option(metavar="M,M,...", help="Default: all that can take the study.")
+    ] = None,
+    lanes: Annotated[bool, Option("--lanes", help="Ask the study's bus-lane question.")] = False,
+    trips: o.Trips = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write comparison.json and comparison.svg here.")
+    ] = None,
+    budget: o.Budget = None,
+    time_limit: Annotated[float, Option(help="Seconds for each method.")] = 60.0,
+    threads: o.Threads = None,
+    demand_scale: o.DemandScale = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
+) -> None:
+    """Solve one study by several methods, for a table and a chart of best plan against time."""
+    command = "lanes" if lanes else "design"
+    solver = {"time_limit": time_limit, "threads": threads, "demand_scale": demand_scale}
+
+    def job(**hooks: Any) -> Any:
+        from dndp_core.study.comparison import compare_methods
+
+        keys = _settings(settings, {"solver": solver, command: {"budget": budget}})
+        return compare_methods(study, trips, out, command, _split(methods or ""), keys, **hooks)
+
+    run(job, as_json, events, stop_on_stdin)
+
+
+app.command()(check)
+
+
+@app.command()
 def example(
     name: Annotated[str, Argument(metavar="NAME", help="coquimbo: a real city with timetables.")],
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
@@ -171,20 +208,15 @@ def _run(function: str, section: str | None, given: dict[str, Any]) -> None:
 
     # The solver is imported inside the job, where Ctrl-C and errors are looked after.
     def job(**hooks: Any) -> Any:
-        from dndp_core.study.study_file import merged
-
-        settings = reduce(merged, (*map(_setting, lines or ()), flags), dict[str, Any]())
-        return getattr(dndp_core, function)(settings=settings, **places, **hooks)
+        return getattr(dndp_core, function)(settings=_settings(lines, flags), **places, **hooks)
 
     run(job, *manner)
 
 
-def _setting(line: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(line)
-    except tomllib.TOMLDecodeError as error:
-        cure = "Write it as in a study file, such as: --set 'design.tolerance = 0.001'"
-        raise dndp_core.InputError("--set", line, f"this is not TOML: {error}", cure) from None
+def _settings(lines: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
+    from dndp_core.study.study_file import merged
+
+    return reduce(merged, (*map(read_setting, lines or ()), flags), dict[str, Any]())
 
 
 def _split(text: str) -> list[str]:

@@ -36,7 +36,14 @@ Capacitated = Annotated[
 Budget = Annotated[
     str | None, Option(metavar="B", help="An amount, or a share of all candidates' cost: 50%.")
 ]
-Method = Annotated[str | None, Option(metavar="M", help="auto, enumerate, greedy or bb-alpha.")]
+Method = Annotated[
+    str | None,
+    Option(
+        metavar="M",
+        help="auto, enumerate, greedy, or a published method: bb-alpha, gbd, bb-benders, oa, sobb, "
+        "soic, mkkt or rlt.",
+    ),
+]
 Alpha = Annotated[float | None, Option(help="Of a published method's bound, from 0 to 1.")]
 BestPlans = Annotated[int | None, Option(metavar="K", help="Find the K best plans.")]
 Sweep = Annotated[

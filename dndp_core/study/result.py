@@ -8,6 +8,7 @@ from typing import Any
 
 from dndp_core.io.geopackage import Layer
 from dndp_core.io.output_folder import check_folder, write_results
+from dndp_core.study.plain_text import paragraphs
 from dndp_core.version import __version__
 
 RESULT_FORMAT = 1
@@ -36,11 +37,17 @@ class Result(Mapping[str, Any]):
         return len(self._values)
 
     def __str__(self) -> str:
-        warnings = [f"Warning: {warning}" for warning in self["warnings"]]
+        warnings = [paragraphs(f"Warning: {warning}") for warning in self["warnings"]]
         return "\n\n".join(filter(None, [self._summarise(self), "\n".join(warnings)]))
 
+    def _record(self, facts: Mapping[str, Any]) -> None:
+        """Used by the API, to add where the result came from."""
+        self._values |= _as_json(facts)
+
     def write(self, folder: str | PathLike[str]) -> None:
-        """Write `results.gpkg` and `result.json`, in place of any earlier ones."""
+        """Write `results.gpkg`, `result.json` and `report.html`, in place of any earlier ones."""
+        from dndp_core.study.report.page import render_report
+
         check_folder(Path(folder), self._inputs)
         facts = [
             {"key": key, "value": value}
@@ -49,7 +56,9 @@ class Result(Mapping[str, Any]):
         ]
         facts += [{"key": "warning", "value": warning} for warning in self["warnings"]]
         metadata = Layer.of_rows({"key": str, "value": str}, facts)
-        write_results(Path(folder), self._values, self._make_layers() | {"metadata": metadata})
+        layers = self._make_layers() | {"metadata": metadata}
+        report = render_report(self._values, layers)
+        write_results(Path(folder), self._values, layers, report)
 
 
 def _as_json(value: Any) -> Any:

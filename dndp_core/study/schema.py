@@ -10,6 +10,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     PlainValidator,
     model_validator,
 )
@@ -25,6 +26,9 @@ class Amount(BaseModel, frozen=True):
 
     def of(self, whole: float) -> float:
         return self.value * whole if self.is_share else self.value
+
+    def as_written(self) -> float | str:
+        return f"{100 * self.value:.12g}%" if self.is_share else self.value
 
     @property
     def share(self) -> float:
@@ -74,7 +78,7 @@ def _period(given: Any) -> tuple[int, int]:
 
 
 _NOT_A_FLAG = BeforeValidator(_not_a_flag)
-Money = Annotated[Amount, PlainValidator(_amount)]
+Money = Annotated[Amount, PlainValidator(_amount), PlainSerializer(Amount.as_written)]
 Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
 Period = Annotated[tuple[int, int], PlainValidator(_period)]
 Name = Annotated[str, Field(min_length=1)]
@@ -114,6 +118,25 @@ class Delay(Section):
         return self
 
 
+class LinkDefaults(Section):
+    """For the empty cells of the links of one type."""
+
+    time: NonNegative | None = None
+    speed: Positive | None = None
+    capacity: Positive | None = None
+    capacity_per_lane: Positive | None = None
+    alpha: NonNegative | None = None
+    beta: NonNegative | None = None
+    tau: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _gives_each_once(self) -> Self:
+        for one, other in (("time", "speed"), ("capacity", "capacity_per_lane"), ("beta", "tau")):
+            if len(self._given(one, other)) == 2:
+                raise ValueError(f"give either '{one}' or '{other}'")
+        return self
+
+
 class NetworkSection(Section):
     project: Name | None = None
     tntp: Name | None = None
@@ -125,7 +148,9 @@ class NetworkSection(Section):
     lanes: Name | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     block_centroid_flows: bool | None = None
+    trips_without_path: Literal["refuse", "leave_out"] = "refuse"
     delay: Delay = Delay()
+    defaults: dict[str, LinkDefaults] = {}
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

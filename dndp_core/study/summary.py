@@ -19,7 +19,7 @@ def plan_labels(plan: Values) -> list[str]:
     return [f"{name}: {options[name]}" if name in options else name for name in plan["selected"]]
 
 
-def summarise_assignment(result: Values) -> str:
+def assignment_in_words(result: Values) -> str:
     lines = [
         f"Total travel time: {number(result['total_travel_time'])} minutes",
         f"Relative gap {result['relative_gap']:.1e} after {result['iterations']} iterations "
@@ -29,19 +29,33 @@ def summarise_assignment(result: Values) -> str:
         lines.append(f"Bus passengers: {number(result['transit_travel_time'])} minutes")
     if result["intrazonal_trips"]:
         lines.append(f"Trips within one zone, on no link: {number(result['intrazonal_trips'])}")
-    lines += _queues(result)
+    return "\n".join([*lines, *_queues(result)])
+
+
+def summarise_assignment(result: Values) -> str:
     columns = {"Trips": "trips", "Vehicle-minutes": "vehicle_minutes", "Bias": "bias_minutes"}
-    parts = [paragraphs("\n".join(lines)), table({"Class": "name"} | columns, result["classes"])]
+    parts = [
+        paragraphs(assignment_in_words(result)),
+        table({"Class": "name"} | columns, result["classes"]),
+    ]
     if len(result["scenarios"]) > 1:
         columns = {"Scenario": "name", "Weight": "weight", "Minutes": "total_travel_time"}
         parts.append(table(columns, result["scenarios"]))
     return "\n\n".join(parts)
 
 
+def design_in_words(result: Values) -> list[str]:
+    """The recommendation, then its certainty and any screening."""
+    answer = "\n".join([_recommendation(result), *_winners(result), *_queues(result)])
+    return [answer, *filter(None, [_certainty(result), _screening(result)])]
+
+
 def summarise_design(result: Values) -> str:
-    texts = ["\n".join([_recommendation(result), *_winners(result), *_queues(result)])]
-    texts += filter(None, [_certainty(result), _screening(result)])
-    parts = [*map(paragraphs, texts), *filter(None, [_worth(result)]), *_extras(result)]
+    parts = [
+        *map(paragraphs, design_in_words(result)),
+        *filter(None, [_worth(result)]),
+        *_extras(result),
+    ]
     solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
     effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
     return "\n\n".join([*parts, effort])
