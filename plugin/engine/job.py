@@ -12,7 +12,7 @@ class Job:
     command: str
     study: Path
     folder: Path
-    # By flag name, such as "time-limit". The study decides whatever is left out.
+    # By flag name, such as "time-limit". True is a bare flag. The study decides the rest.
     options: Mapping[str, str | float] = field(default_factory=dict)
 
     def command_line(self, python: Path) -> list[str]:
@@ -26,5 +26,8 @@ class Job:
             f"--out={self.folder.absolute()}",
             "--events",
             "--stop-on-stdin",
-            *(f"--{flag}={value}" for flag, value in self.options.items()),
+            *(
+                f"--{flag}" if value is True else f"--{flag}={value}"
+                for flag, value in self.options.items()
+            ),
         ]

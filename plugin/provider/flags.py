@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterNumber,
@@ -16,7 +17,10 @@ from qgis.core import (
 from ..toolkit import tr
 
 # Saved models hold these names, not their positions, so the list can grow in any order.
-METHODS = ["auto", "enumerate"]
+METHODS = [
+    *("auto", "enumerate", "greedy", "bb-alpha", "gbd", "bb-benders"),
+    *("oa", "sobb", "soic", "mkkt", "rlt"),
+]
 
 _INTEGER = QgsProcessingParameterNumber.Type.Integer
 _DOUBLE = QgsProcessingParameterNumber.Type.Double
@@ -32,6 +36,10 @@ def solver_flags() -> list[QgsProcessingParameterDefinition]:
         _explained(
             _number("TIME_LIMIT", tr("Time limit (seconds)"), _DOUBLE, minimum=0, decimals=1),
             tr("Stops after this long and gives the best result so far."),
+        ),
+        _explained(
+            QgsProcessingParameterBoolean("CAPACITATED", tr("Hard capacities"), False),
+            tr("No link carries more than its capacity. Shows queues and unserved trips."),
         ),
         _advanced(gap, tr("How close to equilibrium the traffic must be. Smaller is slower.")),
         _advanced(
@@ -53,12 +61,32 @@ def design_flags() -> list[QgsProcessingParameterDefinition]:
         _explained(
             method,
             tr(
-                "'auto' suits most studies. 'enumerate' tries every plan, so it needs few projects."
+                "'auto' suits most studies. 'enumerate' tries every plan, and 'greedy' ranks by "
+                "benefit per cost. The rest are published methods, for comparison."
             ),
         ),
         _advanced(
             _number("MAX_EQUILIBRIA", tr("Most equilibria to solve"), _INTEGER, minimum=1),
             tr("Stops after this many traffic assignments and gives the best plan so far."),
+        ),
+    ]
+
+
+def lane_flags() -> list[QgsProcessingParameterDefinition]:
+    cap = tr("Most added car time (minutes or %)")
+    loss = tr("Accepted overall loss (minutes or %)")
+    return [
+        _explained(
+            QgsProcessingParameterBoolean("CORRIDORS", tr("Join links into corridors"), False),
+            tr("Consecutive links are chosen together, as a city would paint them."),
+        ),
+        _explained(
+            QgsProcessingParameterString("MAX_ADDED_CAR_TIME", cap, optional=True),
+            tr("No plan may add more than this to the time of other road users."),
+        ),
+        _explained(
+            QgsProcessingParameterString("ACCEPT_LOSS", loss, optional=True),
+            tr("Helps passengers as much as possible, while total time grows by at most this."),
         ),
     ]
 
@@ -75,6 +103,11 @@ def given_flags(
         if not text:
             continue
         name = flag.name().lower().replace("_", "-")
+        if isinstance(flag, QgsProcessingParameterBoolean):
+            # Unticked keeps the study's value.
+            if QgsProcessingParameters.parameterAsBoolean(flag, parameters, context):
+                values[name] = True
+            continue
         is_integer = isinstance(flag, QgsProcessingParameterNumber) and flag.dataType() == _INTEGER
         values[name] = (
             QgsProcessingParameters.parameterAsInt(flag, parameters, context)

@@ -34,10 +34,10 @@ _finishers: list[_LayerFinisher] = []
 
 
 def load_on_completion(
-    folder: Path, views: list[View], title: str, context: QgsProcessingContext
+    geopackage: Path, views: list[View], title: str, context: QgsProcessingContext
 ) -> None:
     group = LegendGroup(context.project(), title)
-    for rank, (view, layer) in enumerate(open_layers(folder, views)):
+    for rank, (view, layer) in enumerate(open_layers(geopackage, views)):
         details = QgsProcessingContext.LayerDetails(view.title, context.project())
         details.forceName = True
         _finishers.append(_LayerFinisher(view, rank, group))

@@ -5,7 +5,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..toolkit import plugin_display_name, resources_path
 from .assign import AssignAlgorithm
+from .check import CheckAlgorithm
 from .design import DesignAlgorithm
+from .lanes import LanesAlgorithm
 from .options_page import add_options, remove_options
 
 
@@ -33,3 +35,5 @@ class DndpProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         self.addAlgorithm(AssignAlgorithm())
         self.addAlgorithm(DesignAlgorithm())
+        self.addAlgorithm(LanesAlgorithm())
+        self.addAlgorithm(CheckAlgorithm())

@@ -26,7 +26,8 @@ from ..engine.errors import EngineError
 from ..engine.events import Result
 from ..engine.job import Job
 from ..messages import show_warning
-from ..results.geopackage import folder_free_to_write, geopackage_in, table_sources
+from ..results.geopackage import RESULTS, folder_free_to_write, table_sources
+from ..results.stored_styles import store_styles
 from ..results.views import View
 from ..toolkit import resources_path, tr
 from .flags import given_flags, solver_flags
@@ -40,6 +41,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     An output is named after a table of the GeoPackage or a key of the result, in capitals.
     """
 
+    geopackage_name = RESULTS
     _job: Job
 
     def engine_flags(self) -> list[QgsProcessingParameterDefinition]:
@@ -108,19 +110,26 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         except EngineError as error:
             raise QgsProcessingException(str(error)) from None
         self._report(result, feedback)
+        store_styles(self._geopackage, self.views())
         if context.project() and self.parameterAsBoolean(parameters, "LOAD_LAYERS", context):
             title = f"{self.displayName()}: {self._job.study.parent.name}/{self._job.study.stem}"
-            load_on_completion(self._job.folder, self.views(), title, context)
+            load_on_completion(self._geopackage, self.views(), title, context)
         return self.output_values(result)
 
     def output_values(self, result: Result) -> dict[str, Any]:
-        folder = self._job.folder
-        tables = table_sources(folder)
-        values: dict[str, Any] = {"OUTPUT": str(folder), "GEOPACKAGE": str(geopackage_in(folder))}
+        tables = table_sources(self._geopackage)
+        values: dict[str, Any] = {
+            "OUTPUT": str(self._job.folder),
+            "GEOPACKAGE": str(self._geopackage),
+        }
         for output in self.engine_outputs():
             source = tables if isinstance(output, QgsProcessingOutputVectorLayer) else result.values
             values[output.name()] = source.get(output.name().lower())
         return values
+
+    @property
+    def _geopackage(self) -> Path:
+        return self._job.folder / self.geopackage_name
 
     def _results_folder(
         self,
@@ -129,7 +138,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> Path:
         chosen = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
-        folder = folder_free_to_write(chosen, context.project())
+        folder = folder_free_to_write(chosen, context.project(), self.geopackage_name)
         if folder != chosen:
             feedback.pushWarning(
                 tr("The results in {} are open, so this run writes to {}.", chosen, folder)
@@ -140,7 +149,6 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         show_result(result, feedback)
         if feedback.isCanceled():
             # Processing loads no layers after Cancel, so say where they are.
-            geopackage = geopackage_in(self._job.folder)
-            notice = tr("Cancelled. The best result so far is saved in {}.", geopackage)
+            notice = tr("Cancelled. The best result so far is saved in {}.", self._geopackage)
             feedback.pushWarning(notice)
             show_warning(notice)

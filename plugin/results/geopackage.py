@@ -8,19 +8,16 @@ from pathlib import Path
 
 from qgis.core import QgsProject, QgsProviderRegistry
 
-
-def geopackage_in(folder: Path) -> Path:
-    return folder / "results.gpkg"
+RESULTS, PROBLEMS = "results.gpkg", "problems.gpkg"
 
 
-def table_sources(folder: Path) -> dict[str, str]:
+def table_sources(path: Path) -> dict[str, str]:
     """The layer source of each table, by the table's name."""
-    path = geopackage_in(folder)
     tables = QgsProviderRegistry.instance().querySublayers(str(path))
     return {table.name(): f"{path}|layername={table.name()}" for table in tables}
 
 
-def folder_free_to_write(folder: Path, project: QgsProject | None) -> Path:
+def folder_free_to_write(folder: Path, project: QgsProject | None, name: str = RESULTS) -> Path:
     """The folder itself or, while its results are open, its first free subfolder `run-N`.
 
     Windows refuses to replace an open GeoPackage. Elsewhere the open layers would mix the old
@@ -28,7 +25,7 @@ def folder_free_to_write(folder: Path, project: QgsProject | None) -> Path:
     """
     open_files = _files_open_in(project) if project else set()
     subfolders = (folder / f"run-{number}" for number in itertools.count(2))
-    if not _is_open(geopackage_in(folder), open_files):
+    if not _is_open(folder / name, open_files):
         return folder
     return next(subfolder for subfolder in subfolders if not subfolder.exists())
 

@@ -11,7 +11,9 @@ from qgis.core import QgsVectorLayer
 
 from ..styles.aliases import set_aliases
 from ..styles.flows import style_flow_change, style_traffic
+from ..styles.lanes import style_priority_lanes, style_screening
 from ..styles.projects import style_candidates, style_selected_projects
+from ..styles.queues import style_queues, style_unserved
 from ..toolkit import tr
 from .geopackage import table_sources
 
@@ -31,9 +33,9 @@ class View:
             layer.triggerRepaint()
 
 
-def open_layers(folder: Path, views: list[View]) -> list[tuple[View, QgsVectorLayer]]:
+def open_layers(geopackage: Path, views: list[View]) -> list[tuple[View, QgsVectorLayer]]:
     """A new, unstyled layer for each view whose table the run has written."""
-    sources = table_sources(folder)
+    sources = table_sources(geopackage)
     return [
         (view, QgsVectorLayer(sources[view.table], view.title, "ogr"))
         for view in views
@@ -43,20 +45,54 @@ def open_layers(folder: Path, views: list[View]) -> list[tuple[View, QgsVectorLa
 
 def assignment_views() -> list[View]:
     """From the top of the legend down."""
-    return [View(tr("Traffic"), "link_flows", style_traffic), *_table_views()]
+    return [*_queue_views(), View(tr("Traffic"), "link_flows", style_traffic), *_table_views()]
 
 
 def design_views() -> list[View]:
     """From the top of the legend down."""
+    return [
+        View(tr("Selected projects"), "selected_projects", style_selected_projects),
+        View(tr("Bus lanes"), "priority_lanes", style_priority_lanes),
+        View(tr("Candidates"), "candidates", style_candidates),
+        *_traffic_views(),
+    ]
+
+
+def lane_views() -> list[View]:
+    """From the top of the legend down. Lanes are short and many, so names start switched off."""
+    return [
+        View(tr("Bus lanes"), "priority_lanes", style_priority_lanes),
+        View(tr("Selected projects"), "selected_projects", style_selected_projects, visible=False),
+        View(tr("Candidates"), "candidates", style_candidates, visible=False),
+        View(tr("Screening"), "lane_screening", style_screening),
+        *_traffic_views(),
+    ]
+
+
+def problem_views() -> list[View]:
+    return [
+        View(tr("Problem nodes"), "problem_points"),
+        View(tr("Problem links"), "problem_lines"),
+        View(tr("Problems"), "problems"),
+    ]
+
+
+def _traffic_views() -> list[View]:
     style_after = partial(style_traffic, state="_after")
     style_before = partial(style_traffic, state="_before")
     return [
-        View(tr("Selected projects"), "selected_projects", style_selected_projects),
-        View(tr("Candidates"), "candidates", style_candidates),
+        *_queue_views(),
         View(tr("Flow change"), "link_flows", style_flow_change),
         View(tr("Traffic after"), "link_flows", style_after, visible=False),
         View(tr("Traffic before"), "link_flows", style_before, visible=False),
         *_table_views(),
+    ]
+
+
+def _queue_views() -> list[View]:
+    return [
+        View(tr("Queues"), "saturated_links", style_queues),
+        View(tr("Unserved trips"), "unserved_trips", style_unserved, visible=False),
     ]
 
 
@@ -67,6 +103,7 @@ def _table_views() -> list[View]:
         View(tr("Vehicle classes"), "classes"),
         View(tr("Budget sweep"), "budget_sweep"),
         View(tr("Build order"), "build_order"),
+        View(tr("Bus routes"), "routes"),
         View(tr("Scenarios"), "scenarios"),
         View(tr("Limits"), "limits"),
         View(tr("Convergence"), "convergence"),

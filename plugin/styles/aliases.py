@@ -43,6 +43,16 @@ def _measure_alias(field: str) -> str:
         "benefit_per_cost": tr("Time saved per unit of cost"),
         "makes_worse": tr("Makes traffic worse"),
         "build_order": tr("Build order"),
+        "buses": tr("Buses (PCE)"),
+        "bus_time": tr("Bus time (min)"),
+        "car_time": tr("Car time (min)"),
+        "queue_delay": tr("Queue delay (min)"),
+        "left_out": tr("Why it is no candidate"),
+        "merit": tr("Merit index"),
+        "total_travel_time": tr("Total travel time (min)"),
+        "benefit": tr("Time saved (min)"),
+        "lower_bound": tr("Proven lower bound (min)"),
+        "run_minutes": tr("Time of one run (min)"),
     }
     if field in aliases:
         return aliases[field]

@@ -17,6 +17,7 @@ from . import palette
 # Names are read from the fields, never pasted into the expressions.
 _NAME = 'wordwrap("project", 16)'
 _NAME_AND_OPTION = f"""{_NAME} || coalesce('\\n(' || nullif("option", '') || ')', '')"""
+_NAME_AND_OPTION += """ || coalesce('\\n' || format_number("capacity", 0) || ' PCE', '')"""
 # Once for each project, and not for the losing options of a project that is chosen.
 _NAME_IF_REJECTED = f"""if(
     maximum("selected", group_by:="project") = 0 AND $id = minimum($id, group_by:="project"),

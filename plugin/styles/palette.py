@@ -4,6 +4,9 @@
 MORE_TRAFFIC = "#d55e00"
 LESS_TRAFFIC = "#56b4e9"
 CHOSEN = "#f0e442"
+BUS_LANE = "#009e73"
+BUS_ROUTE = "#9fd8c6"
+UNSERVED = "#cc79a7"
 
 # Ever darker, so the order also survives printing in grey.
 CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")

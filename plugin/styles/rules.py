@@ -10,6 +10,8 @@ from qgis.core import (
     QgsSimpleLineSymbolLayer,
 )
 
+from .. import settings
+
 
 def stroke(
     colour: str, width_mm: float, *, pattern: str = "solid", cap: str = "round"
@@ -23,6 +25,12 @@ def stroke(
             "joinstyle": "round",
         }
     )
+
+
+def beside(line: QgsSimpleLineSymbolLayer, offset_mm: float) -> QgsSimpleLineSymbolLayer:
+    """On the side of the road where its traffic drives."""
+    line.setOffset(-offset_mm if settings.drives_on_left() else offset_mm)
+    return line
 
 
 def rule(

@@ -34,12 +34,12 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
 def _budget_curve(result: Values) -> Chart | None:
     if sweep := [each for each in result["budget_sweep"] if each["benefit"] is not None]:
         points = [(each["budget"], each["benefit"]) for each in sweep]
-        return line_chart("Budget", "Minutes saved", Series("Best plan found", points))
+        return line_chart("Budget", "Minutes saved in all", Series("Best plan found", points))
     steps = [
         (each["cumulative_cost"], each["cumulative_benefit"]) for each in result["build_order"]
     ]
     points = [(0.0, 0.0), *(step for step in steps if step[1] is not None)]
-    return line_chart("Spent", "Minutes saved", Series("The plan, step by step", points))
+    return line_chart("Spent", "Minutes saved in all", Series("The plan, step by step", points))
 
 
 def _proof_chart(result: Values) -> Chart | None:

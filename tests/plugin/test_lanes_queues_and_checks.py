@@ -1,0 +1,41 @@
+import pytest
+from plugin_support import SAMPLE, layer_named, run
+from qgis.core import QgsVectorLayer
+
+pytestmark = pytest.mark.usefixtures("qgis_new_project")
+
+STUDY = str(SAMPLE / "study.toml")
+
+
+def test_lanes_are_mapped_and_keep_their_style(tmp_path):
+    outputs = run("lanes", tmp_path, STUDY=STUDY, METHOD="greedy", CORRIDORS=True, ACCEPT_LOSS="1%")
+    lanes = layer_named("Bus lanes")
+    assert {lane["project"] for lane in lanes.getFeatures()} == set(outputs["SELECTED"].split("; "))
+    assert lanes.featureCount() > len(outputs["SELECTED"].split("; "))
+    assert lanes.crs().authid() == "EPSG:4326"
+    assert all(lane.geometry().length() > 0 for lane in lanes.getFeatures())
+    assert layer_named("Screening").featureCount() > lanes.featureCount()
+    reopened = QgsVectorLayer(outputs["PRIORITY_LANES"])
+    assert [rule.label() for rule in reopened.renderer().rootRule().children()] == ["Bus lane"]
+
+
+def test_hard_capacities_show_queues_and_unserved_trips(tmp_path):
+    run("assign", tmp_path, STUDY=STUDY, CAPACITATED=True)
+    loads = [link["volume_capacity"] for link in layer_named("Queues").getFeatures()]
+    assert loads and loads == pytest.approx([1.0] * len(loads), abs=1e-3)
+    assert sum(pair["unserved_trips"] for pair in layer_named("Unserved trips").getFeatures()) > 0
+
+
+def test_check_maps_the_link_at_fault(sample_copy, tmp_path):
+    (sample_copy / "candidates.gpkg").unlink()
+    (sample_copy / "roads.csv").write_text(
+        "project,action,link_id,capacity,cost\nA,change,419,-5,1"
+    )
+    study = sample_copy / "study.toml"
+    study.write_text(study.read_text().replace("candidates.gpkg", "roads.csv"))
+    assert run("check", tmp_path / "out", STUDY=str(study))["ERRORS"] == 1
+    shown = [
+        each for each in layer_named("Problem links").getFeatures() if each["severity"] == "error"
+    ]
+    assert [each["place"] for each in shown] == ["line 2"]
+    assert shown[0].geometry().length() > 0
