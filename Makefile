@@ -5,7 +5,7 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 ENGINE := .venv/bin
 WITH_ENGINE := DNDP_ENGINE_PYTHON="$(CURDIR)/$(ENGINE)/python"
 
-.PHONY: demo test lint test-engine test-plugin test-peer test-install plugin sample bench clean
+.PHONY: demo test lint test-engine test-plugin test-peer test-install plugin sample screenshots bench clean
 
 demo: .venv/.engine
 	$(ENGINE)/dndp design sample_project/study.toml --out results
@@ -37,6 +37,10 @@ plugin: .venv/.tools
 sample: .venv-peer/.ready
 	.venv-peer/bin/python -m scripts.sample_city
 
+screenshots: .venv/.tools .venv-qgis/.ready
+	DNDP_SCREENSHOTS="$(CURDIR)/docs/images" QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) \
+		.venv-qgis/bin/python -m pytest tests/plugin/test_desktop.py -k the_dock
+
 bench: .venv/.tools
 	$(ENGINE)/python -m benchmarks
 
@@ -60,8 +64,8 @@ clean:
 	.venv-qgis/bin/python -m pip install --quiet --requirement requirements-qgis.txt
 	touch $@
 
-.venv-peer/.ready: scripts/install_qgis.sh
+.venv-peer/.ready: pyproject.toml scripts/install_qgis.sh
 	sh scripts/install_qgis.sh
 	$(SYSTEM_PYTHON) -m venv .venv-peer
-	.venv-peer/bin/python -m pip install --quiet 'aequilibrae>=1.7.2,<1.8' pytest
+	.venv-peer/bin/python -m pip install --quiet --editable . pytest
 	touch $@

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import dndp_core
 from dndp_core.cli import options as o
 from dndp_core.cli.check import check
+from dndp_core.cli.preparing import apply, example, init
 from dndp_core.cli.running import run
 from dndp_core.cli.settings import read_setting
 
@@ -174,25 +175,8 @@ def compare(
     run(job, as_json, events, stop_on_stdin)
 
 
-app.command()(check)
-
-
-@app.command()
-def example(
-    name: Annotated[str, Argument(metavar="NAME", help="coquimbo: a real city with timetables.")],
-    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
-) -> None:
-    """Write a study that is ready to run."""
-
-    def job(**_: Any) -> Any:
-        from dndp_core.study.examples.coquimbo import write_coquimbo
-
-        if name.lower() != "coquimbo":
-            raise dndp_core.InputError(name, "", "there is no such example", "Use coquimbo.")
-        study = write_coquimbo(folder)
-        return f"Wrote {study}. Its assumptions are in README.md beside it."
-
-    run(job, False, False, False)
+for _command in (check, init, apply, example):
+    app.command()(_command)
 
 
 def _run(function: str, section: str | None, given: dict[str, Any]) -> None:

@@ -45,6 +45,17 @@ def _mapped_zones(path: Path, mapping: str | None, lookups: dict[str, Any]) -> I
     return _zone_ids(path, mapping, lookups[mapping])
 
 
+def list_cores(path: Path) -> list[str]:
+    """Empty if the file is no OMX."""
+    import openmatrix
+
+    try:
+        with openmatrix.open_file(path, "r", locking=False) as file:
+            return list(file.list_matrices())
+    except (OSError, KeyError, RuntimeError):
+        return []
+
+
 def _zones_by_position(path: Path, matrix: Any, network_zones: Ints | None) -> Ints:
     """Without a mapping, rows can only mean zones 1, 2, 3 and so on."""
     zones = np.arange(1, len(matrix) + 1)

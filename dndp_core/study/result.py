@@ -9,6 +9,7 @@ from typing import Any
 from dndp_core.io.geopackage import Layer
 from dndp_core.io.output_folder import check_folder, write_results
 from dndp_core.study.plain_text import paragraphs
+from dndp_core.study.summary import assignment_in_words, design_in_words
 from dndp_core.version import __version__
 
 RESULT_FORMAT = 1
@@ -25,6 +26,10 @@ class Result(Mapping[str, Any]):
         inputs: list[Path],
     ) -> None:
         self._values = _as_json({"format": RESULT_FORMAT, "version": __version__, **values})
+        is_design = values["command"] != "assign"
+        self._values["in_words"] = (
+            design_in_words(self) if is_design else [assignment_in_words(self)]
+        )
         self._summarise, self._make_layers, self._inputs = summarise, make_layers, inputs
 
     def __getitem__(self, key: str) -> Any:

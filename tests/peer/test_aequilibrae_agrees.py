@@ -1,5 +1,6 @@
-"""AequilibraE opens the sample project, and assigns it to the same flows as the engine."""
+"""AequilibraE opens the sample, today and with plans applied, and assigns it as the engine does."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -21,10 +22,38 @@ SIDES = {1: "ab", -1: "ba"}
 KEY = ["link_id", "direction"]
 
 
+RUNS = {
+    "roads": ["design", "--max-equilibria", "80"],
+    "lanes": ["lanes", "--method", "greedy", "--corridors", "--accept-loss", "1%"],
+}
+
+
+def engine(repository, *arguments, python=None):
+    default = ".venv/Scripts/python.exe" if sys.platform == "win32" else ".venv/bin/python"
+    python = python or os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
+    subprocess.run([python, "-m", "dndp_core", *arguments], cwd=repository, check=True)
+
+
+@pytest.fixture(scope="module", params=["today", *RUNS])
+def city(request, repository, sample, tmp_path_factory):
+    """The sample as it is or with a plan applied, and that plan's total time."""
+    if request.param == "today":
+        return sample, None
+    folder, (command, *flags) = tmp_path_factory.mktemp("plan"), RUNS[request.param]
+    before = {path: path.read_bytes() for path in sample.rglob("*.*")}
+    engine(repository, command, sample / "study.toml", *flags, "--out", folder)
+    places = ["--result", folder / "result.json", "--out", folder / "copy"]
+    engine(repository, "apply", sample / "study.toml", *places, python=sys.executable)
+    assert {path: path.read_bytes() for path in sample.rglob("*.*")} == before
+    result = json.loads((folder / "result.json").read_text())
+    assert result["selected"]
+    return folder / "copy", result["total_travel_time"]
+
+
 @pytest.fixture(scope="module")
-def project(sample, tmp_path_factory):
+def project(city, tmp_path_factory):
     """A copy, since AequilibraE writes into any project that it opens."""
-    copy = shutil.copytree(sample, tmp_path_factory.mktemp("peer") / "project")
+    copy = shutil.copytree(city[0], tmp_path_factory.mktemp("peer") / "project")
     project = Project.from_path(copy)
     yield project
     project.close()
@@ -76,12 +105,11 @@ def theirs(project):
 
 
 @pytest.fixture(scope="module")
-def ours(repository, sample, tmp_path_factory):
-    default = ".venv/Scripts/python.exe" if sys.platform == "win32" else ".venv/bin/python"
-    python = os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
-    out = tmp_path_factory.mktemp("engine")
-    arguments = ["assign", sample / "study.toml", "--gap", "1e-8", "--out", out, "--json"]
-    subprocess.run([python, "-m", "dndp_core", *arguments], cwd=repository, check=True)
+def ours(repository, city, tmp_path_factory):
+    out, (folder, planned_time) = tmp_path_factory.mktemp("engine"), city
+    engine(repository, "assign", folder / "study.toml", "--gap", "1e-10", "--out", out)
+    time = json.loads((out / "result.json").read_text())["total_travel_time"]
+    assert time == pytest.approx(planned_time or time, rel=1e-7)
     with closing(sqlite3.connect(out / "results.gpkg")) as results:
         return pd.read_sql("SELECT * FROM link_flows", results, index_col=KEY).sort_index()
 

@@ -11,7 +11,7 @@ from dndp_core.io.geopackage import Layer
 from dndp_core.study.plain_text import number
 from dndp_core.study.report.charts import Chart, Series, line_chart
 from dndp_core.study.report.map import draw_map
-from dndp_core.study.summary import assignment_in_words, design_in_words, plan_labels
+from dndp_core.study.summary import plan_labels
 
 Values = Mapping[str, Any]
 
@@ -23,7 +23,6 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
     return pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8")).render(
         r=result,
         is_design=is_design,
-        words=design_in_words(result) if is_design else [assignment_in_words(result)],
         map=draw_map(layers),
         curve=_budget_curve(result) if is_design else None,
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),

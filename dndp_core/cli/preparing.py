@@ -1,0 +1,62 @@
+"""Commands that write a study or a project, and solve nothing."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dndp_core.cli import options as o
+from dndp_core.cli.running import run
+from dndp_core.model.errors import InputError
+
+
+def init(
+    project: Annotated[Path, Argument(metavar="DIR", help="An AequilibraE project.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the study here.")] = None,
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
+) -> None:
+    """Guess a first study from a project's fields and matrices."""
+
+    def job(**_: Any) -> Any:
+        from dndp_core.study.first_guess import guess_study
+
+        return guess_study(project, out)
+
+    run(job, as_json, events, stop_on_stdin)
+
+
+def apply(
+    study: Annotated[Path, Argument(metavar="STUDY", help="The study that was run.")],
+    result: Annotated[Path, Option(metavar="FILE", help="Its result.json.")],
+    out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
+    rank: Annotated[int, Option(min=1, help="Which of the result's best plans.")] = 1,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
+) -> None:
+    """Write a plan into a copy of the AequilibraE project."""
+
+    def job(**_: Any) -> Any:
+        from dndp_core.study.apply.job import apply_plan
+
+        return apply_plan(study, result, out, rank)
+
+    run(job, False, events, stop_on_stdin)
+
+
+def example(
+    name: Annotated[str, Argument(metavar="NAME", help="coquimbo: a real city with timetables.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+) -> None:
+    """Write a study that is ready to run."""
+
+    def job(**_: Any) -> Any:
+        from dndp_core.study.examples.coquimbo import write_coquimbo
+
+        if name.lower() != "coquimbo":
+            raise InputError(name, "", "there is no such example", "Use coquimbo.")
+        study = write_coquimbo(folder)
+        return f"Wrote {study}. Its assumptions are in README.md beside it."
+
+    run(job, False, False, False)

@@ -1,0 +1,1 @@
+"""`apply`: a plan, written into a copy of its AequilibraE project."""

@@ -1,0 +1,36 @@
+import sqlite3
+
+import pytest
+from command_line import dndp
+from study_files import CANDIDATES, write_text, write_town
+
+from dndp_core import run_assignment, run_design
+
+
+def test_the_guessed_study_of_the_sample_runs(sample, tmp_path):
+    assert dndp("init", sample, "--out", tmp_path / "study.toml").exit_code == 0
+    result = run_assignment(tmp_path / "study.toml", gap=1e-4)
+    assert [each["name"] for each in result["classes"]] == ["cars", "trucks"]
+    assert result["total_travel_time"] == pytest.approx(687_977, rel=0.01)
+    assert dndp("init", sample, "--out", tmp_path / "study.toml").exit_code == 2
+
+
+def applied(folder):
+    places = ["--result", folder / "out/result.json", "--out", folder / "copy"]
+    run = dndp("apply", folder / "study.toml", *places)
+    assert not (folder / "copy").exists()
+    return run
+
+
+def test_a_result_of_other_candidates_is_not_applied(tmp_path):
+    run_design(write_town(tmp_path), out=tmp_path / "out")
+    write_text(tmp_path / "candidates.csv", CANDIDATES.replace("300", "400"))
+    run = applied(tmp_path)
+    assert run.exit_code == 2
+    assert "candidates.csv: result.json was not made from this file" in run.stderr
+
+
+@pytest.mark.skipif(hasattr(sqlite3.Connection, "enable_load_extension"), reason="it can load them")
+def test_a_python_without_sqlite_extensions_gets_the_cure(tmp_path):
+    run_design(write_town(tmp_path), out=tmp_path / "out")
+    assert "install the engine with a Python that can load" in applied(tmp_path).stderr
