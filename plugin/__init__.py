@@ -13,4 +13,4 @@ if TYPE_CHECKING:
 def classFactory(iface: QgisInterface | None) -> DndpPlugin:
     from .lifecycle import DndpPlugin
 
-    return DndpPlugin()
+    return DndpPlugin(iface)

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
 
+from .dock.dock import Dock
 from .engine.process import kill_running_engines
 from .provider.provider import DndpProvider
-from .toolkit import plugin_name, setup_logger, setup_translation, teardown_logger
+from .toolkit import (
+    plugin_display_name,
+    plugin_name,
+    resources_path,
+    setup_logger,
+    setup_translation,
+    teardown_logger,
+)
 
 
 class DndpPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: QgisInterface | None) -> None:
+        self._iface = iface
+        self.dock: Dock | None = None
         self._provider: DndpProvider | None = None
         self._translator = QTranslator()
         setup_logger(plugin_name())
@@ -27,8 +40,24 @@ class DndpPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self._iface is None:
+            return
+        self.dock = Dock(self._iface)
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self._action = QAction(QIcon(resources_path("icon.svg")), plugin_display_name())
+        self.dock.setToggleVisibilityAction(self._action)
+        self._iface.addToolBarIcon(self._action)
+        self._iface.addPluginToMenu(plugin_display_name(), self._action)
 
     def unload(self) -> None:
+        if self._iface is not None and self.dock is not None:
+            self.dock.shut_down()
+            self._iface.removeToolBarIcon(self._action)
+            self._iface.removePluginMenu(plugin_display_name(), self._action)
+            self._iface.removeDockWidget(self.dock)
+            self.dock.deleteLater()
+            self.dock = None
         kill_running_engines()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)

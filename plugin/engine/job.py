@@ -11,7 +11,7 @@ from pathlib import Path
 class Job:
     command: str
     study: Path
-    folder: Path
+    folder: Path | None
     # By flag name, such as "time-limit". True is a bare flag. The study decides the rest.
     options: Mapping[str, str | float] = field(default_factory=dict)
 
@@ -23,7 +23,7 @@ class Job:
             "dndp_core",
             self.command,
             str(self.study.absolute()),
-            f"--out={self.folder.absolute()}",
+            *([f"--out={self.folder.absolute()}"] if self.folder else []),
             "--events",
             "--stop-on-stdin",
             *(

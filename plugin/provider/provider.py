@@ -9,6 +9,7 @@ from .check import CheckAlgorithm
 from .design import DesignAlgorithm
 from .lanes import LanesAlgorithm
 from .options_page import add_options, remove_options
+from .preparing import ApplyAlgorithm, InitAlgorithm
 
 
 class DndpProvider(QgsProcessingProvider):
@@ -37,3 +38,5 @@ class DndpProvider(QgsProcessingProvider):
         self.addAlgorithm(DesignAlgorithm())
         self.addAlgorithm(LanesAlgorithm())
         self.addAlgorithm(CheckAlgorithm())
+        self.addAlgorithm(InitAlgorithm())
+        self.addAlgorithm(ApplyAlgorithm())

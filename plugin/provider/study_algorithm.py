@@ -43,6 +43,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
 
     geopackage_name = RESULTS
     _job: Job
+    _folder: Path
 
     def engine_flags(self) -> list[QgsProcessingParameterDefinition]:
         return solver_flags()
@@ -87,10 +88,11 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> bool:
         """Runs on the main thread, where the project's layers may be looked at."""
+        self._folder = self._results_folder(parameters, context, feedback)
         self._job = Job(
             command=self.name(),
             study=Path(self.parameterAsFile(parameters, "STUDY", context)).absolute(),
-            folder=self._results_folder(parameters, context, feedback),
+            folder=self._folder,
             options=given_flags(self.engine_flags(), parameters, context),
         )
         return True
@@ -101,7 +103,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
-        if "|" in str(self._job.folder):
+        if "|" in str(self._folder):
             raise QgsProcessingException(
                 tr("QGIS cannot open layers from a path with '|' in it. Choose another folder.")
             )
@@ -119,7 +121,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def output_values(self, result: Result) -> dict[str, Any]:
         tables = table_sources(self._geopackage)
         values: dict[str, Any] = {
-            "OUTPUT": str(self._job.folder),
+            "OUTPUT": str(self._folder),
             "GEOPACKAGE": str(self._geopackage),
         }
         for output in self.engine_outputs():
@@ -129,7 +131,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
 
     @property
     def _geopackage(self) -> Path:
-        return self._job.folder / self.geopackage_name
+        return self._folder / self.geopackage_name
 
     def _results_folder(
         self,

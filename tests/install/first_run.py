@@ -16,9 +16,9 @@ def first_run():
 
     pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("dndp-*.zip"))))
     import processing
-    from dndp.install.panel import EnginePanel
+    from qgis.utils import plugins
 
-    panel = EnginePanel()
+    panel = plugins["dndp"].dock.engine
     assert not panel.is_ready()
     panel.install_button.click()
     while panel.is_installing():

@@ -35,7 +35,8 @@ def started_plugin(plugins_folder, qgis_processing):
     qgis.utils.updateAvailablePlugins()
     QgsSettings().remove("DNDPPlanner")
     assert qgis.utils.loadPlugin("dndp")
-    assert qgis.utils.startPlugin("dndp")
+    # The dock is tested in the real window. Here the plugin starts as under `qgis_process`.
+    assert qgis.utils.startProcessingPlugin("dndp")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DNDP_ENGINE_PYTHON", ENGINE_PYTHON)
         yield

@@ -7,10 +7,10 @@ import signal
 import subprocess
 from pathlib import Path
 
-from plugin_support import QUICK_DESIGN
+from plugin_support import QUICK_DESIGN, processes_mentioning
 
 # Only so that a dialog waiting for a click cannot hang the suite.
-HANG_SECONDS = 600
+HANG_SECONDS = 300
 QUIET_PROFILE = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -22,6 +22,8 @@ checkVersion=false
 def run_program(command, **variables):
     of_pytest = ("QT_QPA_PLATFORM", "QGIS_", "VIRTUAL_ENV")
     inherited = {name: text for name, text in os.environ.items() if not name.startswith(of_pytest)}
+    # QGIS takes the first Python on the path for its own, and that may be a virtual environment's.
+    inherited["PATH"] = f"/usr/bin:{inherited['PATH']}"
     with subprocess.Popen(
         command, env=inherited | variables, stdout=subprocess.PIPE, start_new_session=True
     ) as program:
@@ -34,22 +36,40 @@ def run_program(command, **variables):
     return output
 
 
-def test_zip_installs_and_designs_the_sample_in_the_real_window(plugin_zip, tmp_path):
-    defaults = tmp_path / "defaults.ini"
+def in_real_window(driver, folder, **request):
+    """Runs a script in QGIS with an empty profile, and returns its report."""
+    defaults, report = folder / "defaults.ini", folder / "report.json"
     defaults.write_text(QUIET_PROFILE)
-    request = {
-        "zip": str(plugin_zip),
-        "parameters": {**QUICK_DESIGN, "METHOD": "auto", "OUTPUT": str(tmp_path / "results")},
-        "report": str(tmp_path / "report.json"),
-    }
-    driver = Path(__file__).with_name("desktop_driver.py")
-    profile = ["--profiles-path", tmp_path, "--globalsettingsfile", defaults]
+    profile = ["--profiles-path", folder, "--globalsettingsfile", defaults]
+    window = [
+        "xvfb-run",
+        "-a",
+        "-s",
+        "-screen 0 1366x768x24",
+        "qgis",
+        "--nologo",
+        "--noversioncheck",
+    ]
     run_program(
-        ["xvfb-run", "-a", "qgis", "--nologo", "--noversioncheck", *profile, "--code", driver],
-        DNDP_DESKTOP_REQUEST=json.dumps(request),
+        [*window, *profile, "--code", Path(__file__).with_name(driver)],
+        DNDP_DESKTOP_REQUEST=json.dumps({**request, "report": str(report)}),
     )
+    return json.loads(report.read_text())
 
-    report = json.loads((tmp_path / "report.json").read_text())
+
+def test_the_dock_from_a_drawn_road_to_quitting_mid_run(plugin_zip, tmp_path):
+    pictures = os.environ.get("DNDP_SCREENSHOTS", str(tmp_path))
+    report = in_real_window("dock_driver.py", tmp_path, zip=str(plugin_zip), pictures=pictures)
+    assert report.get("error") is None, report["error"]
+    assert report["engines_at_exit"]
+    assert not processes_mentioning(tmp_path)
+
+
+def test_zip_installs_and_designs_the_sample_in_the_real_window(plugin_zip, tmp_path):
+    parameters = {**QUICK_DESIGN, "METHOD": "auto", "OUTPUT": str(tmp_path / "results")}
+    report = in_real_window(
+        "desktop_driver.py", tmp_path, zip=str(plugin_zip), parameters=parameters
+    )
     assert "error" not in report, report["error"]
     assert Path(report["plugin_file"]).is_relative_to(tmp_path / "profiles")
     assert list(report["layers"]) == ["Selected projects", "Candidates", "Flow change"]

@@ -1,6 +1,6 @@
 import pytest
 from plugin_support import SAMPLE, layer_named, run
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsVectorLayer
 
 pytestmark = pytest.mark.usefixtures("qgis_new_project")
 
@@ -39,3 +39,12 @@ def test_check_maps_the_link_at_fault(sample_copy, tmp_path):
     ]
     assert [each["place"] for each in shown] == ["line 2"]
     assert shown[0].geometry().length() > 0
+
+
+def test_a_guessed_study_can_be_assigned(tmp_path):
+    study = run("init", tmp_path / "guess.toml", PROJECT=str(SAMPLE))["OUTPUT"]
+    time = run("assign", tmp_path / "out", STUDY=study, GAP=1e-4)["TOTAL_TRAVEL_TIME"]
+    assert time == pytest.approx(687_977, rel=0.01)
+    result = str(tmp_path / "out/result.json")
+    with pytest.raises(QgsProcessingException, match="there is no plan of rank 1"):
+        run("apply", tmp_path / "copy", STUDY=study, RESULT=result)

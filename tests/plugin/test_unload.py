@@ -12,7 +12,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 def restarted_afterwards():
     yield
     assert qgis.utils.loadPlugin("dndp")
-    assert qgis.utils.startPlugin("dndp")
+    assert qgis.utils.startProcessingPlugin("dndp")
 
 
 def traces_of_plugin():

@@ -1,0 +1,1 @@
+"""The dock: one tab for each step of the work."""

@@ -1,0 +1,130 @@
+"""The dock itself: opening and saving studies, above the tabs."""
+
+from __future__ import annotations
+
+import itertools
+import shutil
+from pathlib import Path
+
+from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtWidgets import (
+    QFileDialog,
+    QMessageBox,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..install.panel import EnginePanel
+from ..toolkit import plugin_display_name, profile_path, tr
+from .candidates_tab import CandidatesTab
+from .form import plain_label
+from .input_tabs import DemandTab, ModelTab, TransitTab
+from .results_tab import ResultsTab
+from .run_tab import RunTab
+from .widgets import side_by_side, stack
+from .workbench import Workbench
+
+_SAMPLE = Path(__file__).parent.parent / "sample_project"
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(plugin_display_name())
+        self.setObjectName("DndpDock")
+        self.bench = bench = Workbench(iface)
+        self.engine, self.message, self.tabs = (
+            EnginePanel(),
+            plain_label(),
+            QTabWidget(enabled=False),
+        )
+        self.model, self.demand, self.transit = ModelTab(bench), DemandTab(bench), TransitTab(bench)
+        self.candidates, self.run, self.results = (
+            CandidatesTab(bench),
+            RunTab(bench),
+            ResultsTab(bench),
+        )
+        titles = (
+            tr("Model"),
+            tr("Demand"),
+            tr("Transit"),
+            tr("Candidates"),
+            tr("Run"),
+            tr("Results"),
+        )
+        tabs = self.model, self.demand, self.transit, self.candidates, self.run, self.results
+        for tab, title in zip(tabs, titles):
+            self.tabs.addTab(tab, title)
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; }")
+        self.sample_button = QPushButton(tr("Open sample"), clicked=lambda: self._open_sample())
+        buttons = side_by_side(
+            QPushButton(tr("New..."), clicked=lambda: self._ask(is_new=True)),
+            QPushButton(tr("Open..."), clicked=lambda: self._ask(is_new=False)),
+            QPushButton(tr("Save"), clicked=lambda: bench.save()),
+            self.sample_button,
+        )
+        self.setWidget(QWidget())
+        stack(QVBoxLayout(self.widget()), self.engine, buttons, self.message, self.tabs)
+        self._say(tr("Start a new study, open one, or try the sample."))
+        bench.said.connect(self._say)
+        bench.checked.connect(lambda _: self.tabs.setCurrentWidget(self.run))
+        bench.finished.connect(lambda *_: self.tabs.setCurrentWidget(self.results))
+        bench.document.changed.connect(self._show_study)
+
+    def open_study(self, path: Path) -> None:
+        try:
+            self.bench.document.open(path)
+        except (OSError, ValueError) as error:
+            self._say(tr("{} cannot be opened: {}", path, error))
+            return
+        self._say("")
+        if (project := self.bench.document.file("network", "project")) and self.engine.is_ready():
+            self.bench.read_project(project, adopt_guesses=False)
+
+    def shut_down(self) -> None:
+        self.bench.shut_down()
+        self.engine.shut_down()
+        self.bench.iface.mapCanvas().unsetMapTool(self.candidates.maker.tool)
+
+    def _say(self, text: str) -> None:
+        self.message.setText(text)
+        self.message.setVisible(bool(text))
+
+    def _show_study(self) -> None:
+        document = self.bench.document
+        name = document.path.name + "*" * document.has_edits if document.path else ""
+        self.setWindowTitle(f"{plugin_display_name()}: {name}")
+        self.tabs.setEnabled(document.path is not None)
+        self.bench.network_layer("links")
+
+    def _may_leave(self) -> bool:
+        if not self.bench.document.has_edits:
+            return True
+        button = QMessageBox.StandardButton
+        choices = button.Save | button.Discard | button.Cancel
+        answer = QMessageBox.question(self, tr("Study"), tr("Save the open study first?"), choices)
+        return self.bench.save() if answer == button.Save else answer == button.Discard
+
+    def _ask(self, *, is_new: bool) -> None:
+        choose = QFileDialog.getSaveFileName if is_new else QFileDialog.getOpenFileName
+        if not self._may_leave() or not (name := choose(self, tr("Study file"), "", "*.toml")[0]):
+            return
+        if is_new:
+            self.bench.document.begin(Path(name if name.endswith(".toml") else f"{name}.toml"))
+            self.tabs.setCurrentWidget(self.model)
+        else:
+            self.open_study(Path(name))
+
+    def _open_sample(self) -> None:
+        """A fresh copy each time, outside the plugin's folder, which upgrades delete."""
+        if not self._may_leave():
+            return
+        folders = (Path(profile_path("dndp", f"sample-{n}")) for n in itertools.count(1))
+        try:
+            folder = shutil.copytree(_SAMPLE, next(each for each in folders if not each.exists()))
+        except OSError as error:
+            self._say(tr("The sample cannot be copied: {}", error))
+            return
+        self.open_study(folder / "study.toml")
+        self.tabs.setCurrentWidget(self.run)

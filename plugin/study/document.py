@@ -1,0 +1,79 @@
+"""A study file in memory. Saving keeps every key and comment, also those that no form shows."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
+
+from ..toolkit import tomlkit
+
+
+class StudyDocument(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.path: Path | None = None
+        self._keys, self._saved = tomlkit.document(), ""
+
+    @property
+    def has_edits(self) -> bool:
+        return tomlkit.dumps(self._keys) != self._saved
+
+    def open(self, path: Path) -> None:
+        """Raises OSError or ValueError, and then changes nothing."""
+        self._keys = tomlkit.parse(path.read_text("utf-8-sig"))
+        self.path, self._saved = path, tomlkit.dumps(self._keys)
+        self.changed.emit()
+
+    def begin(self, path: Path) -> None:
+        self.path, self._keys, self._saved = path, tomlkit.parse("format = 1\n"), ""
+        self.changed.emit()
+
+    def save(self) -> None:
+        if self.path is None or not self.has_edits:
+            return
+        file, text = QSaveFile(str(self.path)), tomlkit.dumps(self._keys)
+        if not (
+            file.open(QIODevice.OpenModeFlag.WriteOnly)
+            and file.write(text.encode())
+            and file.commit()
+        ):
+            raise OSError(f"{self.path}: {file.errorString()}")
+        self._saved = text
+        self.changed.emit()
+
+    def get(self, *keys: str | int, default: Any = None) -> Any:
+        value = self._keys.unwrap()
+        try:
+            for key in keys:
+                value = value[key]
+        except (LookupError, TypeError):
+            return default
+        return value
+
+    def set(self, *keys: str | int, value: Any) -> None:
+        """None removes the key."""
+        if self.get(*keys) == value:
+            return
+        table = self._keys
+        for key in keys[:-1]:
+            table = table[key] if isinstance(key, int) else table.setdefault(key, {})
+        if value is None:
+            del table[keys[-1]]
+        elif isinstance(keys[-1], int) and keys[-1] == len(table):
+            table.append(value)
+        else:
+            table[keys[-1]] = value
+        self.changed.emit()
+
+    def file(self, *keys: str | int) -> Path | None:
+        name = self.get(*keys)
+        return self.path.parent / str(name).replace("\\", "/") if name and self.path else None
+
+    def name_of(self, path: Path) -> str:
+        """Relative to the study where the file lies beside or below it."""
+        is_near = self.path is not None and path.is_relative_to(self.path.parent)
+        return (path.relative_to(self.path.parent) if self.path and is_near else path).as_posix()
