@@ -150,10 +150,16 @@ def test_link_flows_and_times_agree(ours, theirs):
 
 @pytest.mark.parametrize("column", ["flow", "flow_car", "flow_truck"])
 def test_total_time_agrees(ours, theirs, column):
-    """Total time is not what is minimised, so it settles more slowly than the gap."""
+    """Total time is not what is minimised, so it settles more slowly than the gap.
+
+    The gap covers all traffic, and the whole of it can lie with one small class.
+    """
+    whole_gap = AEQUILIBRAE_GAP * (theirs.flow @ theirs.time)
     expected = theirs[column] @ theirs.time
 
-    assert ours[column] @ ours.time == pytest.approx(expected, rel=10 * AEQUILIBRAE_GAP)
+    assert ours[column] @ ours.time == pytest.approx(
+        expected, rel=10 * AEQUILIBRAE_GAP, abs=whole_gap
+    )
 
 
 def test_triggers_still_work_in_the_trimmed_database(project):
