@@ -95,6 +95,7 @@ def open_sample():
 def draw_a_road(dock):
     maker, canvas = dock.candidates.maker, iface.mapCanvas()
     maker.name.setText('My "short" cut')
+    maker.most.setValue(2400)
     maker.draw_button.click()
     for node_id in (3423, 3108):
         (node,) = maker.tool.nodes.getFeatures(f"node_id = {node_id}")
@@ -105,6 +106,7 @@ def draw_a_road(dock):
             pos=maker.tool.toCanvasCoordinates(place) + QPoint(1, 0),
         )
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.RightButton)
+    maker.most.setValue(0)
     tab = dock.candidates
     tab.projects.setCurrentText('My "short" cut')
     tab.projects.activated.emit(tab.projects.currentIndex())
@@ -138,6 +140,7 @@ def stop_keeps_the_best_plan(dock):
     wait_until(lambda: not dock.bench.is_busy)
     result = dock.results.values
     assert result["stopped"] == "cancelled"
+    assert "cut (2400 PCE)" in dock.results.plans.topLevelItem(0).text(3)
     assert dock.results.verdict.text().startswith("Not proven best")
     assert {'My "short" cut', "Dock Road widening"} <= set(result["selected"])
     assert [c["cost"] for c in result["candidates"] if c["action"] == "new"][-1] == 7
@@ -189,6 +192,17 @@ def saving_loses_nothing(dock):
     assert "# no short cuts through zone centroids" in document.path.read_text()
 
 
+def a_new_study_from_a_project(dock):
+    sample = dock.bench.document.path
+    dock.bench.document.begin(sample.with_name("new.toml"))
+    dock.bench.read_project(sample.parent, adopt_guesses=True)
+    wait_until(lambda: not dock.bench.is_busy)
+    assert dock.model.network.inputs["time"].currentText() == "travel_time"
+    assert [each["name"] for each in run(dock, "assign")["classes"]] == ["cars", "trucks"]
+    dock.open_study(sample)
+    wait_until(lambda: not dock.bench.is_busy)
+
+
 def start_a_long_run(dock):
     dock.bench.document.set("lanes", "candidates", value=None)
     dock.run.question.setCurrentIndex(dock.run.question.findData("lanes"))
@@ -202,6 +216,7 @@ def drive():
     steps = draw_a_road, problems_zoom_to_their_link, stop_keeps_the_best_plan
     for step in (*steps, other_plans_and_ones_own, lanes_and_queues, saving_loses_nothing):
         step(dock)
+    a_new_study_from_a_project(dock)
     start_a_long_run(dock)
     os.kill(engines()[0], signal.SIGKILL)
     wait_until(lambda: not dock.bench.is_busy)

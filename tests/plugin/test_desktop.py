@@ -10,7 +10,7 @@ from pathlib import Path
 from plugin_support import QUICK_DESIGN, processes_mentioning
 
 # Only so that a dialog waiting for a click cannot hang the suite.
-HANG_SECONDS = 300
+HANG_SECONDS = 600
 QUIET_PROFILE = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
