@@ -167,6 +167,10 @@ from numba.core.dispatcher import Dispatcher
 import gc
 from dndp_core.study.api import run_check
 run_check({str(sample / "study.toml")!r}, settings={{"solver": {{"capacitated": True}}}})
+# One kernel is loaded on purpose, to show that this way of looking finds kernels.
+import numpy
+from dndp_core.model.projects import total_of
+total_of(numpy.zeros((1, 2)), bytes(1))
 print(*{{k.__module__ for k in gc.get_objects() if type(k) in Dispatcher.__subclasses__()
         and k.signatures}})
 """
