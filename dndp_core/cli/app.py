@@ -2,7 +2,6 @@
 
 import csv
 import sys
-from functools import reduce
 from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +14,7 @@ from dndp_core.cli import options as o
 from dndp_core.cli.check import check
 from dndp_core.cli.preparing import apply, example, init
 from dndp_core.cli.running import run
-from dndp_core.cli.settings import read_setting
+from dndp_core.cli.settings import read_settings
 
 app = typer.Typer(
     help="Choose road projects or bus lanes within a budget, and learn how good the choice is.",
@@ -169,7 +168,7 @@ def compare(
     def job(**hooks: Any) -> Any:
         from dndp_core.study.comparison import compare_methods
 
-        keys = _settings(settings, {"solver": solver, command: {"budget": budget}})
+        keys = read_settings(settings, {"solver": solver, command: {"budget": budget}})
         return compare_methods(study, trips, out, command, _split(methods or ""), keys, **hooks)
 
     run(job, as_json, events, stop_on_stdin)
@@ -192,15 +191,9 @@ def _run(function: str, section: str | None, given: dict[str, Any]) -> None:
 
     # The solver is imported inside the job, where Ctrl-C and errors are looked after.
     def job(**hooks: Any) -> Any:
-        return getattr(dndp_core, function)(settings=_settings(lines, flags), **places, **hooks)
+        return getattr(dndp_core, function)(settings=read_settings(lines, flags), **places, **hooks)
 
     run(job, *manner)
-
-
-def _settings(lines: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
-    from dndp_core.study.study_file import merged
-
-    return reduce(merged, (*map(read_setting, lines or ()), flags), dict[str, Any]())
 
 
 def _split(text: str) -> list[str]:

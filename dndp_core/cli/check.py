@@ -1,6 +1,5 @@
 """`dndp check`."""
 
-from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +8,7 @@ from typer import Option
 
 from dndp_core.cli import options as o
 from dndp_core.cli.running import BAD_INPUT, run
-from dndp_core.cli.settings import read_setting
+from dndp_core.cli.settings import read_settings
 
 
 def check(
@@ -32,10 +31,9 @@ def check(
 
     def job(**hooks: Any) -> Any:
         from dndp_core.study.api import run_check
-        from dndp_core.study.study_file import merged
 
         nonlocal has_errors
-        keys = reduce(merged, map(read_setting, settings or ()), dict[str, Any]())
+        keys = read_settings(settings, {})
         findings = run_check(study, trips=trips, out=out, command=command, settings=keys, **hooks)
         has_errors = findings.has_errors
         return findings
