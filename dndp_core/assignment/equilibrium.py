@@ -27,6 +27,8 @@ from dndp_core.model.transit import Transit
 
 # Give up when so many passes have not halved the gap: rounding errors have taken over.
 STALL_PASSES = 150
+# One pass places all trips. If the gap is infinite time and again, costs have overflowed.
+MAX_UNLOADED_PASSES = 10
 # Work is counted as sources times links. Less than this is over before a thread could start on it.
 WORK_PER_THREAD = 400_000
 # Passes go on without a pause for this much work, a few hundredths of a second.
@@ -113,7 +115,7 @@ class Equilibrium:
         self.is_routable = True  # until a pass finds a trip without a path
         self._flows: Floats | None = None
         self._traffic: Traffic | None = None
-        self._halved_at, self._excess_cost = 0, inf
+        self._halved_at, self._unloaded_passes, self._excess_cost = 0, 0, inf
         self._survey = np.full((len(assignment.trips.origin), 2), np.nan)
         work = max(len(self._survey) * len(links), 1)
         self._passes_per_step = min(max(WORK_PER_STEP // work, 1), MAX_PASSES_PER_STEP)
@@ -153,6 +155,10 @@ class Equilibrium:
             gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
         (least_cost, self._excess_cost), self.gap = totals(self._survey), gaps[-1]
         self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
+        self._unloaded_passes += gaps.count(inf)
+        # An infinite time would pass for a closed link.
+        if self._unloaded_passes > MAX_UNLOADED_PASSES or not self.loads.cost.max() < inf:
+            raise OverflowError("link times are too large to compute")
         for reached in gaps:
             if reached < inf:
                 self.gaps.append(reached)

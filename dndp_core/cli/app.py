@@ -23,7 +23,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-_SOLVER_FLAGS = ("gap", "threads", "time_limit", "demand_scale", "capacitated", "altruism")
+_SOLVER_FLAGS = (
+    "gap",
+    "threads",
+    "time_limit",
+    "demand_scale",
+    "capacitated",
+    "altruism",
+    "restart",
+)
 
 
 def _print_version(is_asked: bool) -> None:
@@ -77,6 +85,7 @@ def design(
     must_build: o.Names = None,
     must_not_build: o.Names = None,
     max_equilibria: o.MaxEquilibria = None,
+    restart: o.Restart = None,
     gap: o.Gap = None,
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
@@ -105,6 +114,7 @@ def lanes(
     must_build: o.Names = None,
     must_not_build: o.Names = None,
     max_equilibria: o.MaxEquilibria = None,
+    restart: o.Restart = None,
     corridors: Annotated[
         bool | None, Option("--corridors/--no-corridors", help="Join consecutive links.")
     ] = None,

@@ -54,3 +54,6 @@ Evaluate = Annotated[
     Option(metavar="PROJECT,...", help="Show this plan beside the best. Repeatable."),
 ]
 MaxEquilibria = Annotated[int | None, Option(help="Stop after so many equilibria.")]
+Restart = Annotated[
+    bool | None, Option("--restart", help="Start anew, although the folder has a checkpoint.")
+]

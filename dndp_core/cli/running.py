@@ -35,6 +35,10 @@ def run(
     except (StoppedError, OutputError) as error:
         reporter.error("cancelled" if isinstance(error, StoppedError) else "output", str(error))
         raise typer.Exit(FAILURE) from None
+    except MemoryError:
+        cure = "Close other programs, use fewer threads, or merge zones or classes."
+        reporter.error("internal", f"The computer's memory ran out. {cure}")
+        raise typer.Exit(FAILURE) from None
     except Exception as error:
         traceback.print_exc()
         reporter.error("internal", f"DNDP Planner failed: {type(error).__name__}: {error}")

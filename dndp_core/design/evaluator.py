@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -10,10 +11,11 @@ from math import inf
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.workers import start_jobs
 from dndp_core.design.allowance import Allowance, Exhausted
-from dndp_core.design.evaluation import EXACT, Evaluation, Question, Solved, solve_plan
+from dndp_core.design.evaluation import EXACT, Evaluation, Question, Solved
+from dndp_core.design.journal import Journal
+from dndp_core.design.plan_solver import PlanSolver
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.sizing import Sizer
-from dndp_core.design.warm_starts import Starts, WarmStarts
+from dndp_core.design.warm_starts import Starts
 from dndp_core.model.projects import Plan, Sizes
 
 # Plans of one batch restart from earlier batches only. The size is fixed, so that results do not
@@ -21,8 +23,9 @@ from dndp_core.model.projects import Plan, Sizes
 BATCH_SIZE = 8
 MAX_CACHED = 200_000
 
-Traffics = tuple[Traffic, ...]  # by scenario
+Traffics = tuple[Traffic, ...]  # by scenario; empty if the plan was not solved in this process
 Listener = Callable[[Evaluation, Traffics], None]
+Outcomes = dict[Plan, Solved | Exhausted]
 
 
 class Evaluator:
@@ -33,15 +36,19 @@ class Evaluator:
         gap: float,
         allowance: Allowance,
         pool: Executor | None = None,
+        journal: Journal | None = None,
     ) -> None:
         """Each plan's free capacities are chosen within `budget`."""
-        self.problem, self.gap, self.allowance = problem, gap, allowance
-        self._constraints = problem.constraints(budget)
+        self.allowance, self.journal, self._pool = allowance, journal or Journal(), pool
+        self._solver = self._first_solver = PlanSolver(problem, budget, gap)
+        self._sizing_budget = budget if problem.candidates.has_free_sizes else None
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
-        self._warm_starts = WarmStarts(len(problem.candidates))
-        self._pool = pool
         self.today, self.today_traffic = self.insist_on(problem.candidates.nothing)
+
+    @property
+    def problem(self) -> DesignProblem:
+        return self._solver.problem
 
     def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
         """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
@@ -60,14 +67,20 @@ class Evaluator:
         """Start solving a batch on other threads, if any. Call what is returned before the next."""
         affordable = self.allowance.equilibria_left / len(self.problem.scenarios)
         batch = plans[: int(min(max(affordable, 0), len(plans)))]
-        starts = [self._warm_starts.nearest(plan) for plan in batch]
-        solve = partial(self._solve_in_time, question, affordable / max(len(batch), 1))
-        jobs = [partial(solve, *each) for each in zip(batch, starts, strict=True)]
-        gather = start_jobs(self._pool, jobs)
+        recalled: Outcomes = {
+            plan: (known, [])
+            for plan in batch
+            if (known := self.journal.recall(plan, self._sizing_budget, question))
+        }
+        new = [plan for plan in batch if plan not in recalled]
+        gather = self._start(new, question, affordable / max(len(batch), 1))
 
         def finish() -> list[Evaluation]:
-            results = gather()
-            finished = [self._record(each) for each in results if not isinstance(each, Exhausted)]
+            solved = gather()
+            done = (each[0] for each in solved.values() if not isinstance(each, Exhausted))
+            self.journal.note(done, self._sizing_budget)
+            results = [recalled.get(plan) or solved[plan] for plan in batch]
+            finished = [self._record(r)[0] for r in results if not isinstance(r, Exhausted)]
             for result in results:
                 if isinstance(result, Exhausted):
                     raise result
@@ -84,54 +97,61 @@ class Evaluator:
 
     def insist_on(self, plan: Plan) -> tuple[Evaluation, Traffics]:
         """Evaluate a plan without which there is no result. Only Cancel stops this."""
-        starts = self._warm_starts.nearest(plan)
-        solved = self._solve(plan, starts, EXACT, inf, self.allowance.check_cancel)
-        return self._record(solved), tuple(each.traffic() for each in solved[1])
+        starts = self._solver.warm_starts.nearest(plan)
+        return self._record(self._solver.solve(plan, starts, self.allowance.check_cancel))
 
-    def evaluate_at(self, plan: Plan, sizes: Sizes) -> Evaluation:
-        """For a method that chooses capacities itself. It must keep them within the budget."""
+    def traffic_at(self, plan: Plan, sizes: Sizes) -> Traffics:
+        """For a method that needs flows. It must keep any sizes within the budget.
+
+        Empty if the plan leaves trips without a path.
+        """
         if self.allowance.equilibria_left < len(self.problem.scenarios):
             raise Exhausted("max_equilibria")
-        starts, check = self._warm_starts.nearest(plan), self.allowance.check_clock
-        return self._record(solve_plan(self.problem, plan, starts, self.gap, EXACT, check, sizes))
+        return self._record(self._solver.solve_at(plan, sizes, self.allowance.check_clock))[1]
+
+    def traffic_of(self, known: Evaluation) -> Traffics:
+        """Solve a plan again whose traffic is not at hand. Nothing stops this."""
+        equilibria = self._first_solver.solve_at(known.plan, known.sizes, lambda: None)[1]
+        return tuple(each.traffic() for each in equilibria)
 
     def hold_sizes(self, plan: Plan, sizes: Sizes) -> None:
         """From now on, no capacity is free. Listeners would misread such plans, so they go."""
         candidates = self.problem.candidates.at_sizes(plan, sizes)
-        self.problem = replace(self.problem, candidates=candidates)
+        self._solver = copy(self._solver)
+        self._solver.problem = replace(self.problem, candidates=candidates)
         self.cache, self.listeners = OrderedDict({self.today.plan: self.today}), []
+        self.journal = Journal()
 
-    def _solve_in_time(
+    def _start(
+        self, plans: list[Plan], question: Question, most_solves: float
+    ) -> Callable[[], Outcomes]:
+        solve, nearest = (
+            partial(self._solve, question, most_solves),
+            self._solver.warm_starts.nearest,
+        )
+        gather = start_jobs(self._pool, [partial(solve, plan, nearest(plan)) for plan in plans])
+        return lambda: dict(zip(plans, gather(), strict=True))
+
+    def _solve(
         self, question: Question, most_solves: float, plan: Plan, starts: Starts | None
     ) -> Solved | Exhausted:
+        check_clock = self.allowance.check_clock
         try:
-            self.allowance.check_clock()
-            return self._solve(plan, starts, question, most_solves, self.allowance.check_clock)
+            check_clock()
+            return self._solver.solve(plan, starts, check_clock, question, most_solves)
         except Exhausted as stop:
             return stop
 
-    def _solve(
-        self,
-        plan: Plan,
-        starts: Starts | None,
-        question: Question,
-        most_solves: float,
-        check_clock: Callable[[], None],
-    ) -> Solved:
-        if not self.problem.candidates.free_sizings(plan):
-            return solve_plan(self.problem, plan, starts, self.gap, question, check_clock, {})
-        sizer = Sizer(self.problem, self._constraints, plan, self.gap, check_clock)
-        return sizer.solve(starts, question.cutoff, most_solves)
-
-    def _record(self, solved: Solved) -> Evaluation:
+    def _record(self, solved: Solved) -> tuple[Evaluation, Traffics]:
         evaluation, equilibria = solved
-        self.allowance.equilibria_used += len(equilibria) * evaluation.solves
+        if evaluation.time < inf:
+            self.allowance.equilibria_used += len(self.problem.scenarios) * evaluation.solves
         self.cache[evaluation.plan] = evaluation
         self.cache.move_to_end(evaluation.plan)
         if len(self.cache) > MAX_CACHED:
             self.cache.popitem(last=False)
-        if evaluation.time < inf:
-            self._warm_starts.add(evaluation.plan, tuple(each.warm_start() for each in equilibria))
+        self._solver.remember(solved)
+        traffic = tuple(each.traffic() for each in equilibria)
         for listener in self.listeners:
-            listener(evaluation, tuple(each.traffic() for each in equilibria))
-        return evaluation
+            listener(evaluation, traffic)
+        return evaluation, traffic

@@ -11,10 +11,22 @@ from dndp_core.model.projects import Candidates, Plan
 
 # Enough for any rules that a person writes; a count, not a time, so that runs repeat.
 MAX_NODES = 20_000
+_NO_SOLUTION = highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible
 
 
 class NoPlanError(Exception):
     """It is proven that no plan meets the constraints."""
+
+
+def run_to_be_sure(highs: Any) -> Any:
+    """Solve, and return the status. Presolve can misjudge a program as infeasible."""
+    highs.run()
+    if highs.getModelStatus() in _NO_SOLUTION:
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+        highs.setOptionValue("presolve", "choose")
+    return highs.getModelStatus()
 
 
 class PlanModel:
@@ -45,8 +57,7 @@ class PlanModel:
 
     def solve(self) -> Floats | None:
         """Each [project, choice]'s share in the solution, or None if HiGHS found none."""
-        self.highs.run()
-        if self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        if run_to_be_sure(self.highs) == highspy.HighsModelStatus.kInfeasible:
             raise NoPlanError
         if self.highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return None

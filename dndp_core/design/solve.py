@@ -11,6 +11,7 @@ from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Choice, Worth
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
+from dndp_core.design.journal import Journal
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
 from dndp_core.design.problem import DesignProblem
@@ -33,12 +34,14 @@ class Design:
     today_traffic: Traffics
     rankings: list[Ranking]  # for the budget, then for each other budget of the sweep
     named: list[Evaluation] = field(default_factory=list)
+    best_traffic: Traffics = ()
     worth: dict[Choice, Worth] = field(default_factory=dict)
     build_order: list[BuildStep] = field(default_factory=list)
     is_appraised: bool = False
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
+    resumed_plans: int = 0
     iterations: int = 0
     seconds: float = 0.0
 
@@ -48,15 +51,16 @@ def solve_design(
     settings: DesignSettings,
     listener: ProgressListener = lambda _: None,
     is_cancelled: Callable[[], bool] = lambda: False,
+    journal: Journal | None = None,
 ) -> Design:
     """Every trip must have a path today. Raises StoppedError if cancelled before any result."""
     if problem.candidates.has_free_sizes and settings.sweep:
-        return _solve_budgets_apart(problem, settings, listener, is_cancelled)
+        return _solve_budgets_apart(problem, settings, listener, is_cancelled, journal)
     allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
     with helper_threads(settings.threads) as pool:
         try:
             evaluator = Evaluator(
-                problem, settings.budget, min(settings.gap, EXACT_GAP), allowance, pool
+                problem, settings.budget, min(settings.gap, EXACT_GAP), allowance, pool, journal
             )
             session = _open_session(evaluator, settings, listener)
             named = [evaluator.insist_on(plan)[0] for plan in settings.named_plans]
@@ -68,6 +72,8 @@ def solve_design(
             # Any other method is asked for to see what it finds by itself.
             evaluator.listeners.remove(session.hear)
         _appraise(session, design)
+        if best := session.rankings[0].best:
+            design.best_traffic = best.traffic or evaluator.traffic_of(best.evaluation)
     session.report()
     design.history, design.equilibria = session.history, allowance.equilibria_used
     design.seconds, design.iterations = allowance.seconds_used, session.iteration
@@ -79,6 +85,7 @@ def _solve_budgets_apart(
     settings: DesignSettings,
     listener: ProgressListener,
     is_cancelled: Callable[[], bool],
+    journal: Journal | None,
 ) -> Design:
     """A plan's best sizes depend on the budget, so budgets cannot share evaluations."""
 
@@ -86,7 +93,7 @@ def _solve_budgets_apart(
         changes |= {"time_limit": settings.time_limit * share}
         changes |= {"max_equilibria": settings.max_equilibria * share}
         own = replace(settings, budget=budget, sweep=(), **changes)
-        return solve_design(problem, own, listener, is_cancelled)
+        return solve_design(problem, own, listener, is_cancelled, journal)
 
     others = sorted(set(settings.sweep) - {settings.budget})
     design = solve(settings.budget, MAIN_BUDGET_SHARE if others else 1.0)

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from dndp_core.io.ceilings import ZONES
 from dndp_core.io.text import require_file
-from dndp_core.io.trip_table import TripTable, choose_name, from_square
+from dndp_core.io.trip_table import TripTable, choose_name, from_matrix
 from dndp_core.model.errors import InputError
 
 _HEADER = np.dtype(
@@ -41,14 +42,15 @@ def read_aem(path: Path, core: str | None, mapping: str | None) -> TripTable:
             if not indices or path.stat().st_size < file.tell() + size:
                 raise ValueError("the file is cut short")
             ids = np.fromfile(file, "<i8", zones * indices).reshape(zones, indices)
-            cells = np.fromfile(file, cell, zones * zones * cores).reshape(zones, zones, cores)
+            cells = np.memmap(path, cell, "r", file.tell(), (zones, zones, cores))
     except (OSError, ValueError, IndexError, TypeError) as error:
         cure = "Export it again, as AEM or OMX."
         raise InputError(path, "", f"cannot be read as an AEM matrix ({error})", cure) from None
+    ZONES.require(zones, path)
     core = choose_name(path, "core", core, core_names)
     mapping = choose_name(path, "mapping", mapping or index_names[0], index_names)
     zone_ids = ids[:, index_names.index(mapping)]
-    return from_square(path, core, zone_ids, cells[:, :, core_names.index(core)])
+    return from_matrix(path, core, zone_ids, zone_ids, cells[:, :, core_names.index(core)])
 
 
 def _names(fields: np.ndarray) -> list[str]:

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from dndp_core.io.ceilings import LINKS, NODES, ZONES
 from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.numbers import whole_number
 from dndp_core.io.problems import Problems
 from dndp_core.io.spatialite import connect, crs_of, geometries
 from dndp_core.model.arrays import Ints
@@ -29,6 +31,9 @@ def read_project(folder: Path) -> LinkTable:
     try:
         with closing(connect(path)) as database:
             database.execute("BEGIN")
+            for table, ceiling in (("nodes", NODES), ("links", LINKS)):
+                (count,) = database.execute(f"SELECT COUNT(*) FROM {table}").fetchone()
+                ceiling.require(count, path, table)
             nodes = _read_table(path, database, "nodes", ("node_id", "is_centroid"))
             required = ("link_id", "a_node", "b_node", "direction", "modes")
             links = _read_table(path, database, "links", required)
@@ -36,6 +41,12 @@ def read_project(folder: Path) -> LinkTable:
         cure = "Check that it is an AequilibraE project, and save any edits that are under way."
         raise InputError(path, "", f"cannot be read ({error})", cure) from None
     return _link_table(path, nodes, links)
+
+
+def scenario_folders(project: Path) -> dict[str, Path]:
+    """By name. Each scenario but `root` is a project of its own, in a subfolder."""
+    others = sorted(project.glob(f"scenarios/*/{DATABASE}")) if project.is_dir() else []
+    return {"root": project} | {path.parent.name: path.parent for path in others}
 
 
 def _read_table(
@@ -58,7 +69,9 @@ def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
     has_nodes = not problems.errors
     link_id = _ids(path, "links", links, "link_id", problems)
     order = np.argsort(node_ids)
+    nodes["is_centroid"] = tuple(flag or 0 for flag in nodes["is_centroid"])
     is_zone = _whole_numbers(path, "node", nodes, "is_centroid", problems)[order] != 0
+    problems.attempt(ZONES.require, int(is_zone.sum()), path, "nodes")
     a_node, b_node, direction = (
         _whole_numbers(path, "link", links, name, problems)
         for name in ("a_node", "b_node", "direction")
@@ -108,12 +121,9 @@ def _ids(path: Path, table: str, columns: Columns, name: str, problems: Problems
 def _whole_numbers(path: Path, kind: str, columns: Columns, name: str, problems: Problems) -> Ints:
     numbers, key = np.empty(len(columns[name]), np.int64), f"{kind}_id"
     for row, cell in enumerate(columns[name]):
-        try:
-            numbers[row] = int(cell)
-            if isinstance(cell, float) and not cell.is_integer():
-                raise ValueError
-        except (TypeError, ValueError, OverflowError):
-            numbers[row] = _UNREAD
+        number = cell if isinstance(cell, int) else whole_number(cell)
+        numbers[row] = _UNREAD if number is None else number
+        if number is None:
             place = f"{kind}s, row {row + 1}" if name == key else f"{kind} {columns[key][row]}"
             problem = f"{name} is {'empty' if cell is None else repr(cell)}"
             cure = "Give a whole number."

@@ -39,6 +39,8 @@ class LinkTable:
     read_shapes: Callable[[], Shapes | None]
     # Link fields that the file's format fixes: time, alpha, beta, length.
     default_fields: Mapping[str, str] = field(default_factory=dict)
+    # Link fields that the file adds to a route's cost, with the minutes that one unit counts.
+    cost_factors: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def directed(self) -> tuple[Ints, Ints]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 _SPACES = "[ \u00a0\u202f\u2009'\u2019]"
 _PATTERNS = {
@@ -24,6 +25,28 @@ def readings(text: str) -> dict[str, float]:
     return values
 
 
-def evident_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that some of `texts` can only be read with."""
-    return {next(iter(values)) for values in map(readings, texts) if len(values) == 1}
+def decimal_mark(numbers: Iterable[str], others: Iterable[str], is_point_usual: bool) -> str | None:
+    """The mark that a table's `numbers` show. `others` are cells that may be numbers too."""
+    marks = {next(iter(values)) for values in map(readings, numbers) if len(values) == 1}
+    if not marks and is_point_usual and not any("," in text and readings(text) for text in others):
+        return "."
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse(text: str, decimal: str | None) -> float | None:
+    """None if it is no number. Raises ValueError if it has two readings, and no mark is known."""
+    values = readings(text)
+    if len(set(values.values())) <= 1:
+        return next(iter(values.values()), None)
+    if decimal is None:
+        raise ValueError(f"{text!r}, which could mean {values['.']:g} or {values[',']:g}")
+    return values[decimal]
+
+
+def whole_number(cell: object) -> int | None:
+    """An id, stored as an integer, a float or text. None if it is none that 64 bits can hold."""
+    try:
+        value = Decimal(cell.decode() if isinstance(cell, bytes) else str(cell))
+        return int(value) if abs(value) < 2**63 and value == int(value) else None
+    except (ArithmeticError, ValueError):
+        return None

@@ -8,19 +8,14 @@ from typing import Any
 import numpy as np
 
 from dndp_core.io.geopackage import Layer
-from dndp_core.io.output_folder import json_text, write_files
-from dndp_core.model.errors import InputError
+from dndp_core.io.output_folder import check_folder, json_text, write_files
 
 GEOPACKAGE, JSON = "problems.gpkg", "check.json"
 _TYPES: dict[str, type] = dict.fromkeys(("severity", "file", "place", "problem", "cure"), str)
 
 
 def write_problems(folder: Path, check: Mapping[str, Any], inputs: Iterable[Path]) -> None:
-    for source in inputs:
-        for target in (folder / GEOPACKAGE, folder / JSON):
-            if target.exists() and source.exists() and target.samefile(source):
-                problem = "this input would be overwritten by the check"
-                raise InputError(source, "", problem, "Choose another output folder.")
+    check_folder(folder, inputs, (GEOPACKAGE, JSON))
     write_files(folder, {JSON: json_text(check)}, {GEOPACKAGE: _layers(check)})
 
 

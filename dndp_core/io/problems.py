@@ -22,6 +22,7 @@ class Problems:
     def __init__(self) -> None:
         self._errors: dict[str, InputError] = {}
         self._warnings: dict[str, InputError] = {}
+        self._guesses: dict[str, InputError] = {}
         self.fault_count = 0  # counts repeats too, so it rises whenever a step fails
 
     @property
@@ -49,6 +50,11 @@ class Problems:
         warning = InputError(file, place, problem, cure, feature, parts)
         self._warnings.setdefault(str(warning), warning)
 
+    def warn_of_guess(self, file: Path, place: str, problem: str, cure: str) -> None:
+        """A wrong guess can be the cause of errors, so it is also raised beside any."""
+        self.warn(file, place, problem, cure)
+        self._guesses[str(file)] = InputError(file, place, problem, cure)
+
     def relay(self, text: str, files: Sequence[Path]) -> None:
         """Take a reader's warning, which starts with the name of one of `files`."""
         file = next((each for each in files if text.startswith(f"{each.name}: ")), files[0])
@@ -70,7 +76,8 @@ class Problems:
         return None
 
     def raise_errors(self) -> None:
-        if errors := self.errors:
+        if self.errors:
+            errors = [*self.errors, *self._guesses.values()]
             raise errors[0] if len(errors) == 1 else InputErrors(errors)
 
     def warning_texts(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,12 @@ def connect(path: Path) -> sqlite3.Connection:
     database = sqlite3.connect(f"{address}?mode=ro&immutable={int(is_at_rest)}", uri=True)
     database.text_factory = partial(str, encoding="utf-8", errors="replace")
     return database
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """With the saved edits of a program that still has it open, which the file alone may lack."""
+    with closing(connect(source)) as original, closing(sqlite3.connect(target)) as copy:
+        original.backup(copy)
 
 
 def geometries(blobs: Sequence[Any]) -> Records:

@@ -9,6 +9,7 @@ from statistics import mode
 
 import numpy as np
 
+from dndp_core.io.ceilings import CANDIDATE_ROWS, LINKS, ZONES
 from dndp_core.io.link_table import LinkTable, Shapes
 from dndp_core.io.problems import Problems
 from dndp_core.io.text import read_text
@@ -19,6 +20,7 @@ from dndp_core.model.network import positions_of
 
 COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _LEAST_COLUMNS, _COST_COLUMN = 7, 10
+_FACTORS = {"TOLL FACTOR": "toll", "DISTANCE FACTOR": "length"}
 # Files round their cells, so the sum may differ this much from the declared total.
 TOTAL_TOLERANCE = 1e-3
 
@@ -31,13 +33,16 @@ class TntpNetwork:
     # One row per candidate link: a_node, b_node, then COLUMNS, then the cost.
     candidates: Floats
     candidate_lines: list[int]
-    warnings: tuple[str, ...]
 
 
 def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) -> TntpNetwork:
     metadata, lines = _split(path)
     old_count = _count(path, metadata, "NUMBER OF LINKS")
     new_count = _count(path, metadata, "NUMBER OF NEW LINKS", default=0)
+    zone_count = _count(path, metadata, "NUMBER OF ZONES")
+    LINKS.require(old_count, path, "<NUMBER OF LINKS>")
+    CANDIDATE_ROWS.require(new_count, path, "<NUMBER OF NEW LINKS>")
+    ZONES.require(zone_count, path, "<NUMBER OF ZONES>")
     if len(lines) != old_count + new_count:
         problem = f"{old_count + new_count} links are declared, but {len(lines)} follow"
         cure = "Correct the count, or restore the missing rows."
@@ -55,7 +60,6 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
     for own in read:
         _require_even_rows(path, own, problems)
     problems.raise_errors()
-    zone_count = _count(path, metadata, "NUMBER OF ZONES")
     ends = rows[:, :2].astype(np.int64)
     node_ids = np.union1d(ends, np.arange(1, zone_count + 1))
     a_node, b_node = ends[:old_count].T
@@ -77,20 +81,35 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
             "beta": "power",
             "length": "length",
         },
+        cost_factors=_cost_factors(path, metadata),
     )
-    warnings = tuple(
-        f"{path.name}: <{factor}> is not applied. To steer routes by it, give the class "
-        f'bias = "{column}" and bias_factor = {metadata[factor]}.'
-        for factor, column in (("TOLL FACTOR", "toll"), ("DISTANCE FACTOR", "length"))
-        if metadata.get(factor, "").strip("0.")
-    )
-    return TntpNetwork(table, rows[old_count:], [n for n, _ in lines[old_count:]], warnings)
+    return TntpNetwork(table, rows[old_count:], [n for n, _ in lines[old_count:]])
+
+
+def _cost_factors(path: Path, metadata: dict[str, str]) -> dict[str, float]:
+    factors: dict[str, float] = {}
+    for tag, column in _FACTORS.items():
+        factor = _number(path, f"<{tag}>", metadata.get(tag) or "0")
+        if not 0.0 <= factor < np.inf:
+            raise InputError(path, f"<{tag}>", f"it is {factor:g}", "Give a number from 0 up.")
+        factors |= {column: factor} if factor else {}
+    return factors
+
+
+def has_tntp_trips(path: Path) -> bool:
+    """Other text may be a table."""
+    start = read_text(path, "latin-1")[:100_000]
+    return re.search(r"(?im)^\s*(<.*>|origin[ \t]+[0-9]+(\s|$))", start) is not None
 
 
 def read_trips(path: Path) -> TripTable:
     metadata, lines = _split(path)
     if not lines:
         raise InputError(path, "", "the file lists no trips", "Export it again.")
+    for column, factor in _cost_factors(path, metadata).items():
+        problem = f"a trips file cannot set a factor on '{column}'"
+        cure = f'Move it to the network file, or give the class bias = "{column}" and bias_factor'
+        raise InputError(path, "metadata", problem, f"{cure} = {factor:g}.")
     cells = list(_trip_cells(path, lines))
     origin, destination = (np.array([cell[k] for cell in cells], np.int64) for k in (0, 1))
     trips = np.array([cell[2] for cell in cells], np.float64)
@@ -164,7 +183,7 @@ def _split(path: Path) -> tuple[dict[str, str], list[Line]]:
     metadata, lines = {}, []
     # Only comments can hold letters beyond ASCII, so any one-byte code page reads the same.
     for number, line in enumerate(read_text(path, "latin-1").split("\n"), start=1):
-        text = line.partition("~")[0].replace(";", " ").strip()
+        text = line.partition("~")[0].partition("#")[0].replace(";", " ").strip()
         if tag := re.match(r"<([^>]*)>(.*)", text):
             metadata[" ".join(tag[1].upper().split())] = tag[2].strip()
         elif text:
@@ -175,7 +194,7 @@ def _split(path: Path) -> tuple[dict[str, str], list[Line]]:
 def _count(path: Path, metadata: dict[str, str], tag: str, default: int | None = None) -> int:
     if tag not in metadata and default is not None:
         return default
-    if not re.fullmatch(r"[0-9]{1,8}", metadata.get(tag, "")):
+    if not re.fullmatch(r"[0-9]{1,18}", metadata.get(tag, "")):
         problem = "this is not a count" if tag in metadata else "this line is missing"
         raise InputError(path, f"<{tag}>", problem, f"A TNTP network has a line like '<{tag}> 24'.")
     return int(metadata[tag])

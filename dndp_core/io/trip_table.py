@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from dndp_core.io.ceilings import PAIRS
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.errors import InputError, listing, suggestion
+
+_CELLS_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,19 +23,27 @@ class TripTable:
     trips: Floats
 
 
-def from_square(path: Path, core: str, zones: Ints, matrix: Any) -> TripTable:
-    cells = np.asarray(matrix)
-    if cells.shape != (len(zones), len(zones)):
-        problem = f"the matrix has the shape {cells.shape}, but there are {len(zones)} zones"
-        raise InputError(path, f"core '{core}'", problem, "Export a square matrix of all zones.")
-    if cells.dtype.kind not in "fiub":
-        raise InputError(path, f"core '{core}'", "the cells are not numbers", "Export it again.")
-    ids, counts = np.unique(zones, return_counts=True)
-    if (counts > 1).any():
-        problem = f"zone {listing(ids[counts > 1])} is listed more than once"
-        raise InputError(path, "zone mapping", problem, "Give each row its own zone id.")
-    rows, columns = np.nonzero(cells)
-    return TripTable(path, zones[rows], zones[columns], cells[rows, columns].astype(np.float64))
+def from_matrix(path: Path, core: str, origins: Ints, destinations: Ints, matrix: Any) -> TripTable:
+    """`matrix` may be on disk: it is read a few rows at a time."""
+    place = f"core '{core}'"
+    if matrix.shape != (len(origins), len(destinations)):
+        problem = f"the matrix has the shape {matrix.shape}, but there are {len(origins)} zones"
+        raise InputError(path, place, problem, "Export a square matrix of all zones.")
+    if matrix.dtype.kind not in "fiub":
+        raise InputError(path, place, "the cells are not numbers", "Export it again.")
+    for zones in (origins, destinations):
+        ids, counts = np.unique(zones, return_counts=True)
+        if (counts > 1).any():
+            problem = f"zone {listing(ids[counts > 1])} is listed more than once"
+            raise InputError(path, "zone mapping", problem, "Give each row its own zone id.")
+    parts = [(origins[:0], destinations[:0], np.zeros(0))]
+    step = _CELLS_AT_ONCE // max(len(destinations), 1) + 1
+    for first in range(0, len(origins), step):
+        cells = np.asarray(matrix[first : first + step], np.float64)
+        rows, columns = np.nonzero(cells)
+        parts.append((origins[first + rows], destinations[columns], cells[rows, columns]))
+        PAIRS.require(sum(len(part[0]) for part in parts), path, place)
+    return TripTable(path, *map(np.concatenate, zip(*parts, strict=True)))
 
 
 def choose_name(path: Path, kind: str, wanted: str | None, names: list[str]) -> str:

@@ -1,7 +1,8 @@
 """The functions of the Python API."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from dndp_core.io.output_folder import check_folder
 from dndp_core.io.problems import Problems
+from dndp_core.model.errors import InputError
 from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.study.checkpoint import Checkpoint
 from dndp_core.study.checks.findings import Findings, check_study
 from dndp_core.study.checks.inspection import budget_error, inspect_city, read_files
 from dndp_core.study.city import City
@@ -164,7 +167,8 @@ def _run(
 ) -> Result:
     listener = on_progress or (lambda _: None)
     listener(Progress("read", "Reading the study"))
-    read, problems = read_study(Path(study), Path(trips) if trips else None, settings), Problems()
+    problems = Problems()
+    read = read_study(Path(study), Path(trips) if trips else None, settings, problems)
     if error := budget_error(read, command):
         problems.add(error)
     if files := read_files(read, [command], problems):
@@ -177,14 +181,26 @@ def _run(
     facts = provenance(city.files)
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
     threads = read.keys.solver.threads or _core_count()
-    # Our matrices are small: BLAS's own threads would only take cores from ours.
-    with threadpool_limits(1):
-        result = job(city, Run(threads, listener, is_cancelled or (lambda: False)))
-    result._record(facts)
-    if out is not None:
-        listener(Progress("write", "Writing the results", 1.0))
-        result.write(out)
+    checkpoint = Checkpoint(None if out is None else Path(out), command, facts)
+    with closing(checkpoint):
+        # Our matrices are small: BLAS's own threads would only take cores from ours.
+        with threadpool_limits(1), _refusing_overflow(read.path):
+            result = job(city, Run(threads, listener, is_cancelled or (lambda: False), checkpoint))
+        result._record(facts)
+        if out is not None:
+            listener(Progress("write", "Writing the results", 1.0))
+            result.write(out)
+        checkpoint.finish(was_cancelled=result["stopped"] == "cancelled")
     return result
+
+
+@contextmanager
+def _refusing_overflow(study: Path) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        cure = "Look for an enormous number of trips, a tiny capacity or a high power."
+        raise InputError(study, "", "link times grow too large to compute", cure) from None
 
 
 def _core_count() -> int:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.bus_lanes import become_lane
 from dndp_core.model.network import Network
@@ -89,11 +89,12 @@ class City:
         tail, head = np.ascontiguousarray(ends[:, every], np.uint32)
         bias = np.zeros((len(self.study.keys.classes), len(tail)))
         for index, section in enumerate(self.study.keys.classes):
-            if section.bias:
-                asked_by = f"the bias of class '{section.name}'"
+            asked_by = f"the bias of class '{section.name}'"
+            factors = {section.bias: 1.0} if section.bias else table.cost_factors
+            for field, factor in factors.items():
                 with self.files.problems.gathering():
-                    values = self._road_and_lane_values(section.bias, asked_by, False)
-                    bias[index] = section.bias_factor * values
+                    values = self._road_and_lane_values(field, asked_by, False)
+                    bias[index] += section.bias_factor * factor * values
         return Network(
             node_ids=table.node_ids,
             passable=~self.files.is_blocked,

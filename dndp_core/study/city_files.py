@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row, column_key, read_candidates, unused_columns
+from dndp_core.io.candidate_row import Row, column_key
+from dndp_core.io.candidate_table import read_candidates, unused_columns
 from dndp_core.io.problems import Problems
 from dndp_core.model.arrays import Flags, Floats
 from dndp_core.model.errors import listing
@@ -97,17 +98,19 @@ class CityFiles:
         if section.candidates is None:
             return []
         keys, path = self.study.keys, self.study.file(section.candidates)
-        table = read_candidates(path, section.layer, section.encoding, section.decimal)
-        self.paths.append(path)
         rules = [*keys.design.rule, *keys.lanes.rule]
         fields = [
             *parameter_sources(self.study, self.table).values(),
             self.table.default_fields["length"],
+            *self.table.cost_factors,
             *(each.bias for each in keys.classes),
             *(limit.field for limit in (*keys.design.limit, *keys.lanes.limit)),
             *(name for rule in rules for name in (rule.sum, *(rule.where or ()))),
         ]
         used = {column_key(field) for field in fields if isinstance(field, str)}
+        hints = section.layer, section.encoding, section.decimal
+        table = read_candidates(path, *hints, also_used=used, problems=self.problems)
+        self.paths.append(path)
         if unused := unused_columns(table, used | _NOTE_COLUMNS):
             self.problems.warn(path, "", f"columns not used: {listing(unused, 30)}")
         return [replace(row, crs=table.crs) for row in table.rows]

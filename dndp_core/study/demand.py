@@ -8,13 +8,17 @@ from dndp_core.io.aem import read_aem
 from dndp_core.io.link_table import LinkTable
 from dndp_core.io.omx import read_omx
 from dndp_core.io.problems import MOST_PARTS, Problems
-from dndp_core.io.tntp import read_trips
+from dndp_core.io.tntp import has_tntp_trips, read_trips
+from dndp_core.io.trip_sheet import read_trip_sheet
 from dndp_core.io.trip_table import TripTable
 from dndp_core.model.arrays import Flags
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.errors import Feature, InputError, listing, suggestion
 from dndp_core.study.schema import Matrix, ScenarioSection
 from dndp_core.study.study_file import Study
+
+# In one cell. Some programs write 1e20 or more for a missing value.
+MOST_TRIPS = 1e12
 
 
 class MatrixReader:
@@ -23,11 +27,11 @@ class MatrixReader:
     def __init__(self, study: Study, table: LinkTable | None, problems: Problems) -> None:
         self._study, self._table, self._problems = study, table, problems
         self._zones = None if table is None else table.node_ids[table.is_zone]
-        self._tables: dict[tuple[Path, str | None, str | None], TripTable] = {}
+        self._tables: dict[tuple[Path, Matrix], TripTable] = {}
 
     @property
     def files(self) -> list[Path]:
-        return [path for path, _, _ in self._tables]
+        return [path for path, _ in self._tables]
 
     def class_trips(self, index: int, scenario: ScenarioSection) -> list[TripTable]:
         sections = self._study.keys.classes
@@ -42,9 +46,9 @@ class MatrixReader:
 
     def trips(self, section: Matrix, override: Matrix | None, owner: str) -> TripTable:
         """A checked matrix, unscaled. `owner` says in messages whose trips these are."""
-        override = override or Matrix()
-        path = self._study.file(override.matrix or section.matrix or "")
-        key = path, override.core or section.core, override.mapping or section.mapping
+        own = {name: getattr(section, name) for name in Matrix.model_fields}
+        matrix = Matrix(**own | (override.model_dump(exclude_none=True) if override else {}))
+        key = (path := self._study.file(matrix.matrix or "")), matrix
         if key not in self._tables:
             none = np.zeros(0, np.int64)
             read = self._problems.attempt(self._read_file, *key)
@@ -55,25 +59,27 @@ class MatrixReader:
             self._tables[key] = TripTable(path, *cells)
         return self._tables[key]
 
-    def _read_file(self, path: Path, core: str | None, mapping: str | None) -> TripTable:
+    def _read_file(self, path: Path, matrix: Matrix) -> TripTable:
         suffix = path.suffix.lower()
         if suffix in (".omx", ".h5", ".hdf5"):
-            return read_omx(path, core, mapping, self._zones)
+            return read_omx(path, matrix.core, matrix.mapping, self._zones, self._problems)
         if suffix == ".aem":
-            return read_aem(path, core, mapping)
-        if suffix in (".tntp", ".txt", ".dat"):
+            return read_aem(path, matrix.core, matrix.mapping)
+        if suffix in (".tntp", ".dat") or (suffix == ".txt" and has_tntp_trips(path)):
             return read_trips(path)
-        cure = "Give an OMX (.omx), AequilibraE (.aem) or TNTP (.tntp, .txt) matrix."
+        if suffix in (".csv", ".tsv", ".txt"):
+            return read_trip_sheet(path, matrix.core, matrix.decimal, self._problems)
+        cure = "Save it as OMX (.omx), CSV (.csv), AequilibraE (.aem) or TNTP (.tntp)."
         raise InputError(path, "", "this kind of file cannot be read as demand", cure)
 
     def _is_count(self, table: TripTable, owner: str) -> Flags:
-        trips, cure = table.trips, "Give numbers from 0 up."
-        for is_bad in (trips < 0.0, np.isnan(trips), trips == np.inf):
+        trips, cure = table.trips, f"Give numbers from 0 up to {MOST_TRIPS:.0e}."
+        for is_bad in (trips < 0.0, np.isnan(trips), trips > MOST_TRIPS):
             if (bad := np.flatnonzero(is_bad)).size:
-                problem = f"the trips are {trips[bad[0]]:g}"
+                problem = f"the trips are {trips[bad[0]]:g}".replace("nan", "nan, or missing")
                 problem += f" ({len(bad):,} such cells in all)" * (len(bad) > 1)
                 self._problems.add(_cell_error(table, owner, bad[0], problem, cure))
-        return np.isfinite(trips) & (trips >= 0.0)
+        return (trips >= 0.0) & (trips <= MOST_TRIPS)
 
     def _is_between_zones(self, table: TripTable, owner: str) -> Flags:
         if self._table is None or self._zones is None:

@@ -36,9 +36,13 @@ def find_design(city: City, run: Run, sections: tuple[str, ...], seconds: float)
     """The first of the study's `sections` asks the question; the rules and limits of all hold."""
     problem, settings = pose_design(city, sections, run.threads, seconds)
     city.files.problems.raise_errors()
+    journal = run.checkpoint.open(city)
     warm_up_design()
-    design = solve_design(problem, settings, run.listener, run.is_cancelled)
+    design = solve_design(problem, settings, run.listener, run.is_cancelled, journal)
+    design.resumed_plans = journal.recalled_plans
+    run.checkpoint.warn_of_failure(city)
     if design.rankings[0].best is None:
+        run.checkpoint.finish(was_cancelled=design.stopped == "cancelled")
         raise _why_no_plan(city, sections[0], problem, design.rankings[0])
     return DesignReport(city, sections[0], problem, settings, design)
 

@@ -44,7 +44,7 @@ class DesignReport:
         self._favours_transit = command == "lanes" and bool(city.study.keys.lanes.accept_loss)
         self.plan, self.today = self.best.evaluation.plan, self._total(design.today)
         self.before = self._with_own_weights(design.today_traffic)
-        self.after = self._with_own_weights(self.best.traffic)
+        self.after = self._with_own_weights(design.best_traffic)
 
     @cached_property
     def values(self) -> Record:
@@ -75,6 +75,7 @@ class DesignReport:
             "tolerance": settings.tolerance,
             "relative_gap": self.best.evaluation.gap,
             "equilibria": design.equilibria,
+            "resumed_plans": design.resumed_plans,
             "iterations": design.iterations,
             "history": [milestone._asdict() for milestone in design.history],
             "seconds": design.seconds,

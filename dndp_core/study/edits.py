@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import LANES
 from dndp_core.model.errors import listing, suggestion
@@ -81,9 +81,10 @@ class EditReader:
         column = self._table.default_fields["length"]
         if (length := row.number(column)) is not None:
             return length
-        kilometres = self._geography.kilometres(self._geography.line(row, a_node, b_node))
+        kilometres = self._geography.kilometres(row, a_node, b_node)
         if kilometres is None:
-            raise row.error("the new link's length is needed", f"Give it in a column '{column}'.")
+            cure = f"Give it in a column '{column}', or draw one line in a layer with a CRS."
+            raise row.error("the new link's length is needed", cure)
         return kilometres / kilometres_per_length(self._study)
 
     def _build(self, row: Row) -> list[Edit]:

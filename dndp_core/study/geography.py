@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.io.link_table import LinkTable, Shapes
 from dndp_core.model.arrays import Floats
 
@@ -34,7 +34,11 @@ class Geography:
 
         line = row.geometry
         if line is not None and line.geom_type == "MultiLineString":
-            line = shapely.line_merge(line, directed=True)
+            # Parts that run against each other say nothing of a one-way link's direction.
+            needs_direction = row.whole_number("direction") and not row.text("a_node")
+            merged = shapely.line_merge(line, directed=True)
+            is_done = merged.geom_type == "LineString" or needs_direction
+            line = merged if is_done else shapely.line_merge(line)
         if line is None or line.is_empty or line.geom_type != "LineString":
             return None
         return reprojected(line, row.crs, self._crs)
@@ -46,13 +50,18 @@ class Geography:
         if self.shapes is None:
             return None
         start, end = self.shapes.points[[a_node, b_node]]
-        line = self.drawn_line(row)
+        line = self.drawn_line(row) if row.crs or not self._crs else None
         if line is None or start is None or end is None:
             return shapely.shortest_line(start, end)
         first = shapely.get_point(line, 0)
         return line if first.distance(start) <= first.distance(end) else line.reverse()
 
-    def kilometres(self, line: Any) -> float | None:
+    def kilometres(self, row: Row, a_node: int, b_node: int) -> float | None:
+        """Of a new link. None if it is drawn in a way that cannot be measured."""
+        is_drawn = row.geometry is not None and not row.geometry.is_empty
+        if is_drawn and (self.drawn_line(row) is None or not row.crs):
+            return None
+        line = self.line(row, a_node, b_node)
         if line is None or self._to_degrees is None:
             return None
         points = _project(self._to_degrees, np.array(line.coords))

@@ -4,10 +4,11 @@ from collections import Counter
 from pathlib import Path
 
 from dndp_core.io import tntp
-from dndp_core.io.aequilibrae_project import read_project
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.aequilibrae_project import read_project, scenario_folders
+from dndp_core.io.candidate_row import Row
 from dndp_core.io.link_table import LinkTable
 from dndp_core.io.problems import Problems
+from dndp_core.model.errors import listing, suggestion
 from dndp_core.study.study_file import Study
 
 
@@ -15,14 +16,29 @@ def read_network_file(study: Study, problems: Problems) -> tuple[LinkTable, list
     """The links, the candidates that the file itself lists, and the files read."""
     section = study.keys.network
     if section.project:
-        table = read_project(study.file(section.project))
+        table = read_project(_scenario_folder(study, problems))
         return table, [], [table.path]
     path = study.file(section.tntp or "")
     nodes = study.file(section.nodes) if section.nodes else _node_file_beside(path)
     network = tntp.read_network(path, nodes, problems.attempt(_checked_crs, study))
-    for warning in network.warnings:
-        problems.relay(warning, [path])
+    for each in study.keys.classes if network.table.cost_factors else ():
+        if each.bias:
+            problem = f"its toll and distance factors give way to the bias of class '{each.name}'"
+            problems.warn(path, "", problem)
     return network.table, _tntp_rows(network), [path, nodes] if nodes else [path]
+
+
+def _scenario_folder(study: Study, problems: Problems) -> Path:
+    section = study.keys.network
+    folders = scenario_folders(study.file(section.project or ""))
+    name = section.project_scenario or "root"
+    if name not in folders:
+        problem = f"the project has no scenario '{name}'"
+        raise study.error(("network", "project_scenario"), problem, suggestion(name, folders))
+    if section.project_scenario is None and len(folders) > 1:
+        problem = f"the project has the scenarios {listing(folders)}, and root is used"
+        problems.warn(study.path, "network", problem, 'Choose one with project_scenario = "root".')
+    return folders[name]
 
 
 def _tntp_rows(network: tntp.TntpNetwork) -> list[Row]:

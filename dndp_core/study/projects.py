@@ -5,7 +5,8 @@ from math import prod
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
+from dndp_core.io.ceilings import OPTIONS
 from dndp_core.io.problems import Problems
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
@@ -38,6 +39,8 @@ def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> Read
         problems.attempt(_require_one_spelling, row, "option", spellings.setdefault(name, {}))
         misnamed |= {name} if problems.fault_count > before else set()
         groups.setdefault(name, {}).setdefault(row.text("option"), []).append(row)
+    if rows:
+        OPTIONS.require(sum(map(len, groups.values())), rows[-1].file)
     projects, faulty = [], set[tuple[int, int]]()
     rows_by_choice: dict[tuple[int, int], list[Row]] = {}
     for index, (name, options) in enumerate(groups.items()):

@@ -1,6 +1,6 @@
 """What a result was made from."""
 
-from hashlib import file_digest
+from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
@@ -9,6 +9,7 @@ from typing import Any
 from dndp_core.study.city_files import CityFiles
 
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy", "aequilibrae")
+_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 
 def provenance(files: CityFiles) -> dict[str, Any]:
@@ -23,5 +24,13 @@ def provenance(files: CityFiles) -> dict[str, Any]:
 
 
 def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()
+    """Of the file, followed by any that hold a part of its data."""
+    parts = [path, Path(f"{path}-wal")]
+    if path.suffix.lower() == ".shp":
+        parts += [path.with_suffix(end) for own in _SHAPEFILE_PARTS for end in (own, own.upper())]
+    digest = sha256()
+    for part in filter(Path.is_file, parts):
+        with part.open("rb") as file:
+            while block := file.read(2**20):
+                digest.update(block)
+    return digest.hexdigest()

@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from math import isfinite
 from os import PathLike
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any
 
 from dndp_core.io.geopackage import Layer
 from dndp_core.io.output_folder import check_folder, write_results
+from dndp_core.study.answer import Answer
 from dndp_core.study.plain_text import paragraphs
 from dndp_core.study.summary import assignment_in_words, design_in_words
 from dndp_core.version import __version__
@@ -15,7 +16,7 @@ from dndp_core.version import __version__
 RESULT_FORMAT = 1
 
 
-class Result(Mapping[str, Any]):
+class Result(Answer):
     """Reads like `result.json`: `result["total_travel_time"]`. `str(result)` is its summary."""
 
     def __init__(
@@ -31,15 +32,6 @@ class Result(Mapping[str, Any]):
             design_in_words(self) if is_design else [assignment_in_words(self)]
         )
         self._summarise, self._make_layers, self._inputs = summarise, make_layers, inputs
-
-    def __getitem__(self, key: str) -> Any:
-        return self._values[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
 
     def __str__(self) -> str:
         warnings = [paragraphs(f"Warning: {warning}") for warning in self["warnings"]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row, column_key
+from dndp_core.io.candidate_row import Row, column_key
 from dndp_core.io.problems import Problems
 from dndp_core.io.text import composed
 from dndp_core.model.arrays import Floats

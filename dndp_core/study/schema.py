@@ -139,6 +139,7 @@ class LinkDefaults(Section):
 
 class NetworkSection(Section):
     project: Name | None = None
+    project_scenario: Name | None = None
     tntp: Name | None = None
     nodes: Name | None = None
     crs: Name | None = None
@@ -160,6 +161,8 @@ class NetworkSection(Section):
             raise ValueError("give either 'time' or 'speed'")
         if self.project and (foreign := self._given("nodes", "crs", "length_unit")):
             raise ValueError(f"remove '{foreign[0]}', which is for TNTP networks only")
+        if self.tntp and self.project_scenario:
+            raise ValueError("remove 'project_scenario', which is for AequilibraE projects only")
         return self
 
 
@@ -167,6 +170,7 @@ class Matrix(Section):
     matrix: Name | None = None
     core: Name | None = None
     mapping: Name | None = None
+    decimal: Literal[".", ","] | None = None
 
 
 class ClassSection(Matrix):
@@ -220,6 +224,7 @@ class Solver(Section):
     demand_scale: NonNegative = 1.0
     altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
     capacitated: bool = False
+    restart: bool = False
     queue_update: Literal["multiplier", "published"] = "multiplier"
     unserved_minutes: Positive | None = None
 
@@ -306,7 +311,7 @@ class LanesSection(DesignSection):
 
 
 class StudyFile(Section):
-    format: Literal[1]
+    format: Annotated[Literal[1], BeforeValidator(lambda given: 1 if given == "1" else given)]
     network: NetworkSection
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()

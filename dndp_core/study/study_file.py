@@ -10,7 +10,8 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from dndp_core.io.text import read_text
+from dndp_core.io.problems import Problems
+from dndp_core.io.study_text import read_study_text
 from dndp_core.model.errors import InputError, InputErrors, suggestion
 from dndp_core.study.schema import STUDY_FORMAT, DesignSection, ScenarioSection, StudyFile
 
@@ -49,10 +50,12 @@ class Study:
         return _error(self.path, self.settings, location, problem, cure)
 
 
-def read_study(path: Path, trips: Path | None, settings: Settings) -> Study:
+def read_study(
+    path: Path, trips: Path | None, settings: Settings, problems: Problems | None = None
+) -> Study:
     """`path` is a study file, or a TNTP network if `trips` is given."""
     if trips is None:
-        content = _read_toml(path)
+        content = _read_toml(path, problems or Problems())
     elif path.suffix.lower() == ".toml":
         cure = "Leave out --trips, and name the matrix in the study's [[class]]."
         raise InputError(path, "", "a study file names its own trips", cure)
@@ -100,16 +103,17 @@ def merged(base: Settings, over: Settings) -> dict[str, Any]:
     return result
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def _read_toml(path: Path, problems: Problems) -> dict[str, Any]:
     if path.is_dir():
         raise InputError(path, "", "this is a folder", "Give the study file (.toml) instead.")
-    text = read_text(path)
+    text = read_study_text(path, problems)
     if "<NUMBER OF" in text[:2000].upper():
         raise InputError(path, "", "a TNTP network needs its trips", "Add --trips FILE.")
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        cure = "Put text in straight quotes, and write paths with / or in 'single quotes'."
+        cure = "Put text in straight quotes, and write numbers with a point and no separators."
+        cure += " Replace its no-break spaces with plain ones." * ("\u00a0" in text)
         raise InputError(path, "", f"this is not valid TOML: {error}", cure) from None
     return content
 

@@ -45,7 +45,7 @@ class CandidatesTab(QWidget):
         self.relations = {key: QgsCheckableComboBox() for key in ("requires", "excludes")}
         self.delete_button = QPushButton(tr("Delete"), clicked=lambda: self._delete())
         source, layout = StudyForm(bench.document, lambda: ("design",)), QFormLayout(self)
-        source.file(tr("Road projects"), "candidates", "*.gpkg *.csv *.shp")
+        source.file(tr("Road projects"), "candidates", "*.gpkg *.csv *.xlsx *.shp")
         for widget in (
             source,
             side_by_side(self.projects, self.duty, self.delete_button),

@@ -24,7 +24,7 @@ def _add_matrix_rows(bench: Workbench, form: StudyForm) -> None:
         matrices = bench.inventory.get("matrices", {}).items()
         return next((names for path, names in matrices if Path(path) == chosen), [])
 
-    form.file(tr("Trip matrix"), "matrix", "*.omx *.aem *.tntp")
+    form.file(tr("Trip matrix"), "matrix", "*.omx *.csv *.aem *.tntp")
     form.choice(tr("Core"), "core", cores)
 
 

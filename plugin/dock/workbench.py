@@ -104,6 +104,8 @@ class Workbench(QObject):
         folder = self.document.file("network", "project")
         if folder is None:
             return None
+        scenario = self.document.get("network", "project_scenario", default="root")
+        folder = folder if scenario == "root" else folder / "scenarios" / str(scenario)
         database = folder if folder.is_file() else folder / "project_database.sqlite"
         source = f"{database}|layername={table}"
         grey = {"line_color": palette.QUIET_ROAD, "line_width": "0.2"}

@@ -69,6 +69,10 @@ def design_flags() -> list[QgsProcessingParameterDefinition]:
             _number("MAX_EQUILIBRIA", tr("Most equilibria to solve"), _INTEGER, minimum=1),
             tr("Stops after this many traffic assignments and gives the best plan so far."),
         ),
+        _advanced(
+            QgsProcessingParameterBoolean("RESTART", tr("Ignore the checkpoint"), False),
+            tr("Starts anew, although an interrupted run has left its work in the folder."),
+        ),
     ]
 
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import itertools
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProject, QgsProviderRegistry
 
 RESULTS, PROBLEMS = "results.gpkg", "problems.gpkg"
+CHECKPOINT = "checkpoint.jsonl"
 
 
 def table_sources(path: Path) -> dict[str, str]:
@@ -27,7 +29,19 @@ def folder_free_to_write(folder: Path, project: QgsProject | None, name: str = R
     subfolders = (folder / f"run-{number}" for number in itertools.count(2))
     if not _is_open(folder / name, open_files):
         return folder
-    return next(subfolder for subfolder in subfolders if not subfolder.exists())
+    free = next(subfolder for subfolder in subfolders if not subfolder.exists())
+    if name == RESULTS:
+        _hand_on_checkpoint(folder, free)
+    return free
+
+
+def _hand_on_checkpoint(folder: Path, target: Path) -> None:
+    """So that a run can resume an interrupted one, although it writes to another folder."""
+    found = [*folder.glob(CHECKPOINT), *folder.glob(f"run-*/{CHECKPOINT}")]
+    if found:
+        with suppress(OSError):
+            target.mkdir()
+            max(found, key=os.path.getmtime).replace(target / CHECKPOINT)
 
 
 def _is_open(geopackage: Path, open_files: set[str]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QIODevice, QObject, QSaveFile, pyqtSignal
 
 from ..toolkit import tomlkit
+from .text import read_study_text
 
 
 class StudyDocument(QObject):
@@ -24,7 +25,7 @@ class StudyDocument(QObject):
 
     def open(self, path: Path) -> None:
         """Raises OSError or ValueError, and then changes nothing."""
-        self._keys = tomlkit.parse(path.read_text("utf-8-sig"))
+        self._keys = tomlkit.parse(read_study_text(path))
         self.path, self._saved = path, tomlkit.dumps(self._keys)
         self.changed.emit()
 

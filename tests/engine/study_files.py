@@ -24,6 +24,9 @@ PLACES = {70: (9.0, 48.0), 20: (9.01, 48.0), 30: (9.0, 48.02), 50: (8.96, 48.0),
 ZONES = (70, 20, 30, 50)
 TRIPS = {(70, 20): 100.0, (70, 30): 200.0, (70, 50): 300.0}
 
+TRIP_LIST = "origin,destination,cars\n70,20,100\n70,30,200.0\n70,50,300\n20,70,0\n"
+TRIP_SQUARE = ",20,30,50,70\n70,100,200.0,300,0\n20,0,0,0,0\n30,0,0,0,0\n50,0,0,0,0\n"
+
 CANDIDATES = """\
 project,action,link_id,capacity,cost
 A,change,11,200,1
@@ -157,7 +160,7 @@ def write_omx(path, zones, mapping="zone", **cores):
         for name, trips in cores.items():
             file[name] = square(zones, trips)
         if mapping:
-            file.create_mapping(mapping, list(zones))
+            file.lookup[mapping] = np.array(zones, np.int64)
     return path
 
 
@@ -167,14 +170,18 @@ def write_layer(path, rows, lines, crs="EPSG:4326", layer=None):
     kinds = [object if any(isinstance(cell, str) for cell in own) else float for own in columns]
     pyogrio.raw.write(
         str(path),
-        shapely.to_wkb([line and shapely.LineString(line) for line in lines]),
+        shapely.to_wkb([_line(line) for line in lines]),
         [np.array(own, kind) for own, kind in zip(columns, kinds, strict=True)],
         names,
         layer=layer,
-        geometry_type="LineString",
+        geometry_type="Unknown",
         crs=crs,
     )
     return path
+
+
+def _line(line):
+    return shapely.LineString(line) if isinstance(line, list | tuple) else line
 
 
 def read_table(folder, name):

@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import pytest
+from osgeo_utils.samples import validate_gpkg
 from plugin_support import SAMPLE, layer_named, run
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
@@ -48,3 +51,41 @@ def test_a_guessed_study_can_be_assigned(tmp_path):
     result = str(tmp_path / "out/result.json")
     with pytest.raises(QgsProcessingException, match="there is no plan of rank 1"):
         run("apply", tmp_path / "copy", STUDY=study, RESULT=result)
+
+
+@pytest.mark.parametrize(
+    ("command", "study", "options"),
+    [
+        ("lanes", STUDY, {"METHOD": "greedy", "CAPACITATED": True}),
+        ("check", STUDY, {}),
+        (
+            "design",
+            str(Path(__file__).with_name("two_roads") / "study.toml"),
+            {"RESTART": True, "BUDGET": "50%"},
+        ),
+    ],
+)
+def test_geopackages_meet_the_standard(tmp_path, command, study, options):
+    path = run(command, tmp_path, STUDY=study, LOAD_LAYERS=False, **options)["GEOPACKAGE"]
+    assert validate_gpkg.check(path, abort_at_first_error=False) == []
+
+
+def test_the_panel_reads_a_study_from_notepad(tmp_path):
+    from dndp.study.document import StudyDocument
+
+    text = '# Köln\n[design]\ncandidates = "tables\\new.csv"\n'
+    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+        (tmp_path / "study.toml").write_text(text, encoding)
+        document = StudyDocument()
+        document.open(tmp_path / "study.toml")
+        assert document.file("design", "candidates") == tmp_path / "tables/new.csv"
+
+
+def test_a_checkpoint_follows_a_run_that_avoids_open_results(tmp_path):
+    from dndp.results.geopackage import folder_free_to_write
+
+    (tmp_path / "results.gpkg-wal").touch()
+    (tmp_path / "checkpoint.jsonl").write_text("work")
+    for name in ("run-2", "run-3"):
+        assert folder_free_to_write(tmp_path, None) == tmp_path / name
+        assert list(tmp_path.rglob("checkpoint.jsonl")) == [tmp_path / name / "checkpoint.jsonl"]

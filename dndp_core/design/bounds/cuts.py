@@ -22,6 +22,7 @@ from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
 from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.bounds.transit_floor import transit_floor
+from dndp_core.design.journal import Journal
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.warm_starts import WarmStarts
 from dndp_core.model.arrays import Floats, Ints, Records
@@ -52,8 +53,10 @@ class Cut:
 class Relaxation:
     """Makes cuts from system optima. When hurried, it makes weaker ones at once."""
 
-    def __init__(self, problem: DesignProblem, is_hurried: Callable[[], bool]) -> None:
-        self._is_hurried = is_hurried
+    def __init__(
+        self, problem: DesignProblem, is_hurried: Callable[[], bool], journal: Journal | None = None
+    ) -> None:
+        self._is_hurried, self._journal = is_hurried, journal or Journal()
         self._candidates = problem.candidates
         self._scenarios = [_RelaxedScenario(m, problem.network) for m in problem.models]
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
@@ -62,6 +65,15 @@ class Relaxation:
 
     def cut_at(self, plan: Plan, gap: float = RELAXATION_GAP) -> Cut | None:
         """The cut that is tight at `plan`, or None if that plan leaves trips without a path."""
+        if known := self._journal.recall_cut(plan, gap):
+            cut: Cut | None = Cut(known[0], np.array(known[1]))
+        elif (cut := self._new_cut(plan, gap)) and not self._is_hurried():
+            self._journal.note_cut(plan, gap, cut.constant, cut.terms)
+        if cut:
+            self.latest_cuts.append(cut)
+        return cut
+
+    def _new_cut(self, plan: Plan, gap: float) -> Cut | None:
         starts = self._warm_starts.nearest(plan)
         constant, terms, states = self._transit_floor, self._candidates.empty_table(), []
         for index, scenario in enumerate(self._scenarios):
@@ -75,10 +87,7 @@ class Relaxation:
             states.append(optimum.warm_start())
         self._warm_starts.add(plan, tuple(states))
         # A NaN would exclude plans in silence; a cut that overflowed is simply not used.
-        if not isfinite(constant + terms.sum()):
-            return None
-        self.latest_cuts.append(Cut(constant, terms))
-        return self.latest_cuts[-1]
+        return Cut(constant, terms) if isfinite(constant + terms.sum()) else None
 
 
 class _RelaxedScenario:

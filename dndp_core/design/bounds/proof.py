@@ -30,7 +30,9 @@ class Proof:
     def __init__(self, session: Session) -> None:
         self._session, self._candidates = session, session.candidates
         self._evaluator, self._allowance = session.evaluator, session.allowance
-        self._relaxation = Relaxation(session.problem, session.allowance.is_time_up)
+        self._relaxation = Relaxation(
+            session.problem, session.allowance.is_time_up, session.evaluator.journal
+        )
         self._root_cuts: dict[Plan, Cut] = {}
 
     def first_bounds(self) -> Floats:

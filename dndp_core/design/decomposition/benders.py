@@ -27,7 +27,9 @@ class Primal:
 
     def __init__(self, session: Session, alpha: float) -> None:
         self._session, self._alpha = session, alpha
-        self._relaxation = Relaxation(session.problem, session.allowance.is_time_up)
+        self._relaxation = Relaxation(
+            session.problem, session.allowance.is_time_up, session.evaluator.journal
+        )
         self._warm_starts = WarmStarts(len(session.candidates))
         self._solved: dict[Plan, Solution] = {}
 

@@ -1,6 +1,5 @@
 """The equilibrium of a proposed plan, and which problems it can give useful gradients for."""
 
-from dndp_core.design.evaluation import Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.model.projects import Plan
@@ -10,17 +9,7 @@ def equilibrium_traffic(evaluator: Evaluator, plan: Plan) -> Traffics:
     """Evaluate a plan exactly. Empty if it leaves trips without a path."""
     if plan == evaluator.today.plan:
         return evaluator.today_traffic
-    heard: list[Traffics] = []
-
-    def hear(_: Evaluation, traffics: Traffics) -> None:
-        heard.append(traffics)
-
-    evaluator.listeners.append(hear)
-    try:
-        evaluator.evaluate_at(plan, {})
-    finally:
-        evaluator.listeners.remove(hear)
-    return heard[0]
+    return evaluator.traffic_at(plan, {})
 
 
 def objection_to_gradients(problem: DesignProblem) -> str | None:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from dndp_core.design.linear_model import run_to_be_sure
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats, Ints
 
@@ -97,7 +98,7 @@ class Program:
             lambda event: found.append(np.array(event.data_out.mip_solution))
         )
         worker = ThreadPoolExecutor(1)
-        job = worker.submit(highs.run)
+        job = worker.submit(run_to_be_sure, highs)
         try:
             while wait([job], SECONDS_BETWEEN_CHECKS).not_done or found:
                 while found:

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from dndp_core.design.evaluation import Evaluation
-from dndp_core.design.evaluator import Traffics
 from dndp_core.design.milp.outer import OuterModel
 from dndp_core.design.milp.roads import Roads
 from dndp_core.design.ranking import Ranking
@@ -31,7 +29,8 @@ class Trials:
         if self._ranking.constraints.broken_by(plan):
             return None
         shares = {p: values[column] for (p, c), column in model.size.items() if plan[p] == c}
-        traffics = self._traffics(plan, self._affordable_sizes(plan, shares) if shares else {})
+        sizes = self._affordable_sizes(plan, shares) if shares else {}
+        traffics = self._evaluator.traffic_at(plan, sizes)
         if not traffics:
             return None
         access = np.split(self._roads.sure_access(allowed), len(traffics))
@@ -39,19 +38,6 @@ class Trials:
             if any(flows[own >> kind & 1 == 0].any() for kind, flows in enumerate(traffic.flows)):
                 return None
         return np.concatenate([each.flows.sum(axis=0) for each in traffics]) / self._roads.flow_unit
-
-    def _traffics(self, plan: Plan, sizes: dict[int, float]) -> Traffics:
-        heard: list[Traffics] = []
-
-        def hear(_: Evaluation, traffics: Traffics) -> None:
-            heard.append(traffics)
-
-        self._evaluator.listeners.append(hear)
-        try:
-            self._evaluator.evaluate_at(plan, sizes)
-        finally:
-            self._evaluator.listeners.remove(hear)
-        return heard[0]
 
     def _affordable_sizes(self, plan: Plan, shares: dict[int, float]) -> dict[int, float]:
         """HiGHS may pass the budget or a rule by its tolerance; a plan may not."""

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.io.output_folder import GEOPACKAGE
 from dndp_core.io.problems import Problems
 from dndp_core.io.text import read_text

@@ -10,7 +10,9 @@ from typing import Any
 import tomlkit
 
 from dndp_core.io.aequilibrae_project import DATABASE
-from dndp_core.io.text import read_text
+from dndp_core.io.problems import Problems
+from dndp_core.io.spatialite import copy_database
+from dndp_core.io.study_text import read_study_text
 from dndp_core.model.errors import InputError, OutputError
 from dndp_core.study.apply.chosen import Chosen, chosen_links
 from dndp_core.study.apply.link_writer import LinkWriter
@@ -45,13 +47,13 @@ def _fill(folder: Path, chosen: Chosen) -> None:
     (folder / "matrices").mkdir(parents=True)
     for path in (*source.parent.glob("parameters.yml"), *source.parent.glob("matrices/*.*")):
         shutil.copyfile(path, folder / path.relative_to(source.parent))
-    shutil.copyfile(source, folder / DATABASE)
+    copy_database(source, folder / DATABASE)
     with closing(_with_spatialite(folder / DATABASE)) as database, database:
         writer = LinkWriter(database, chosen.city)
         writer.write(chosen.links, chosen.lane_counts, chosen.painted)
     named = study.keys.transit.timetable
     if (timetable := study.file(named) if named else source.with_name(_TIMETABLE)).exists():
-        shutil.copyfile(timetable, folder / _TIMETABLE)
+        copy_database(timetable, folder / _TIMETABLE)
         with closing(_with_spatialite(folder / _TIMETABLE)) as database, database:
             moves = [(new, *old) for old, new in writer.bus_links.items()]
             database.executemany(
@@ -76,7 +78,8 @@ def _with_spatialite(path: Path) -> sqlite3.Connection:
 
 def _study_of_copy(study: Study) -> str:
     """The same model on the new network, with no question."""
-    keys: Any = tomlkit.parse(read_text(study.path))
+    keys: Any = tomlkit.parse(read_study_text(study.path, Problems()))
+    keys["network"].pop("project_scenario", None)
     keys["network"]["project"] = "."
     for name in ("design", "lanes"):
         keys.pop(name, None)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.model.errors import InputError, listing
 from dndp_core.model.projects import Option
 from dndp_core.study.checks.units import typical_speed
@@ -74,8 +74,7 @@ class _Doubts:
         new = city.new_links[link - len(city.files.links)]
         if minutes and self._speed:
             with suppress(InputError):
-                line = city.geography.line(new.row, new.a_node, new.b_node)
-                if kilometres := city.geography.kilometres(line):
+                if kilometres := city.geography.kilometres(new.row, new.a_node, new.b_node):
                     return _is_far_off(minutes, 60.0 * kilometres / self._speed)
         return False
 

@@ -1,6 +1,6 @@
 """`check`: a study's problems, as a result, as text and as layers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from dndp_core.io.problem_files import write_problems
 from dndp_core.io.problems import Problems
 from dndp_core.model.errors import InputError, suggestion
+from dndp_core.study.answer import Answer
 from dndp_core.study.checks.features import FeatureMap
 from dndp_core.study.checks.inspection import budget_error, inspect_city, read_files
 from dndp_core.study.city_files import CityFiles
@@ -20,7 +21,7 @@ COMMANDS = ("assign", "design", "lanes")
 MOST_PER_FILE = 1000
 
 
-class Findings(Mapping[str, Any]):
+class Findings(Answer):
     """Reads like `check.json`. `str(findings)` lists the problems."""
 
     def __init__(self, problems: Problems, features: FeatureMap, inputs: list[Path]) -> None:
@@ -40,15 +41,6 @@ class Findings(Mapping[str, Any]):
             "crs": features.crs,
             "warnings": [],
         }
-
-    def __getitem__(self, key: str) -> Any:
-        return self._values[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
 
     def __str__(self) -> str:
         texts, counts = [], []
@@ -71,7 +63,7 @@ def check_study(
         problem = f"there is no command '{command}'"
         raise InputError("the run's arguments", "command", problem, suggestion(command, COMMANDS))
     problems, inputs, shapes = Problems(), [path], None
-    study = problems.attempt(read_study, path, trips, settings)
+    study = problems.attempt(read_study, path, trips, settings, problems)
     files = study and _inspect(study, command, problems)
     inputs += study.candidate_files() if study else []
     if files:

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.io.candidate_table import Row
+from dndp_core.io.candidate_row import Row
 from dndp_core.io.geopackage import Layer
 from dndp_core.io.problems import Problems
 from dndp_core.model.errors import StoppedError

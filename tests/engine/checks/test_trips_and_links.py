@@ -102,7 +102,7 @@ def test_unknown_zones_are_listed_one_by_one(tmp_path):
 def test_an_ambiguous_mapping_is_told_beside_a_wrong_core(tmp_path):
     study = write_town(tmp_path, study=STUDY.replace('"cars"', '"car"'))
     with openmatrix.open_file(tmp_path / "demand.omx", "a") as file:
-        file.create_mapping("rows", [1, 2, 3, 4])
+        file.create_mapping("rows", [20, 30, 50, 70])
     core, mapping = problems(study)
     assert "no core 'car'" in core
     assert "several mappings: rows, zone. Name one with 'mapping'" in mapping

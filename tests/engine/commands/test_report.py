@@ -2,7 +2,7 @@ import hashlib
 import re
 
 import pytest
-from study_files import CANDIDATES, write_braess, write_town
+from study_files import CANDIDATES, STUDY, column, read_table, write_braess, write_town
 
 from dndp_core import run_assignment, run_design
 
@@ -49,3 +49,12 @@ def test_a_result_records_what_it_was_made_from(tmp_path):
     assert hashes == {str(p): hashlib.sha256(p.read_bytes()).hexdigest() for p in paths}
     assert result["settings"]["design"]["budget"] == 6
     assert "numba" in result["versions"]
+
+
+def test_names_stay_text_in_the_geopackage(tmp_path):
+    name = "x'); DROP TABLE candidates; --"
+    study = STUDY.replace('name = "car"', """name = 'a"; DROP TABLE plans; --'""")
+    candidates = CANDIDATES.replace("C,", f"{name},")
+    run_design(write_town(tmp_path, study=study, candidates=candidates), out=tmp_path)
+    assert column(read_table(tmp_path, "candidates"), "project") == ["A", "B", name]
+    assert read_table(tmp_path, "plans")[0]["projects"] == name

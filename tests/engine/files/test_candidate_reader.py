@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -6,6 +8,7 @@ from study_files import write_layer, write_text
 from dndp_core import InputError
 from dndp_core.io.candidate_table import read_candidates
 from dndp_core.io.numbers import readings
+from dndp_core.io.problems import Problems
 
 TABLE = "project,action,capacity,cost\nBrücke,new,1800,2.5\n"
 
@@ -19,6 +22,7 @@ def first_row(path, **options):
     ("text", "encoding"),
     [
         (TABLE, "utf-8-sig"),
+        (TABLE, "utf-16-le"),
         (TABLE.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         ("sep=;\nProject;Action;Capacity;Cost\nBrücke;new;1.800;2,5\n", "utf-8"),
         ("Schemes of 2030,,,\n\n" + TABLE + ",,,\n", "utf-8"),
@@ -31,12 +35,16 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, text, encoding):
     assert first_row(path) == ("Brücke", 1800, 2.5)
 
 
-def test_a_code_page_is_never_guessed(tmp_path):
-    path = tmp_path / "c.csv"
+def test_a_code_page_that_is_guessed_is_named(tmp_path):
+    path, problems = tmp_path / "c.csv", Problems()
+    path.write_bytes(TABLE.replace("Brücke", "Łódź").encode("cp1250"))
+    assert first_row(path, encoding="cp1250", problems=problems) == ("Łódź", 1800, 2.5)
+    assert not problems.warnings
     path.write_bytes(TABLE.encode("cp1252"))
-    assert first_row(path, encoding="cp1252") == ("Brücke", 1800, 2.5)
-    with pytest.raises(InputError, match=r"line 2.*encoding ="):
-        first_row(path)
+    assert first_row(path, problems=problems) == ("Brücke", 1800, 2.5)
+    assert re.search(r"line 2.*cp1252: 'Brücke'.*encoding =", problems.warning_texts()[0])
+    with pytest.raises(InputError, match=r"line 2: the text is not UTF-8"):
+        first_row(path, encoding="utf-8")
 
 
 def test_a_decimal_mark_is_never_guessed(tmp_path):

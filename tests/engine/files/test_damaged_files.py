@@ -5,9 +5,19 @@ from contextlib import suppress
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from study_files import BRAESS_NETWORK, BRAESS_TRIPS, STUDY, write_braess, write_text, write_town
+from study_files import (
+    BRAESS_NETWORK,
+    BRAESS_TRIPS,
+    STUDY,
+    TRIP_LIST,
+    TRIP_SQUARE,
+    town_links,
+    write_braess,
+    write_text,
+    write_town,
+)
 
-from dndp_core import InputError, run_design
+from dndp_core import InputError, run_assignment, run_design
 
 CANDIDATES = """\
 project,option,action,link_id,a_node,b_node,direction,capacity,time,modes,cost
@@ -71,3 +81,19 @@ def test_damaged_tntp_files(folder, text):
     texts = text.split("\f")
     network, trips = write_braess(folder, texts[0], texts[-1])
     run_or_refuse(network, trips=trips, budget=8)
+
+
+@settings(max_examples=150)
+@given(text=damaged(TRIP_LIST) | damaged(TRIP_SQUARE))
+def test_a_damaged_trip_table(folder, text):
+    write_text(folder / "candidates.csv", CANDIDATES)
+    write_text(folder / "trips.csv", text)
+    run_or_refuse(write_text(folder / "study.toml", STUDY.replace("demand.omx", "trips.csv")))
+
+
+@pytest.mark.parametrize("run", [run_assignment, run_design])
+@pytest.mark.parametrize("capacity", [1e-150, 1e-303, 1e-310])
+def test_times_that_overflow(tmp_path, run, capacity):
+    study = write_town(tmp_path, links=town_links(capacity=(100, capacity, 100)))
+    with pytest.raises(InputError, match="link times grow too large"):
+        run(study, settings={"network": {"delay": {"beta": 4}}})

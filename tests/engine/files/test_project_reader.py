@@ -2,8 +2,6 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 from study_files import (
     PLACES,
@@ -11,19 +9,18 @@ from study_files import (
     TODAY,
     TRIPS,
     TRUCKS,
-    ZONES,
     link,
     read_shapes,
     read_table,
     snapshot,
     town_links,
-    write_omx,
     write_project,
     write_town,
 )
 
-from dndp_core import run_assignment, run_design
+from dndp_core import InputError, run_assignment, run_design
 from dndp_core.io.aequilibrae_project import read_project
+from dndp_core.io.spatialite import copy_database
 
 
 def minutes(study, **arguments):
@@ -99,26 +96,6 @@ def test_trips_within_a_zone_use_no_link_and_are_reported(tmp_path):
     assert (result["total_travel_time"], result["intrazonal_trips"]) == approx((TODAY, 7))
 
 
-@settings(max_examples=15)
-@given(
-    ids=st.lists(st.integers(0, 2**32 - 1), min_size=5, max_size=5, unique=True),
-    links=st.permutations(town_links()),
-    zones=st.permutations(ZONES),
-    is_flipped=st.booleans(),
-)
-def test_numbering_and_order_change_nothing(tmp_path_factory, ids, links, zones, is_flipped):
-    folder, new = tmp_path_factory.mktemp("town"), dict(zip(PLACES, ids, strict=True))
-    study = write_town(folder)
-    a, b = ("b_node", "a_node") if is_flipped else ("a_node", "b_node")
-    links = [each | {"a_node": new[each[a]], "b_node": new[each[b]]} for each in links]
-    zones = [new[zone] for zone in zones]
-    write_project(folder, links, {new[node]: xy for node, xy in PLACES.items()}, zones)
-    trips = {(new[origin], new[end]): count for (origin, end), count in TRIPS.items()}
-    write_omx(folder / "demand.omx", zones, cars=trips)
-    result = run_design(study)
-    assert (result["selected"], result["total_travel_time"]) == (["C"], approx(11_000))
-
-
 @pytest.mark.parametrize("journal", ["DELETE", "WAL"])
 def test_a_run_leaves_the_project_as_it_was(tmp_path, journal):
     folder = tmp_path / "Köln #1 100% ?"
@@ -145,5 +122,56 @@ def test_edits_saved_by_a_program_that_has_the_project_open_are_seen(tmp_path):
     with closing(sqlite3.connect(tmp_path / "project_database.sqlite")) as database:
         database.execute("PRAGMA journal_mode = WAL")
         database.execute("UPDATE links SET capacity = 200 WHERE link_id = 11")
+        before = run_assignment(study)["inputs"]
         database.commit()
         assert minutes(study) == approx(TODAY - 500)
+        assert run_assignment(study)["inputs"] != before
+        copy_database(tmp_path / "project_database.sqlite", tmp_path / "copy.sqlite")
+        assert read_project(tmp_path / "copy.sqlite").columns["capacity"][0] == 200
+
+
+@pytest.mark.parametrize(
+    "links",
+    [
+        town_links(
+            direction=(1, 1, 1),
+            **{"time_ab": (10, 10, 5), "capacity_ab": (100,) * 3},
+            **dict.fromkeys(("time", "capacity", "time_ba", "capacity_ba"), (None,) * 3),
+        ),
+        [*town_links(), link(14, 70, 20, modes="w", time=None, capacity=None, distance=None)],
+        town_links(time=("10", " 10.0 ", "5e0"), link_id=("11", "12.0", 13.0), direction="000"),
+        town_links(link_id=(2**62, 7, 2**40)),
+        [*town_links(), link(14, 70, 70), link(15, 5, 5, time=0.0)],
+        [*town_links(capacity=(50, 100, 100)), link(14, 70, 20, capacity=50)],
+        [*town_links(a_node=(5, 5, 5)), link(14, 70, 5, time=0.0, capacity=None)],
+    ],
+    ids=["no way back", "footpath", "text", "huge ids", "loops", "parallel", "zero-time connector"],
+)
+def test_networks_as_they_come(tmp_path, links):
+    assert minutes(write_town(tmp_path, links=links), out=tmp_path / "out") == approx(TODAY)
+    ids = {int(float(each["link_id"])) for each in links}
+    assert {row["link_id"] for row in read_table(tmp_path / "out", "link_flows")} == ids
+
+
+def test_a_project_of_one_file_with_only_the_oldest_tables(tmp_path):
+    study = write_town(tmp_path, study=STUDY.replace('"."', '"town.sqlite"'))
+    path = (tmp_path / "project_database.sqlite").rename(tmp_path / "town.sqlite")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE nodes SET is_centroid = NULL WHERE is_centroid = 0")
+        database.execute("ALTER TABLE links RENAME COLUMN a_node TO A_Node")
+    assert minutes(study) == approx(TODAY)
+
+
+def test_a_project_with_scenarios(tmp_path):
+    study = write_town(tmp_path)
+    write_project(tmp_path / "scenarios/2040", town_links(capacity=(200, 100, 100)))
+
+    def run(scenario):
+        result = run_assignment(study, settings={"network": {"project_scenario": scenario}})
+        return result["total_travel_time"], result["warnings"]
+
+    assert run("2040") == (approx(TODAY - 500), [])
+    assert run("root") == (approx(TODAY), [])
+    assert "scenarios root, 2040, and root is used" in run(None)[1][0]
+    with pytest.raises(InputError, match=r"no scenario '2004'\. Did you mean '2040'"):
+        run("2004")

@@ -1,10 +1,13 @@
+import numpy as np
 import pytest
 from pytest import approx
 from study_files import (
     BRAESS_NETWORK,
     BRAESS_TRIPS,
     cells_of,
+    column,
     read_shapes,
+    read_table,
     write_braess,
     write_text,
 )
@@ -100,3 +103,36 @@ def test_sioux_falls_is_read_whole(data):
     trips = next((data / "benchmarks").rglob("SiouxFalls_trips.tntp"))
     network = read_network(trips.with_name("SiouxFalls_net.tntp"))
     assert (len(network.table.link_id), read_trips(trips).trips.sum()) == (76, 360_600)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(";", ""), (" ;", ";"), (" ", " \t "), (";\n", "; ~ a note\n"), ("\n\n", "\n# a note\n")],
+)
+def test_dialects_read_the_same(tmp_path, old, new):
+    texts = (text.replace(old, new) for text in (BRAESS_NETWORK, BRAESS_TRIPS))
+    network, trips = write_braess(tmp_path, *texts)
+    assert run_design(network, trips=trips, budget=8)["total_travel_time"] == approx(20 * 50.5)
+
+
+def test_toll_and_distance_factors_steer_routes(tmp_path):
+    """The road by node 3 gets 2 minutes of toll and 2 of distance, so it keeps 8 of 20 trips."""
+    text = "<TOLL FACTOR> 0.02\n<DISTANCE FACTOR> 0.5\n" + WITHOUT_CANDIDATES
+    network, trips = write_braess(
+        tmp_path, text.replace("1 3 10 1 10 1 1 0 0", "1 3 10 5 10 1 1 0 100")
+    )
+    result = run_assignment(network, trips=trips)
+    assert result["total_travel_time"] == approx(8 * 53 + 12 * 57)
+    assert result["classes"][0]["bias_minutes"] == approx(8 * 6.5 + 12 * 2.5)
+    car = {"name": "car", "matrix": trips.name, "bias_factor": 0}
+    ignored = run_assignment(network, trips=trips, settings={"class": [car]})
+    assert ignored["total_travel_time"] == approx(1100)
+
+
+def test_chicago_with_its_factors_has_the_best_known_flows(data, tmp_path):
+    folder = data / "benchmarks/tntp"
+    text = (folder / "ChicagoSketch_net.tntp").read_text()
+    network = write_text(tmp_path / "c.tntp", "<TOLL FACTOR> 0.02\n<DISTANCE FACTOR> 0.04\n" + text)
+    run_assignment(network, trips=folder / "ChicagoSketch_trips.tntp", gap=1e-11, out=tmp_path)
+    known = np.loadtxt(folder / "ChicagoSketch_flow.tntp", skiprows=1, usecols=2)
+    assert column(read_table(tmp_path, "link_flows"), "flow") == approx(known, abs=0.05)
