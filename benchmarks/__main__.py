@@ -4,7 +4,22 @@ import argparse
 import sys
 from typing import Protocol
 
-from benchmarks import assignment, capacitated, cities, design, gao, lanes, methods, search, wang
+from benchmarks import (
+    assignment,
+    capacitated,
+    cities,
+    cluster,
+    design,
+    evaluation,
+    gao,
+    lanes,
+    methods,
+    projects,
+    scale,
+    search,
+    startup,
+    wang,
+)
 from benchmarks.data import MissingDataError, data_folder
 from benchmarks.machine import describe_machine, time_warm_up
 from benchmarks.tables import say
@@ -21,6 +36,11 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "assignment": assignment,
+    "evaluation": evaluation,
+    "projects": projects,
+    "scale": scale,
+    "cluster": cluster,
+    "startup": startup,
     "design": design,
     "search": search,
     "cities": cities,

@@ -22,7 +22,9 @@ OTHERS = ("enumerate", "greedy", "gbd", "bb-benders", "oa", "sobb", "soic", "mkk
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_case_options(parser)
-    parser.add_argument("--time-limit", type=float, default=600.0, metavar="SECONDS")
+    # All fifty cases would take hours.
+    parser.set_defaults(instances=["SF_DNDP_10_1", "SF_DNDP_10_2"], budgets=[0.25])
+    parser.add_argument("--time-limit", type=float, default=40.0, metavar="SECONDS")
     parser.add_argument(
         "--methods", nargs="+", choices=OTHERS, default=OTHERS, help="auto always runs"
     )

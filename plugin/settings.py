@@ -6,6 +6,7 @@ from .toolkit import get_setting, setting_key
 
 ENGINE_LOCATION = "engine_location"
 DRIVES_ON_LEFT = "drives_on_left"
+SCHEDULER = "scheduler"
 BASE_PYTHON = "base_python"
 WHEEL_FOLDER = "wheel_folder"
 

@@ -61,7 +61,9 @@ def _engine_files() -> dict[str, bytes]:
     source = _files_under(REPOSITORY / "dndp_core")
     files = {f"dndp_core/{name}": content for name, content in source}
     project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text("utf-8"))["project"]
-    files["requirements.txt"] = "".join(f"{line}\n" for line in project["dependencies"]).encode()
+    # With Dask, as a user of the plugin has no ready way to add it later.
+    needed = project["dependencies"] + project["optional-dependencies"]["cluster"]
+    files["requirements.txt"] = "".join(f"{line}\n" for line in needed).encode()
     files["fingerprint.txt"] = (
         hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest().encode()
     )

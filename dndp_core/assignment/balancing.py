@@ -5,30 +5,37 @@ import numpy as np
 from dndp_core.assignment.costs import Loads, set_flow
 from dndp_core.assignment.forks import Forks
 from dndp_core.assignment.paths.hierarchy import span
-from dndp_core.model.arrays import Floats
+from dndp_core.model.delay import BPR
 from dndp_core.model.jit import inner_kernel, kernel
 
 # A shift that reverses more than this share of the cost difference is partly taken back.
 MAX_OVERSHOOT = 0.8
 MAX_RETREATS = 30
+# A link whose flow changes by less than this share follows its tangent until the sweep ends.
+SMALL_SHIFT = 0.01
 # Cost differences under this share of a branch's cost are rounding errors.
 ROUNDING = 4e-16
 
 
 @kernel
-def sweep(forks: Forks, route_flow: Floats, loads: Loads) -> float:
+def sweep(forks: Forks, loads: Loads, negligible: float) -> float:
     """Balance each fork once, and return the excess cost that they had.
 
-    Keeps each pair's total flow, and keeps `loads` equal to the routes' flows up to rounding.
+    Forks with less than an even share of `negligible` are left alone. Keeps each pair's total
+    flow, and keeps `loads` equal to the routes' flows up to rounding.
     """
-    excess = 0.0
-    for fork in range(len(forks.bias_lead)):
-        excess += _balance_fork(forks, fork, route_flow, loads)
+    count, excess = len(forks.bias_lead), 0.0
+    is_smooth = len(loads.queues) == 0 and loads.links[0].function == BPR
+    for fork in range(count):
+        excess += _balance_fork(forks, fork, loads, negligible / count, SMALL_SHIFT * is_smooth)
+    if is_smooth:
+        for link in forks.touched:
+            set_flow(loads, link, loads.flow[link])
     return excess
 
 
 @inner_kernel
-def _balance_fork(forks: Forks, fork: int, route_flow: Floats, loads: Loads) -> float:
+def _balance_fork(forks: Forks, fork: int, loads: Loads, negligible: float, small: float) -> float:
     """Move flow to the cheaper branch, and return the excess cost that the fork had."""
     first_cost, first_slope = cost_and_slope(forks, 2 * fork, loads)
     second_cost, second_slope = cost_and_slope(forks, 2 * fork + 1, loads)
@@ -39,17 +46,17 @@ def _balance_fork(forks: Forks, fork: int, route_flow: Floats, loads: Loads) -> 
     choices = span(forks.first_choice, fork)
     movable = 0.0
     for choice in choices:
-        movable += route_flow[forks.routes[choice, dear]]
-    if movable == 0.0:
-        return 0.0
+        movable += forks.flow[forks.routes[choice, dear]]
+    if movable * abs(lead) <= negligible:
+        return movable * abs(lead)
     step = min(movable, abs(lead) / (first_slope + second_slope))
-    step = _shift(forks, 2 * fork + dear, loads, step, abs(lead))
+    step = _shift(forks, 2 * fork + dear, loads, step, abs(lead), small)
     # Emptying routes one by one keeps them few.
     left = np.inf if step == movable else step
     for choice in choices:
-        moved = min(left, route_flow[forks.routes[choice, dear]])
-        route_flow[forks.routes[choice, dear]] -= moved
-        route_flow[forks.routes[choice, 1 - dear]] += moved
+        moved = min(left, forks.flow[forks.routes[choice, dear]])
+        forks.flow[forks.routes[choice, dear]] -= moved
+        forks.flow[forks.routes[choice, 1 - dear]] += moved
         left -= moved
         if left == 0.0:
             break
@@ -66,7 +73,7 @@ def cost_and_slope(forks: Forks, branch: int, loads: Loads) -> tuple[float, floa
 
 
 @inner_kernel
-def _shift(forks: Forks, dear: int, loads: Loads, step: float, lead: float) -> float:
+def _shift(forks: Forks, dear: int, loads: Loads, step: float, lead: float, small: float) -> float:
     """Move up to `step` from the `dear` branch to its twin, and return how much moved.
 
     Newton's step alone can cycle where a delay function bends sharply, or is flat at no flow.
@@ -75,8 +82,8 @@ def _shift(forks: Forks, dear: int, loads: Loads, step: float, lead: float) -> f
     moved = 0.0
     for _ in range(MAX_RETREATS):
         change, moved = step - moved, step
-        new_lead = _add_flow(forks, dear, -change, loads) + bias_lead
-        new_lead -= _add_flow(forks, dear ^ 1, change, loads)
+        new_lead = _add_flow(forks, dear, -change, loads, small) + bias_lead
+        new_lead -= _add_flow(forks, dear ^ 1, change, loads, small)
         if new_lead >= -MAX_OVERSHOOT * lead:
             break
         step *= max(lead / (lead - new_lead), 0.25)
@@ -84,11 +91,15 @@ def _shift(forks: Forks, dear: int, loads: Loads, step: float, lead: float) -> f
 
 
 @inner_kernel
-def _add_flow(forks: Forks, branch: int, change: float, loads: Loads) -> float:
+def _add_flow(forks: Forks, branch: int, change: float, loads: Loads, small: float) -> float:
     """Returns the branch's new cost."""
     cost = 0.0
     for slot in span(forks.first_link, branch):
         link = forks.links[slot]
-        set_flow(loads, link, max(loads.flow[link] + change, 0.0))
+        if abs(change) < small * loads.flow[link]:
+            loads.flow[link] += change
+            loads.cost[link] += change * loads.slope[link]
+        else:
+            set_flow(loads, link, max(loads.flow[link] + change, 0.0))
         cost += loads.cost[link]
     return cost

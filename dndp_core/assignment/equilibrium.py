@@ -1,6 +1,5 @@
 """Traffic equilibrium, as an object that can be solved a little at a time."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -11,15 +10,15 @@ import numpy as np
 
 from dndp_core.assignment import objective
 from dndp_core.assignment.costs import load_links
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.iteration import Goal, gap_of, run_passes, settle, totals
 from dndp_core.assignment.paths.hierarchy import Hierarchy, build_hierarchy
 from dndp_core.assignment.queues import NO_QUEUES, new_queues, queue_delays
-from dndp_core.assignment.route_search import join_routes, search_routes
-from dndp_core.assignment.routes import Routes, class_flows, empty_routes
+from dndp_core.assignment.route_search import search_routes
+from dndp_core.assignment.routes import Routes, class_flows, copy_routes, no_routes, routes_size
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
 from dndp_core.assignment.unserved import unserved_pairs
-from dndp_core.assignment.workers import start_jobs
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network
@@ -31,7 +30,7 @@ STALL_PASSES = 150
 MAX_UNLOADED_PASSES = 10
 # Work is counted as sources times links. Less than this is over before a thread could start on it.
 WORK_PER_THREAD = 400_000
-# Passes go on without a pause for this much work, a few hundredths of a second.
+# Passes go on without a pause for this much work, about a hundredth of a second.
 WORK_PER_STEP = 2_000_000
 MAX_PASSES_PER_STEP = 20
 
@@ -44,7 +43,7 @@ class WarmStart(NamedTuple):
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (*self.routes, self.flows))
+        return routes_size(self.routes)[0] + self.flows.nbytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +81,6 @@ class Assignment:
         """Whether an unfinished equilibrium says how low its total time can end."""
         return self.transit is None and not self.has_queues
 
-    def cold_start(self) -> WarmStart:
-        return WarmStart(empty_routes(len(self.trips.volume), 0, 0), np.zeros(self.bias.shape))
-
 
 class Equilibrium:
     """Flows on the way to equilibrium. `gap` is exact for `flows` after every step.
@@ -101,14 +97,16 @@ class Equilibrium:
         links: Records,
         start: WarmStart | None = None,
         altruism: float = 0.0,
-        pool: Executor | None = None,
-        threads: int = 1,
+        crew: Crew | None = None,
     ) -> None:
         self.assignment = assignment
         capacities = assignment.network.capacities if assignment.has_queues else None
         # Equally full links in a row can share a queue in any way, and a restart would keep the
         # last plan's shares. From a cold start they share it evenly, whatever came before.
-        self.routes, flows = start if start and not capacities else assignment.cold_start()
+        if start and not capacities:
+            self.routes, flows = copy_routes(start.routes), start.flows
+        else:
+            self.routes, flows = no_routes(assignment.trips), np.zeros(assignment.bias.shape)
         queues = new_queues(links, capacities) if capacities else NO_QUEUES
         self.loads = load_links(links, flows, altruism, queues)
         self.gap, self.gaps = inf, list[float]()
@@ -119,8 +117,9 @@ class Equilibrium:
         self._survey = np.full((len(assignment.trips.origin), 2), np.nan)
         work = max(len(self._survey) * len(links), 1)
         self._passes_per_step = min(max(WORK_PER_STEP // work, 1), MAX_PASSES_PER_STEP)
-        self._shares = min(threads, work // WORK_PER_THREAD)
-        self._pool = pool if self._shares > 1 else None
+        # A shared step is one pass. Where that holds anyway, results cannot depend on sharing.
+        self._crew = crew if self._passes_per_step == 1 else None
+        self._most_shares = work // WORK_PER_THREAD
 
     @property
     def is_loaded(self) -> bool:
@@ -148,8 +147,8 @@ class Equilibrium:
 
     def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
         """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
-        if self._pool:
-            self._shared_pass(self._pool, gap)
+        if self._crew:
+            self._shared_pass(self._crew, gap)
             gaps = [gap_of(self._survey, self.loads)]
         else:
             gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
@@ -185,9 +184,6 @@ class Equilibrium:
             return 0.0
         return objective.time_floor(*self._givens(), self.loads, self._survey, self._excess_cost)
 
-    def unroutable_pairs(self) -> Ints:
-        return np.flatnonzero(np.diff(self.routes.first_route) == 0)
-
     def warm_start(self) -> WarmStart:
         """A view of the present state, valid until this equilibrium's next step."""
         return WarmStart(self.routes, self.flows)
@@ -201,7 +197,7 @@ class Equilibrium:
             return Traffic(
                 network, demand, self.loads.links, self.flows, np.zeros(network.link_count)
             )
-        unserved = unserved_pairs(self.routes, network.unserved_link, demand)
+        unserved = unserved_pairs(self.assignment.trips, self.routes, demand)
         return Traffic(
             network, demand, self.loads.links, self.flows, self._queue_delays(), unserved
         )
@@ -213,13 +209,16 @@ class Equilibrium:
     def _own_passes(self, gap: float, cutoff: float, passes: int) -> list[float]:
         goal, gaps = Goal(gap, cutoff, self.assignment.demand.mean_weight), np.empty(passes)
         state = self.routes, self.loads, self._survey
-        self.routes, count = run_passes(*self._givens(), *state, goal, gaps)
+        count = run_passes(*self._givens(), *state, goal, gaps)
         return gaps[:count].tolist()
 
-    def _shared_pass(self, pool: Executor, gap: float) -> None:
+    def _shared_pass(self, crew: Crew, gap: float) -> None:
         hierarchy, trips, bias, _ = self._givens()
-        costs = settle(trips, self.routes, self.loads, bias, self._survey, gap)
-        shared = hierarchy, trips, costs, self.routes, self._survey
-        bounds = np.linspace(0, len(self._survey), self._shares + 1).astype(int).tolist()
-        jobs = [partial(search_routes, *shared, *run) for run in pairwise(bounds)]
-        self.routes = join_routes(start_jobs(pool, jobs)())
+        costs = settle(hierarchy, trips, bias, self.routes, self.loads, self._survey, gap)
+        search = partial(search_routes, hierarchy, trips, costs, self.routes, self._survey)
+        shares = min(1 + crew.idle, self._most_shares)
+        bounds = np.linspace(0, len(self._survey), shares + 1).astype(int).tolist()
+        if shares == 1:
+            search(*bounds)
+        else:
+            crew.start([partial(search, *run) for run in pairwise(bounds)])()

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.paths.hierarchy import span
-from dndp_core.assignment.routes import Routes
-from dndp_core.assignment.trips import Trips, pairs_of
+from dndp_core.assignment.routes import BEFORE, LINK, Bundle, Routes
+from dndp_core.assignment.trips import Trips
 from dndp_core.model.arrays import Floats, Indices, Ints
 from dndp_core.model.jit import allocating_kernel, kernel
 
@@ -22,61 +21,79 @@ class Forks(NamedTuple):
 
     first_link: Ints  # by branch
     links: Indices
+    touched: Indices  # each of those links once
     bias_lead: Floats  # by fork: the first branch's bias less the second's
     first_choice: Ints  # by fork
-    routes: Indices  # [choice, side]
+    routes: Indices  # [choice, side]: positions in the next two
+    flow: Floats  # by route of a pair that has several; a copy, until `store_flows`
+    home: Indices  # [route, (source, position in its bundle)]
 
 
 @allocating_kernel
-def find_forks(trips: Trips, routes: Routes, bias: Floats) -> Forks:
-    """Set each route against the busiest route of its pair, and group equal differences."""
-    room = len(routes.flow) - len(trips.volume)
-    choices, keys = np.empty((room, 2), np.uint32), np.empty(room, np.int64)
-    classes = np.empty(room, np.uint32)
-    _list_choices(trips, routes, choices, keys, classes)
+def find_forks(trips: Trips, bundles: Routes, bias: Floats) -> Forks:
+    """Set each side route against the main route of its pair, and group equal differences."""
+    choices, keys, flow, home = _list_choices(trips, bundles)
     first_choice, order = _group_by_key(keys)
-    fork_count = len(first_choice) - 1
-    grouped = np.empty((room, 2), np.uint32)
+    count, link_count = len(first_choice) - 1, bias.shape[1]
+    grouped = np.empty((len(order), 2), np.uint32)
     for position, choice in enumerate(order):
         grouped[position, 0], grouped[position, 1] = choices[choice, 0], choices[choice, 1]
-    link_room = 0
-    for fork in range(fork_count):
-        for side in range(2):
-            route = grouped[first_choice[fork], side]
-            link_room += routes.first_link[route + 1] - routes.first_link[route]
-    first_link = np.zeros(2 * fork_count + 1, np.int64)
-    links = np.empty(link_room, np.uint32)
-    forks = Forks(first_link, links, np.empty(fork_count), first_choice, grouped)
-    marks = np.zeros(bias.shape[1], np.int64)
-    for fork in range(fork_count):
-        own_bias = bias[classes[order[first_choice[fork]]]]
-        forks.bias_lead[fork] = _write_branch(forks, 2 * fork, routes, own_bias, marks)
-        forks.bias_lead[fork] -= _write_branch(forks, 2 * fork + 1, routes, own_bias, marks)
-    return forks
+    first_link, bias_lead = np.zeros(2 * count + 1, np.int64), np.empty(count)
+    links, balance = np.empty(16 * count, np.uint32), np.zeros(link_count, np.int64)
+    vehicle_class = 0
+    for fork in range(count):
+        one, other = grouped[first_choice[fork], 0], grouped[first_choice[fork], 1]
+        bundle = bundles[np.int64(home[one, 0])]
+        while home[one, 0] >= trips.first_source[vehicle_class + 1]:
+            vehicle_class += 1
+        links = _with_room(links, first_link[2 * fork], len(bundle.steps))
+        tips = bundle.routes[home[one, 1]].tip, bundle.routes[home[other, 1]].tip
+        starts = first_link[2 * fork :]
+        bias_lead[fork] = _write_branches(bundle, tips, bias[vehicle_class], balance, starts, links)
+    links = links[: first_link[-1]]
+    touched = _distinct(links, link_count)
+    return Forks(first_link, links, touched, bias_lead, first_choice, grouped, flow, home)
 
 
-@kernel
-def _list_choices(
-    trips: Trips, routes: Routes, choices: Indices, keys: Ints, classes: Indices
-) -> None:
-    count = 0
-    for vehicle_class in range(len(trips.first_source) - 1):
-        first_pair, end_pair = pairs_of(trips, vehicle_class)
-        for pair in range(first_pair, end_pair):
-            first, end = routes.first_route[pair], routes.first_route[pair + 1]
-            busiest = first
-            for route in range(first + 1, end):
-                if routes.flow[route] > routes.flow[busiest]:
-                    busiest = route
-            for route in range(first, end):
-                if route != busiest:
-                    # Shared links cancel, so equal differences have equal keys.
-                    difference = routes.key[route] - routes.key[busiest]
-                    side = int(difference < 0)
-                    choices[count, side], choices[count, 1 - side] = route, busiest
-                    keys[count] = abs(difference) + vehicle_class * _CLASS_SALT
-                    classes[count] = vehicle_class
-                    count += 1
+@allocating_kernel
+def store_flows(forks: Forks, bundles: Routes) -> None:
+    first = 0
+    while first < len(forks.flow):
+        source = forks.home[first, 0]
+        routes = bundles[np.int64(source)].routes
+        while first < len(forks.flow) and forks.home[first, 0] == source:
+            routes[forks.home[first, 1]].flow = forks.flow[first]
+            first += 1
+
+
+@allocating_kernel
+def _list_choices(trips: Trips, bundles: Routes) -> tuple[Indices, Ints, Floats, Indices]:
+    """Each choice's two routes and its key, and those routes' flows and homes."""
+    room = most = 0
+    for bundle in bundles:
+        room, most = room + len(bundle.routes), max(most, len(bundle.routes))
+    room -= len(trips.volume)
+    choices, keys = np.empty((room, 2), np.uint32), np.empty(room, np.int64)
+    flow, home = np.empty(2 * room), np.empty((2 * room, 2), np.uint32)
+    main_at = np.full(most, -1, np.int64)
+    count = listed = vehicle_class = 0
+    for source, bundle in enumerate(bundles):
+        while source >= trips.first_source[vehicle_class + 1]:
+            vehicle_class += 1
+        routes, first = bundle.routes, listed
+        for index in range(trips.first_pair[source + 1] - trips.first_pair[source], len(routes)):
+            pair = routes[index].pair
+            if main_at[pair] < first:
+                flow[listed], home[listed, 0], home[listed, 1] = routes[pair].flow, source, pair
+                main_at[pair], listed = listed, listed + 1
+            flow[listed], home[listed, 0], home[listed, 1] = routes[index].flow, source, index
+            # Shared links cancel, so equal differences have equal keys.
+            difference = routes[index].key - routes[pair].key
+            side = int(difference < 0)
+            choices[count, side], choices[count, 1 - side] = listed, main_at[pair]
+            keys[count] = abs(difference) + vehicle_class * _CLASS_SALT
+            count, listed = count + 1, listed + 1
+    return choices, keys, flow[:listed], home[:listed]
 
 
 @allocating_kernel
@@ -106,18 +123,51 @@ def _group_by_key(keys: Ints) -> tuple[Ints, Ints]:
     return starts[: count + 1], order
 
 
+@allocating_kernel
+def _distinct(links: Indices, link_count: int) -> Indices:
+    is_listed = np.zeros(link_count, np.bool_)
+    for link in links:
+        is_listed[link] = True
+    distinct, count = np.empty(link_count + 1, np.uint32), 0
+    for link, flag in enumerate(is_listed):
+        distinct[np.uint64(count)] = link
+        count += int(flag)
+    return distinct[:count]
+
+
+@allocating_kernel
+def _with_room(links: Indices, used: int, more: int) -> Indices:
+    if used + more <= len(links):
+        return links
+    longer = np.empty(3 * (used + more) // 2, np.uint32)
+    for slot in range(used):
+        longer[slot] = links[slot]
+    return longer
+
+
 @kernel
-def _write_branch(forks: Forks, branch: int, routes: Routes, bias: Floats, marks: Ints) -> float:
-    """Store the links that only this side's route has, and return their bias."""
-    choice, side = forks.first_choice[branch >> 1], branch & 1
-    for other in span(routes.first_link, forks.routes[choice, 1 - side]):
-        marks[routes.links[other]] = branch + 1
-    slot, total = forks.first_link[branch], 0.0
-    for own in span(routes.first_link, forks.routes[choice, side]):
-        link = routes.links[own]
-        if marks[link] != branch + 1:
-            forks.links[slot] = link
-            total += bias[link]
-            slot += 1
-    forks.first_link[branch + 1] = slot
-    return total
+def _write_branches(
+    bundle: Bundle, tips: tuple[int, int], bias: Floats, balance: Ints, starts: Ints, links: Indices
+) -> float:
+    """Store the links that only one route has, then the other's. Returns the first's lead in bias.
+
+    `balance` is by link, and zero before and after.
+    """
+    steps, (one, other) = bundle.steps, tips
+    while one != other:
+        if one > other:
+            balance[steps[one, LINK]] += 1
+            one = steps[one, BEFORE]
+        else:
+            balance[steps[other, LINK]] -= 1
+            other = steps[other, BEFORE]
+    slot, lead = starts[0], 0.0
+    for side in range(2):
+        step, sign = tips[side], 1 - 2 * side
+        while step != one:
+            link, step = steps[step, LINK], steps[step, BEFORE]
+            if balance[link] * sign > 0:
+                balance[link] -= sign
+                links[slot], slot, lead = link, slot + 1, lead + sign * bias[link]
+        starts[side + 1] = slot
+    return lead

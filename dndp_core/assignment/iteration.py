@@ -6,22 +6,27 @@ import numpy as np
 
 from dndp_core.assignment.balancing import sweep
 from dndp_core.assignment.costs import Loads, class_costs, reload_links
-from dndp_core.assignment.forks import Forks, find_forks
+from dndp_core.assignment.forks import Forks, find_forks, store_flows
 from dndp_core.assignment.joint_shift import shift_jointly
 from dndp_core.assignment.objective import congestion_doubt, rough_time
 from dndp_core.assignment.paths.hierarchy import Hierarchy
 from dndp_core.assignment.queue_balancing import balance_with_queues
 from dndp_core.assignment.queues import MISFIT_PER_GAP, misfit
-from dndp_core.assignment.route_search import EXCESS_COST, LEAST_COST, search_routes
+from dndp_core.assignment.route_search import EXCESS_COST, LEAST_COST, search_routes, search_work
 from dndp_core.assignment.routes import Routes, class_flows
 from dndp_core.assignment.trips import Trips
 from dndp_core.model.arrays import Floats
 from dndp_core.model.jit import allocating_kernel, kernel, long_kernel
 
-# Balance known routes until their excess cost is this share of the last pass's.
+# Balance known routes until their excess cost is this share of what it was.
 BALANCE_TO = 0.03
-MAX_ROUNDS = 3
-SWEEPS_PER_ROUND = 10
+# Go on towards this share while that takes less work than a search, of which it may save one.
+POLISH_TO = 1e-4
+MAX_ROUNDS = 5
+SWEEPS_PER_ROUND = 4
+SWEEPS_PER_JOINT_SHIFT = 10  # that take about as long
+# A fork rests while its excess cost is under this many times its share of what may remain.
+RESTING = 2.0
 
 
 class Goal(NamedTuple):
@@ -42,12 +47,12 @@ def run_passes(
     survey: Floats,
     goal: Goal,
     gaps: Floats,
-) -> tuple[Routes, int]:
-    """Iterate until `goal` or until `gaps` is full. Returns the routes and the number of passes."""
+) -> int:
+    """Iterate until `goal` or until `gaps` is full. Returns the number of passes."""
     count = 0
     while count < len(gaps):
-        costs = settle(trips, routes, loads, bias, survey, goal.gap)
-        routes = search_routes(hierarchy, trips, costs, routes, survey, np.int64(0), len(survey))
+        costs = settle(hierarchy, trips, bias, routes, loads, survey, goal.gap)
+        search_routes(hierarchy, trips, costs, routes, survey, np.int64(0), len(survey))
         least, excess = totals(survey)
         gaps[count] = gap_of(survey, loads)
         count += 1
@@ -57,40 +62,57 @@ def run_passes(
             doubt = congestion_doubt(loads, weights, excess)
             if rough_time(loads, goal.mean_weight) - doubt > goal.cutoff:
                 break
-    return routes, count
+    return count
 
 
-@allocating_kernel
+@long_kernel
 def settle(
-    trips: Trips, routes: Routes, loads: Loads, bias: Floats, survey: Floats, gap: float
+    hierarchy: Hierarchy,
+    trips: Trips,
+    bias: Floats,
+    routes: Routes,
+    loads: Loads,
+    survey: Floats,
+    gap: float,
 ) -> Floats:
     """Prepare the next pass from the last one's `survey`, and return the classes' costs for it.
 
-    Before the first pass the survey is NaN, and `routes`, which may be borrowed, is left alone.
+    Before the first pass the survey is NaN. Routes that were taken over from another plan are then
+    balanced under this one, so that the first search already sees most of its effect.
     """
     least, excess = totals(survey)
     if excess == np.inf:
         reload_links(loads, class_flows(trips, routes, len(loads.flow)))
-    elif excess > 0.0 or (excess == 0.0 and len(loads.queues) > 0):
+    elif len(loads.queues) == 0 and excess != 0.0:
+        forks = find_forks(trips, routes, bias)
+        if np.isnan(excess):
+            least = rough_time(loads, np.float64(1.0))
+            excess = sweep(forks, loads, gap * least)
+        if excess > gap * least / 4.0:
+            _balance(forks, loads, excess, gap * least / 4.0, search_work(hierarchy, trips))
+        store_flows(forks, routes)
+    elif len(loads.queues) > 0 and excess >= 0.0:
         forks, enough = find_forks(trips, routes, bias), max(BALANCE_TO * excess, gap * least / 4.0)
-        if len(loads.queues) == 0:
-            _balance(forks, routes.flow, loads, enough)
-        else:
-            # No one queues for longer than an unserved trip takes.
-            longest = loads.cost[trips.unserved_link]
-            enough_misfit = MISFIT_PER_GAP * max(gap / 2.0, BALANCE_TO * _share(excess, least))
-            balance_with_queues(forks, routes.flow, loads, enough, enough_misfit, longest)
+        # No one queues for longer than an unserved trip takes.
+        longest = loads.cost[trips.unserved_link]
+        enough_misfit = MISFIT_PER_GAP * max(gap / 2.0, BALANCE_TO * _share(excess, least))
+        balance_with_queues(forks, loads, enough, enough_misfit, longest)
+        store_flows(forks, routes)
     return class_costs(loads.links, loads.cost, bias)
 
 
 @allocating_kernel
-def _balance(forks: Forks, route_flow: Floats, loads: Loads, enough: float) -> None:
-    """Go on until the excess cost among the known routes is `enough` or less."""
+def _balance(forks: Forks, loads: Loads, excess: float, plenty: float, spare_work: float) -> None:
+    """No excess cost under `plenty` is aimed at."""
+    work_per_sweep = len(forks.links) + len(forks.flow)
     for _ in range(MAX_ROUNDS):
         for _ in range(SWEEPS_PER_ROUND):
-            if sweep(forks, route_flow, loads) <= enough:
+            spare_work -= work_per_sweep
+            enough = max((POLISH_TO if spare_work > 0.0 else BALANCE_TO) * excess, plenty)
+            if sweep(forks, loads, RESTING * enough) <= enough:
                 return
-        shift_jointly(forks, route_flow, loads)
+        shift_jointly(forks, loads)
+        spare_work -= SWEEPS_PER_JOINT_SHIFT * work_per_sweep
 
 
 @kernel

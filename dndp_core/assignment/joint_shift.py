@@ -4,6 +4,7 @@ A steep or full link has no room for one fork's flow until another fork's leaves
 by fork crawls there. A positive shift moves flow from a fork's first branch to its second.
 """
 
+from heapq import heapify, heappop
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,15 @@ from dndp_core.assignment.balancing import cost_and_slope
 from dndp_core.assignment.costs import Loads, set_flow
 from dndp_core.assignment.forks import Forks
 from dndp_core.assignment.paths.hierarchy import span
-from dndp_core.model.arrays import Floats, Ints, Position
+from dndp_core.model.arrays import Floats, Indices, Position
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 
 # Stop when the squared cost differences, as the slopes foretell them, have fallen to this share.
 SOLVED = 1e-4
 MAX_ITERATIONS = 50
 MAX_TRIALS = 20
+# A step goes at most this many times as far as it would if no fork had bounds.
+FARTHEST = 4.0
 # A step will do where the cost changes at no more than this share of its first rate.
 FLAT_ENOUGH = 0.1
 
@@ -40,7 +43,7 @@ class _Model(NamedTuple):
 
     forks: Forks
     free: np.ndarray  # of dtype _FORK
-    links: Ints  # those that the free forks use
+    links: Indices  # those that the forks use
     slope: Floats  # by link, as are the rest
     change: Floats
     pace: Floats
@@ -48,9 +51,9 @@ class _Model(NamedTuple):
 
 
 @allocating_kernel
-def shift_jointly(forks: Forks, route_flow: Floats, loads: Loads) -> None:
+def shift_jointly(forks: Forks, loads: Loads) -> None:
     """Lowers the Beckmann value, keeps each pair's total, and keeps `loads` up to date."""
-    share = _route_shares(forks, route_flow)
+    share = _route_shares(forks)
     model = _linear_model(forks, share, loads)
     _solve(model)
     length = _line_search(model, loads)
@@ -60,23 +63,23 @@ def shift_jointly(forks: Forks, route_flow: Floats, loads: Loads) -> None:
             part = length * fork.shift / (fork.least if giver else fork.most)
             for choice in span(forks.first_choice, fork.index):
                 route = forks.routes[choice, giver]
-                moved = min(part * share[route], route_flow[route])
-                route_flow[route] -= moved
-                route_flow[forks.routes[choice, 1 - giver]] += moved
+                moved = min(part * share[route], forks.flow[route])
+                forks.flow[route] -= moved
+                forks.flow[forks.routes[choice, 1 - giver]] += moved
 
 
 @allocating_kernel
-def _route_shares(forks: Forks, route_flow: Floats) -> Floats:
+def _route_shares(forks: Forks) -> Floats:
     """By route: the flow that each free fork may take from it, so that no two take the same."""
-    takers = np.zeros(len(route_flow))
+    takers = np.zeros(len(forks.flow))
     for fork in range(len(forks.bias_lead)):
-        first, second = _branch_totals(forks, fork, route_flow)
+        first, second = _branch_totals(forks, fork, forks.flow)
         if first > 0.0 and second > 0.0:
             for choice in span(forks.first_choice, fork):
                 takers[forks.routes[choice, 0]] += 1.0
                 takers[forks.routes[choice, 1]] += 1.0
     for route, count in enumerate(takers):
-        takers[route] = route_flow[route] / max(count, 1.0)
+        takers[route] = forks.flow[route] / max(count, 1.0)
     return takers
 
 
@@ -92,7 +95,6 @@ def _branch_totals(forks: Forks, fork: int, by_route: Floats) -> tuple[float, fl
 @allocating_kernel
 def _linear_model(forks: Forks, share: Floats, loads: Loads) -> _Model:
     free, count = np.zeros(len(forks.bias_lead), _FORK), 0
-    is_used = np.zeros(len(loads.flow), np.bool_)
     for index in range(len(free)):
         fork = free[count]
         fork.most, taken_back = _branch_totals(forks, index, share)
@@ -102,18 +104,18 @@ def _linear_model(forks: Forks, share: Floats, loads: Loads) -> _Model:
             fork.index, fork.least = index, -taken_back
             fork.lead = first_cost - second_cost + forks.bias_lead[index]
             fork.give = 1.0 / (first_slope + second_slope) if first_slope + second_slope else 0.0
-            for slot in range(forks.first_link[2 * index], forks.first_link[2 * index + 2]):
-                is_used[forks.links[slot]] = True
             count += 1
-    links, used = np.empty(len(is_used), np.int64), 0
-    for link, flag in enumerate(is_used):
-        links[used] = link
-        used += int(flag)
-    change, pace, step = np.zeros(len(links)), np.zeros(len(links)), np.zeros(len(links))
-    return _Model(forks, free[:count], links[:used], loads.slope, change, pace, step)
+    change, pace, step = (
+        np.empty_like(loads.flow),
+        np.empty_like(loads.flow),
+        np.empty_like(loads.flow),
+    )
+    for link in forks.touched:
+        change[link] = 0.0
+    return _Model(forks, free[:count], forks.touched, loads.slope, change, pace, step)
 
 
-@kernel
+@allocating_kernel
 def _solve(model: _Model) -> None:
     first = previous = np.inf
     for _ in range(MAX_ITERATIONS):
@@ -133,7 +135,7 @@ def _solve(model: _Model) -> None:
             fork.lead += _lead_change(model, fork.index, 0.0)
 
 
-@kernel
+@allocating_kernel
 def _advance(model: _Model) -> bool:
     """Go to the lowest point ahead, leaving forks behind at their bounds. True if any was left."""
     gain = curvature = length = 0.0
@@ -141,11 +143,14 @@ def _advance(model: _Model) -> bool:
         gain += fork.lead * fork.pace
     for link in model.links:
         curvature += model.slope[link] * model.pace[link] ** 2
-    has_left_one = False
+    # Few bounds lie near, and only those are put in order.
+    farthest = FARTHEST * gain / curvature if curvature > 0.0 else np.inf
+    has_left_one, bounds = False, _bounds_within(model, farthest)
     while gain > 0.0:
-        nearest, until = _next_bound(model)
+        until, nearest = heappop(bounds)
         if nearest < 0 or (curvature > 0.0 and length + gain / curvature < until):
-            length += gain / curvature if nearest >= 0 else 0.0
+            lowest = length + gain / curvature if curvature > 0.0 else np.inf
+            length = min(lowest, until) if min(lowest, until) < np.inf else length
             break
         fork, has_left_one = model.free[nearest], True
         gain -= curvature * (until - length)
@@ -165,14 +170,16 @@ def _advance(model: _Model) -> bool:
     return has_left_one
 
 
-@inner_kernel
-def _next_bound(model: _Model) -> tuple[int, float]:
-    nearest, until = -1, np.inf
+@allocating_kernel
+def _bounds_within(model: _Model, farthest: float) -> list[tuple[float, int]]:
+    """A heap of the lengths at which free forks reach their bounds. Its last entry has no fork."""
+    bounds = [(farthest, -1)]
     for position, fork in enumerate(model.free):
         room = (fork.most if fork.pace > 0.0 else fork.least) - fork.shift
-        if fork.pace != 0.0 and room / fork.pace < until:
-            nearest, until = position, room / fork.pace
-    return nearest, until
+        if fork.pace != 0.0 and room / fork.pace < farthest:
+            bounds.append((room / fork.pace, position))
+    heapify(bounds)
+    return bounds
 
 
 @inner_kernel

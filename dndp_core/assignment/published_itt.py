@@ -4,13 +4,13 @@ It adds to a full link's free-flow time, and takes the whole addition back as so
 room. It need not converge, and it can end with links over capacity.
 """
 
-from concurrent.futures import Executor
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from dndp_core.assignment.costs import reload_links
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.queues import NO_QUEUES
 from dndp_core.assignment.traffic import Traffic
@@ -29,10 +29,9 @@ class PublishedItt(Equilibrium):
         links: Records,
         *,
         altruism: float = 0.0,
-        pool: Executor | None = None,
-        threads: int = 1,
+        crew: Crew | None = None,
     ) -> None:
-        super().__init__(assignment, links.copy(), None, altruism, pool, threads)
+        super().__init__(assignment, links.copy(), None, altruism, crew)
         self.loads = self.loads._replace(queues=NO_QUEUES)
         self._plain = links
         self._inflation = self._next_inflation = np.zeros(len(links))

@@ -1,11 +1,12 @@
 """Balancing flows and queues together, among the known routes."""
 
+import numpy as np
+
 from dndp_core.assignment.balancing import sweep
 from dndp_core.assignment.costs import Loads, set_flow
 from dndp_core.assignment.forks import Forks
 from dndp_core.assignment.joint_shift import shift_jointly
 from dndp_core.assignment.queues import misfit, queue_delay
-from dndp_core.model.arrays import Floats
 from dndp_core.model.jit import allocating_kernel, kernel
 
 MAX_ROUNDS = 5
@@ -20,7 +21,6 @@ FLOWS_AHEAD = 0.3  # excess cost as a share of the misfit's cost
 @allocating_kernel
 def balance_with_queues(
     forks: Forks,
-    route_flow: Floats,
     loads: Loads,
     enough: float,
     enough_misfit: float,
@@ -28,14 +28,14 @@ def balance_with_queues(
 ) -> None:
     """Go on until the excess cost is `enough`, and the queues are about as settled."""
     for _ in range(MAX_ROUNDS):
-        excess = sweep(forks, route_flow, loads)
+        excess = sweep(forks, loads, np.float64(0.0))
         worst, misfit_cost = misfit(loads.queues, loads.links, loads.flow)
         if excess <= enough and worst <= enough_misfit:
             return
         may_stiffen = excess < FLOWS_AHEAD * misfit_cost
         stiffen_from = max(enough_misfit, AMONG_WORST * worst) if may_stiffen else 2.0 * worst
         _move_bases(loads, stiffen_from, longest_queue)
-        shift_jointly(forks, route_flow, loads)
+        shift_jointly(forks, loads)
 
 
 @kernel

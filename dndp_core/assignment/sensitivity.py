@@ -60,13 +60,14 @@ def _users_who_stay(equilibrium: Equilibrium, users: Floats, slope: Floats) -> F
 
     assignment, routes = equilibrium.assignment, equilibrium.routes
     forks = find_forks(assignment.trips, routes, assignment.bias)
-    free = _forks_in_use(forks, routes.flow)
+    free = _forks_in_use(forks)
     incidence = _incidence(forks, len(users))[:, free].tocsr()
     rows = np.flatnonzero((np.diff(incidence.indptr) > 0) & (slope > 0.0))
     if len(rows) == 0:
         return users
-    pairs = routes.first_route.searchsorted(forks.routes[forks.first_choice[free], 0], "right") - 1
-    weights = assignment.demand.weight_per_pce[assignment.demand.vehicle_class[pairs]]
+    sources = forks.home[forks.routes[forks.first_choice[free], 0], 0]
+    classes = assignment.trips.first_source.searchsorted(sources, "right") - 1
+    weights = assignment.demand.weight_per_pce[classes]
     incidence, softness = incidence[rows], sparse.diags_array(1.0 / slope[rows])
     give = -GIVE * np.median(slope[rows]) * sparse.eye_array(len(free))
     system = sparse.block_array([[softness, incidence], [incidence.T, give]], format="csc")
@@ -76,9 +77,9 @@ def _users_who_stay(equilibrium: Equilibrium, users: Floats, slope: Floats) -> F
     return staying
 
 
-def _forks_in_use(forks: Forks, route_flow: Floats) -> Ints:
+def _forks_in_use(forks: Forks) -> Ints:
     owner = np.repeat(np.arange(len(forks.bias_lead)), np.diff(forks.first_choice))
-    return np.unique(owner[(route_flow[forks.routes] > 0.0).all(axis=1)])
+    return np.unique(owner[(forks.flow[forks.routes] > 0.0).all(axis=1)])
 
 
 def _incidence(forks: Forks, link_count: int) -> Any:

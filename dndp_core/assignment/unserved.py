@@ -6,9 +6,11 @@ import numpy as np
 
 from dndp_core.assignment.costs import class_costs
 from dndp_core.assignment.paths.hierarchy import build_hierarchy
+from dndp_core.assignment.paths.lanes import LANES
 from dndp_core.assignment.paths.shortcuts import price_shortcuts
-from dndp_core.assignment.paths.sweeps import LANES, distance_table
-from dndp_core.assignment.routes import Routes
+from dndp_core.assignment.paths.sweeps import distance_table
+from dndp_core.assignment.routes import Routes, flows_ending_on
+from dndp_core.assignment.trips import Trips
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.delay import link_times
 from dndp_core.model.demand import Demand
@@ -42,9 +44,8 @@ def unserved_minutes(reach_minutes: float) -> float:
     return 60.0 * max(ceil(REACHES_PER_UNSERVED_TRIP * reach_minutes / 60.0), 1)
 
 
-def unserved_pairs(routes: Routes, link: int, demand: Demand) -> tuple[Ints, Floats]:
+def unserved_pairs(trips: Trips, routes: Routes, demand: Demand) -> tuple[Ints, Floats]:
     """The pairs with unserved trips, and how many vehicles those are."""
-    unserved = np.flatnonzero(routes.links[routes.first_link[:-1]] == link)
-    pairs = routes.first_route.searchsorted(unserved, side="right") - 1
-    share = routes.flow[unserved] / demand.volume[pairs]
-    return pairs[share > NEGLIGIBLE], (share * demand.trips[pairs])[share > NEGLIGIBLE]
+    share = flows_ending_on(trips, routes, trips.unserved_link) / demand.volume
+    pairs = np.flatnonzero(share > NEGLIGIBLE)
+    return pairs, (share * demand.trips)[pairs]

@@ -9,7 +9,7 @@ Input = Annotated[
     Path, Argument(metavar="INPUT", help="A study file, or a TNTP network with --trips.")
 ]
 Trips = Annotated[Path | None, Option(metavar="FILE", help="The trips of a TNTP network.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write results.gpkg and result.json here.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results and a report here.")]
 Json = Annotated[bool, Option("--json", help="Print only the result object.")]
 Gap = Annotated[float | None, Option(help="Relative gap of an equilibrium.")]
 Threads = Annotated[int | None, Option(help="Default: all cores. Results do not depend on it.")]
@@ -56,4 +56,7 @@ Evaluate = Annotated[
 MaxEquilibria = Annotated[int | None, Option(help="Stop after so many equilibria.")]
 Restart = Annotated[
     bool | None, Option("--restart", help="Start anew, although the folder has a checkpoint.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Solve plans on the Dask cluster at this address.")
 ]

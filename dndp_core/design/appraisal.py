@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from math import copysign, inf
 
 from dndp_core.design.evaluation import TIE, Evaluation
-from dndp_core.design.evaluator import BATCH_SIZE, Evaluator
+from dndp_core.design.evaluator import Evaluator
 from dndp_core.model.conflicts import find_conflicts
 from dndp_core.model.projects import Candidates, Plan, built, with_choice
 
 Choice = tuple[int, int]  # project and option
+TRIED_AGAIN = 8
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
         ]
         # Projects that require each other are never ready; one of them has to come first.
         ready = ready or list(yields)
-        tried = ready[: max(BATCH_SIZE, sum(yields[option] == inf for option in ready))]
+        tried = ready[: max(TRIED_AGAIN, sum(yields[option] == inf for option in ready))]
         evaluations = {}
         for option, each in zip(tried, evaluator.evaluate([larger[o] for o in tried]), strict=True):
             evaluations[option] = each

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts
@@ -62,10 +63,14 @@ def solve_plan(
     question: Question,
     check_clock: Callable[[], None],
     sizes: Sizes,
+    crew: Crew | None = None,
 ) -> Solved:
     equilibria = [
         Equilibrium(
-            model.assignment, problem.links(model, plan, sizes), starts[index] if starts else None
+            model.assignment,
+            problem.links(model, plan, sizes),
+            starts[index] if starts else None,
+            crew=crew,
         )
         for index, model in enumerate(problem.models)
     ]

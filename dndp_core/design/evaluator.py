@@ -2,15 +2,15 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
 from functools import partial
 from math import inf
 
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.assignment.workers import start_jobs
 from dndp_core.design.allowance import Allowance, Exhausted
+from dndp_core.design.cluster import Cluster
 from dndp_core.design.evaluation import EXACT, Evaluation, Question, Solved
 from dndp_core.design.journal import Journal
 from dndp_core.design.plan_solver import PlanSolver
@@ -20,7 +20,10 @@ from dndp_core.model.projects import Plan, Sizes
 
 # Plans of one batch restart from earlier batches only. The size is fixed, so that results do not
 # depend on the number of threads.
-BATCH_SIZE = 8
+BATCH_SIZE = 16
+# A batch's routes are all in memory at its end, so a large region has smaller batches.
+BATCH_BYTES = 2**31
+PLANS_PER_CLUSTER_THREAD = 4
 MAX_CACHED = 200_000
 
 Traffics = tuple[Traffic, ...]  # by scenario; empty if the plan was not solved in this process
@@ -35,12 +38,14 @@ class Evaluator:
         budget: float,
         gap: float,
         allowance: Allowance,
-        pool: Executor | None = None,
+        crew: Crew,
         journal: Journal | None = None,
+        cluster: Cluster | None = None,
     ) -> None:
         """Each plan's free capacities are chosen within `budget`."""
-        self.allowance, self.journal, self._pool = allowance, journal or Journal(), pool
-        self._solver = self._first_solver = PlanSolver(problem, budget, gap)
+        self.allowance, self.journal, self.crew = allowance, journal or Journal(), crew
+        self._cluster = cluster
+        self._solver = self._first_solver = PlanSolver(problem, budget, gap, crew)
         self._sizing_budget = budget if problem.candidates.has_free_sizes else None
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
@@ -50,12 +55,23 @@ class Evaluator:
     def problem(self) -> DesignProblem:
         return self._solver.problem
 
+    @property
+    def cluster_threads(self) -> int:
+        return self._cluster.threads if self._cluster else 0
+
+    @property
+    def batch_size(self) -> int:
+        if threads := self.cluster_threads:
+            return max(BATCH_SIZE, PLANS_PER_CLUSTER_THREAD * threads)
+        return min(max(BATCH_BYTES // self._solver.warm_starts.state_bytes, 2), BATCH_SIZE)
+
     def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
         """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
         answers = {plan: self.known_answer(plan, question) for plan in plans}
         waiting = [plan for plan, answer in answers.items() if answer is None]
-        for first in range(0, len(waiting), BATCH_SIZE):
-            finish = self.begin(waiting[first : first + BATCH_SIZE], question)
+        while waiting:
+            size = self.batch_size
+            finish, waiting = self.begin(waiting[:size], question), waiting[size:]
             answers |= {evaluation.plan: evaluation for evaluation in finish()}
         return [answer for plan in plans if (answer := answers[plan])]
 
@@ -120,16 +136,30 @@ class Evaluator:
         self._solver = copy(self._solver)
         self._solver.problem = replace(self.problem, candidates=candidates)
         self.cache, self.listeners = OrderedDict({self.today.plan: self.today}), []
-        self.journal = Journal()
+        self.journal, self._cluster = Journal(), None
 
     def _start(
+        self, plans: list[Plan], question: Question, most_solves: float
+    ) -> Callable[[], Outcomes]:
+        if not self.cluster_threads or self._cluster is None:
+            return self._start_here(plans, question, most_solves)
+        gather_remote = self._cluster.start(plans, question, most_solves, self.allowance)
+
+        def gather() -> Outcomes:
+            solved: Outcomes = {each.plan: (each, []) for each in gather_remote()}
+            rest = [plan for plan in plans if plan not in solved]
+            return solved | self._start_here(rest, question, most_solves)()
+
+        return gather
+
+    def _start_here(
         self, plans: list[Plan], question: Question, most_solves: float
     ) -> Callable[[], Outcomes]:
         solve, nearest = (
             partial(self._solve, question, most_solves),
             self._solver.warm_starts.nearest,
         )
-        gather = start_jobs(self._pool, [partial(solve, plan, nearest(plan)) for plan in plans])
+        gather = self.crew.start([partial(solve, plan, nearest(plan)) for plan in plans])
         return lambda: dict(zip(plans, gather(), strict=True))
 
     def _solve(

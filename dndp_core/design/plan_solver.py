@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
+from dndp_core.assignment.crew import Crew
 from dndp_core.design.evaluation import EXACT, Question, Solved, solve_plan
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.sizing import Sizer
@@ -11,10 +12,12 @@ from dndp_core.model.projects import Plan, Sizes
 
 
 class PlanSolver:
-    def __init__(self, problem: DesignProblem, budget: float, gap: float) -> None:
+    def __init__(
+        self, problem: DesignProblem, budget: float, gap: float, crew: Crew | None = None
+    ) -> None:
         """Each plan's free capacities are chosen within `budget`."""
         self.problem, self.gap, self._constraints = problem, gap, problem.constraints(budget)
-        self.warm_starts = WarmStarts(len(problem.candidates))
+        self.warm_starts, self._crew = WarmStarts(len(problem.candidates)), crew
 
     def solve(
         self,
@@ -26,13 +29,17 @@ class PlanSolver:
     ) -> Solved:
         """Several threads may call this at once."""
         if not self.problem.candidates.free_sizings(plan):
-            return solve_plan(self.problem, plan, starts, self.gap, question, check_clock, {})
+            return solve_plan(
+                self.problem, plan, starts, self.gap, question, check_clock, {}, self._crew
+            )
         sizer = Sizer(self.problem, self._constraints, plan, self.gap, check_clock)
         return sizer.solve(starts, question.cutoff, most_solves)
 
     def solve_at(self, plan: Plan, sizes: Sizes, check_clock: Callable[[], None]) -> Solved:
         starts = self.warm_starts.nearest(plan)
-        return solve_plan(self.problem, plan, starts, self.gap, EXACT, check_clock, sizes)
+        return solve_plan(
+            self.problem, plan, starts, self.gap, EXACT, check_clock, sizes, self._crew
+        )
 
     def remember(self, solved: Solved) -> None:
         evaluation, equilibria = solved

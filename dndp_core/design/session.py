@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from dndp_core.design.bounds.cuts import Relaxation
 from dndp_core.design.evaluation import Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.ranking import Ranking
@@ -44,6 +45,12 @@ class Session:
         self.stage, self.iteration = "search", 0
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
         evaluator.listeners.append(self.hear)
+
+    def new_relaxation(self) -> Relaxation:
+        evaluator = self.evaluator
+        return Relaxation(
+            self.problem, self.allowance.is_time_up, evaluator.journal, evaluator.crew
+        )
 
     def hear(self, evaluation: Evaluation, traffic: Traffics) -> None:
         if evaluation.is_final:

@@ -18,6 +18,7 @@ class DesignSettings:
     time_limit: float = inf
     max_equilibria: float = inf
     threads: int = 1
+    scheduler: str | None = None  # the address of a Dask cluster
     # Of published methods. None is the method's default.
     alpha: float | None = None
     epsilon: float | None = None

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from dndp_core.assignment.workers import helper_threads
+from dndp_core.assignment.crew import Crew
 from dndp_core.design import appraisal
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Choice, Worth
+from dndp_core.design.cluster import joined
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.journal import Journal
@@ -42,6 +43,8 @@ class Design:
     stopped: str | None = None
     equilibria: int = 0
     resumed_plans: int = 0
+    cluster_plans: int = 0
+    cluster_trouble: str = ""
     iterations: int = 0
     seconds: float = 0.0
 
@@ -56,12 +59,14 @@ def solve_design(
     """Every trip must have a path today. Raises StoppedError if cancelled before any result."""
     if problem.candidates.has_free_sizes and settings.sweep:
         return _solve_budgets_apart(problem, settings, listener, is_cancelled, journal)
-    allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
-    with helper_threads(settings.threads) as pool:
+    budget, gap = settings.budget, min(settings.gap, EXACT_GAP)
+    with (
+        Crew(settings.threads) as crew,
+        joined(settings.scheduler, problem, budget, gap) as cluster,
+    ):
+        allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
         try:
-            evaluator = Evaluator(
-                problem, settings.budget, min(settings.gap, EXACT_GAP), allowance, pool, journal
-            )
+            evaluator = Evaluator(problem, budget, gap, allowance, crew, journal, cluster)
             session = _open_session(evaluator, settings, listener)
             named = [evaluator.insist_on(plan)[0] for plan in settings.named_plans]
         except Exhausted:
@@ -74,6 +79,8 @@ def solve_design(
         _appraise(session, design)
         if best := session.rankings[0].best:
             design.best_traffic = best.traffic or evaluator.traffic_of(best.evaluation)
+        if cluster:
+            design.cluster_plans, design.cluster_trouble = cluster.solved_plans, cluster.trouble
     session.report()
     design.history, design.equilibria = session.history, allowance.equilibria_used
     design.seconds, design.iterations = allowance.seconds_used, session.iteration
@@ -109,6 +116,8 @@ def _solve_budgets_apart(
         design.stopped = design.stopped or other.stopped
         design.equilibria += other.equilibria
         design.seconds += other.seconds
+        design.cluster_plans += other.cluster_plans
+        design.cluster_trouble = design.cluster_trouble or other.cluster_trouble
     return design
 
 

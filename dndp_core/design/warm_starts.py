@@ -20,12 +20,12 @@ class WarmStarts:
         self._plans = np.zeros((MAX_KEPT, project_count), np.uint8)
         self._states: list[Starts] = []
         self._room = MAX_KEPT
-        self._added = 0
+        self._added, self.state_bytes = 0, 1
 
     def add(self, plan: Plan, states: Starts) -> None:
         if not self._states:
-            size = sum(state.nbytes for state in states)
-            self._room = min(MAX_KEPT, max(MIN_KEPT, MAX_BYTES // size))
+            self.state_bytes = sum(state.nbytes for state in states)
+            self._room = min(MAX_KEPT, max(MIN_KEPT, MAX_BYTES // self.state_bytes))
         slot = self._added % self._room
         self._states[slot : slot + 1] = [states]
         self._plans[slot] = choices_of(plan)

@@ -16,6 +16,7 @@ from dndp_core.io.candidate_row import (
     column_key,
 )
 from dndp_core.io.ceilings import CANDIDATE_ROWS, TABLE_BYTES
+from dndp_core.io.gdal import load_pyogrio
 from dndp_core.io.numbers import decimal_mark
 from dndp_core.io.problems import Problems
 from dndp_core.io.sheet import Sheet, read_csv
@@ -90,9 +91,9 @@ def _read_layer(
     decimal: str | None,
     also_used: Collection[str],
 ) -> CandidateTable:
-    import pyogrio
     import shapely
 
+    pyogrio = load_pyogrio()
     require_file(path)
     try:
         with warnings.catch_warnings(action="ignore"):

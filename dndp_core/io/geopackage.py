@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dndp_core.io.gdal import load_pyogrio
 from dndp_core.model.arrays import Flags, Records
 
 # The newest version that QGIS 3.22 opens without a warning.
@@ -29,9 +30,9 @@ class Layer:
 
 
 def write_geopackage(path: Path, layers: Mapping[str, Layer]) -> None:
-    import pyogrio
     import shapely
 
+    pyogrio = load_pyogrio()
     for name, layer in layers.items():
         values, masks = zip(*(_column(*column) for column in layer.columns.values()), strict=True)
         with warnings.catch_warnings():

@@ -36,6 +36,11 @@ def long_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True, nogil=True)
 
 
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """Let kernels call a function that writes LLVM code. They leave out its first argument."""
+    return numba.extending.intrinsic(function)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     config: Any = numba.config
     chosen_folder = config.CACHE_DIR

@@ -1,29 +1,17 @@
 """The functions of the Python API."""
 
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from os import PathLike
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from dndp_core.io.output_folder import check_folder
-from dndp_core.io.problems import Problems
-from dndp_core.model.errors import InputError
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.study.checkpoint import Checkpoint
 from dndp_core.study.checks.findings import Findings, check_study
-from dndp_core.study.checks.inspection import budget_error, inspect_city, read_files
-from dndp_core.study.city import City
-from dndp_core.study.provenance import provenance
+from dndp_core.study.pipeline import File, Job, run_job
 from dndp_core.study.result import Result
-from dndp_core.study.run import Run
-from dndp_core.study.study_file import merged, read_study
+from dndp_core.study.study_file import merged
 
-File = str | PathLike[str]
-Job = Callable[[City, Run], Result]
+_SOLVER_KEYS = ("gap", "threads", "time_limit", "demand_scale", "capacitated", "altruism")
+_QUESTION_KEYS = ("budget", "method", "best_plans", "sweep", "max_equilibria")
 
 
 def run_assignment(
@@ -48,10 +36,7 @@ def run_assignment(
     """
     from dndp_core.study.assign_job import assign_city
 
-    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
-    solver |= {"demand_scale": demand_scale, "capacitated": capacitated, "altruism": altruism}
-    settings = merged(settings or {}, {"solver": solver})
-    return _run("assign", assign_city, study, trips, out, settings, on_progress, is_cancelled)
+    return _ask("assign", assign_city, locals())
 
 
 def run_design(
@@ -82,11 +67,7 @@ def run_design(
     """
     from dndp_core.study.design_job import design_city
 
-    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
-    solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
-    design = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
-    settings = merged(settings or {}, {"solver": solver, "design": design})
-    return _run("design", design_city, study, trips, out, settings, on_progress, is_cancelled)
+    return _ask("design", design_city, locals())
 
 
 def run_lanes(
@@ -112,11 +93,7 @@ def run_lanes(
     """Choose the best bus lanes within the budget. Arguments are as for `run_design`."""
     from dndp_core.study.lanes.job import design_lanes
 
-    solver = {"gap": gap, "threads": threads, "time_limit": time_limit}
-    solver |= {"demand_scale": demand_scale, "capacitated": capacitated}
-    lanes = _question(budget, method, best_plans, sweep, evaluate, max_equilibria)
-    settings = merged(settings or {}, {"solver": solver, "lanes": lanes})
-    return _run("lanes", design_lanes, study, trips, out, settings, on_progress, is_cancelled)
+    return _ask("lanes", design_lanes, locals())
 
 
 def run_check(
@@ -142,66 +119,12 @@ def run_check(
     return findings
 
 
-def _question(
-    budget: float | str | None,
-    method: str | None,
-    best_plans: int | None,
-    sweep: Sequence[float | str] | None,
-    evaluate: Mapping[str, Sequence[str]] | None,
-    max_equilibria: int | None,
-) -> dict[str, Any]:
-    plans = [{"name": name, "build": build} for name, build in (evaluate or {}).items()]
-    keys: dict[str, Any] = {"budget": budget, "method": method, "best_plans": best_plans}
-    return keys | {"sweep": sweep, "max_equilibria": max_equilibria, "plan": plans or None}
-
-
-def _run(
-    command: str,
-    job: Job,
-    study: File,
-    trips: File | None,
-    out: File | None,
-    settings: Mapping[str, Any],
-    on_progress: ProgressListener | None,
-    is_cancelled: Callable[[], bool] | None,
-) -> Result:
-    listener = on_progress or (lambda _: None)
-    listener(Progress("read", "Reading the study"))
-    problems = Problems()
-    read = read_study(Path(study), Path(trips) if trips else None, settings, problems)
-    if error := budget_error(read, command):
-        problems.add(error)
-    if files := read_files(read, [command], problems):
-        city = inspect_city(files, command, will_solve=True)
-        if out is not None:
-            problems.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
-            # A broken node file should stop the run now, and not after it.
-            problems.attempt(lambda: city.geography.shapes)
-    problems.raise_errors()
-    facts = provenance(city.files)
-    listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
-    threads = read.keys.solver.threads or _core_count()
-    checkpoint = Checkpoint(None if out is None else Path(out), command, facts)
-    with closing(checkpoint):
-        # Our matrices are small: BLAS's own threads would only take cores from ours.
-        with threadpool_limits(1), _refusing_overflow(read.path):
-            result = job(city, Run(threads, listener, is_cancelled or (lambda: False), checkpoint))
-        result._record(facts)
-        if out is not None:
-            listener(Progress("write", "Writing the results", 1.0))
-            result.write(out)
-        checkpoint.finish(was_cancelled=result["stopped"] == "cancelled")
-    return result
-
-
-@contextmanager
-def _refusing_overflow(study: Path) -> Iterator[None]:
-    try:
-        yield
-    except OverflowError:
-        cure = "Look for an enormous number of trips, a tiny capacity or a high power."
-        raise InputError(study, "", "link times grow too large to compute", cure) from None
-
-
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _ask(command: str, job: Job, given: Mapping[str, Any]) -> Result:
+    """Arguments are named as the study's keys: of [solver], or of the command's section."""
+    keys = {"solver": {name: given.get(name) for name in _SOLVER_KEYS}}
+    if command != "assign":
+        plans = [{"name": name, "build": own} for name, own in (given["evaluate"] or {}).items()]
+        keys[command] = {name: given[name] for name in _QUESTION_KEYS} | {"plan": plans or None}
+    places = given["study"], given["trips"], given["out"]
+    hooks = given["on_progress"], given["is_cancelled"]
+    return run_job(command, job, *places, merged(given["settings"] or {}, keys), *hooks)

@@ -3,10 +3,10 @@
 from math import inf, log
 from typing import Any
 
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.published_itt import PublishedItt
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.assignment.workers import helper_threads
 from dndp_core.design.allowance import Allowance
 from dndp_core.io.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
@@ -79,14 +79,13 @@ def assign_today(
     warm_up_assignment()
     allowance, equilibria = Allowance(seconds, is_cancelled=run.is_cancelled), []
     run.listener(Progress("assign", "Assigning", 0.0))
-    with helper_threads(run.threads) as pool:
+    with Crew(run.threads) as crew:
         for scenario in city.scenarios:
             equilibrium = (PublishedItt if is_published else Equilibrium)(
                 Assignment.of(city.network, scenario.demand, scenario.transit),
                 scenario.scaled(scenario.links),
                 altruism=solver.altruism,
-                pool=pool,
-                threads=run.threads,
+                crew=crew,
             )
             equilibrium.step(gap, passes=1)
             equilibria.append(equilibrium)

@@ -18,8 +18,9 @@ from dndp_core.study.geography import Geography
 from dndp_core.study.link_reader import LinkReader
 from dndp_core.study.link_records import parameter_sources
 from dndp_core.study.network_file import read_network_file
+from dndp_core.study.question_schema import DesignSection
 from dndp_core.study.road_graph import RoadGraph
-from dndp_core.study.schema import DesignSection, ScenarioSection
+from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import Study
 from dndp_core.study.transit import read_service
 

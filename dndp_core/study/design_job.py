@@ -2,6 +2,7 @@
 
 from math import inf
 
+from dndp_core.design.cluster import ClusterError
 from dndp_core.design.methods import METHODS, load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
@@ -38,7 +39,10 @@ def find_design(city: City, run: Run, sections: tuple[str, ...], seconds: float)
     city.files.problems.raise_errors()
     journal = run.checkpoint.open(city)
     warm_up_design()
-    design = solve_design(problem, settings, run.listener, run.is_cancelled, journal)
+    try:
+        design = solve_design(problem, settings, run.listener, run.is_cancelled, journal)
+    except ClusterError as error:
+        raise city.study.error(("solver", "scheduler"), *error.args) from None
     design.resumed_plans = journal.recalled_plans
     run.checkpoint.warn_of_failure(city)
     if design.rankings[0].best is None:
@@ -122,6 +126,7 @@ def _settings(
         time_limit=solver.time_limit or seconds,
         max_equilibria=section.max_equilibria or inf,
         threads=threads,
+        scheduler=solver.scheduler,
         alpha=section.alpha,
         epsilon=section.epsilon,
         segments=section.segments,

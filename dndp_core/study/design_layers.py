@@ -11,8 +11,8 @@ from dndp_core.study.design_report import DesignReport
 from dndp_core.study.lanes.layer import priority_lanes
 from dndp_core.study.link_layers import flow_layers, link_lines, on_map
 from dndp_core.study.queue_layers import queue_layers
-from dndp_core.study.summary import plan_labels
 from dndp_core.study.transit import ROUTE_COLUMNS
+from dndp_core.study.wording import plan_labels
 
 
 def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:

@@ -76,6 +76,7 @@ class DesignReport:
             "relative_gap": self.best.evaluation.gap,
             "equilibria": design.equilibria,
             "resumed_plans": design.resumed_plans,
+            "cluster_plans": design.cluster_plans,
             "iterations": design.iterations,
             "history": [milestone._asdict() for milestone in design.history],
             "seconds": design.seconds,
@@ -241,6 +242,8 @@ class DesignReport:
                 f"An equilibrium did not converge: its relative gap is {gap:.1e}. "
                 + UNCONVERGED_CURE
             )
+        if trouble := self.design.cluster_trouble:
+            warnings.append(f"The cluster failed ({trouble}), and this computer solved the rest.")
         if not self.design.is_appraised:
             warnings.append("The run ended before the projects' worth and order were all known.")
         if self.ranking.rest_bound == inf and len(self.ranking.plans) < self.ranking.wanted:

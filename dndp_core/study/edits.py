@@ -1,20 +1,19 @@
 """From candidate rows to link edits."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from dndp_core.io.candidate_row import Row
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import LANES
-from dndp_core.model.errors import listing, suggestion
+from dndp_core.model.errors import suggestion
 from dndp_core.model.network import positions_of
 from dndp_core.model.projects import Edit
 from dndp_core.study.city_files import CityFiles
 from dndp_core.study.lanes.edits import paint
+from dndp_core.study.link_finder import LinkFinder, direction_of
 from dndp_core.study.link_records import (
     access_for,
     conical_beta,
@@ -46,7 +45,7 @@ class EditReader:
     def __init__(self, files: CityFiles, rows: list[Row]) -> None:
         self._files, self._links, self._geography = files, files.links, files.geography
         self._study, self._table = study, table = files.study, files.table
-        self._link_ids = table.link_id[table.directed[0]]
+        self._finder = LinkFinder(table)
         given_ids = [0]
         for row in rows:
             with files.problems.gathering():
@@ -64,9 +63,9 @@ class EditReader:
         if action == "new":
             return self._build(row)
         if action == "bus_lane":
-            return [paint(self._files, row, link) for link in self._existing_links(row)]
+            return [paint(self._files, row, link) for link in self._finder.existing_links(row)]
         edit = self._close if action == "close" else self._change
-        return [edit(row, link) for link in self._existing_links(row)]
+        return [edit(row, link) for link in self._finder.existing_links(row)]
 
     def usual_cost(self, row: Row) -> float | None:
         """Only bus lanes have one: by length."""
@@ -74,7 +73,7 @@ class EditReader:
             return None
         lengths = self._files.amounts(self._table.default_fields["length"], "a bus lane's cost")
         per_length = self._study.keys.lanes.cost_per_km * kilometres_per_length(self._study)
-        return per_length * float(lengths[self._existing_links(row)].sum()) or None
+        return per_length * float(lengths[self._finder.existing_links(row)].sum()) or None
 
     def new_link_length(self, row: Row, a_node: int, b_node: int) -> float:
         """In the unit of the network's lengths: as given, else along the line."""
@@ -103,13 +102,13 @@ class EditReader:
         self._require_sound(row, record, {"access": access})
         link_id, edits = self._new_id(row), []
         for direction in (1, -1):
-            if _direction(row) in (0, direction):
+            if direction_of(row) in (0, direction):
                 edits.append(Edit(len(self._links) + len(self.new_links), {"access": access}))
                 self.new_links.append(NewLink(row, link_id, direction, a_node, b_node, record))
         return edits
 
     def _new_ends(self, row: Row) -> tuple[int, int]:
-        ids = self._node_ids(row)
+        ids = self._finder.node_ids(row)
         if ids is None:
             a_node, b_node = self._geography.snapped_ends(row)
         else:
@@ -200,72 +199,3 @@ class EditReader:
             column, value = self._columns.get(fault.field, fault.field), edited[fault.field][0]
             shown = "empty" if np.isnan(value) else f"{value:g}"
             raise row.error(f"the link's {column} would be {shown}", f"Give {fault.demand}.")
-
-    def _existing_links(self, row: Row) -> list[int]:
-        link_id, nodes, direction = (
-            row.whole_number("link_id"),
-            self._node_ids(row),
-            _direction(row),
-        )
-        if link_id is not None:
-            senses = self._senses_by_id(row, link_id, nodes, direction)
-        elif nodes is not None:
-            senses = self._senses_by_nodes(row, nodes)
-        else:
-            raise row.error("the row names no link", "Give link_id, or a_node and b_node.")
-        links = [link for link, sense in senses.items() if direction in (0, sense)]
-        if not links:
-            cure = f"Use direction {-direction}, or 0 for all that exist."
-            raise row.error(f"the link is one-way, and has no direction {direction}", cure)
-        if len({senses[link] for link in links}) < len(links):
-            ids = listing(sorted({int(self._link_ids[link]) for link in links}))
-            raise row.error(f"several links join these nodes: {ids}", "Give link_id.")
-        return links
-
-    def _senses_by_id(
-        self, row: Row, link_id: int, nodes: tuple[int, int] | None, direction: int
-    ) -> dict[int, int]:
-        links = np.flatnonzero(self._link_ids == link_id).tolist()
-        if not links:
-            problem = f"there is no link {link_id} in {self._table.path.name}"
-            raise row.error(problem, "Correct link_id, or use the action 'new'.")
-        rows, directions = self._table.directed
-        own = int(self._table.a_node[rows[links[0]]]), int(self._table.b_node[rows[links[0]]])
-        if nodes not in (None, own) and (direction != 0 or nodes != own[::-1]):
-            problem = f"link {link_id} runs from node {own[0]} to {own[1]}, unlike the row"
-            raise row.error(problem, "Correct a_node and b_node, or leave them empty.")
-        return {link: int(directions[link]) for link in links}
-
-    def _senses_by_nodes(self, row: Row, nodes: tuple[int, int]) -> dict[int, int]:
-        senses = dict.fromkeys(self._links_by_ends[nodes[::-1]], -1)
-        senses |= dict.fromkeys(self._links_by_ends[nodes], 1)
-        if not senses:
-            problem = f"no link joins nodes {nodes[0]} and {nodes[1]}"
-            raise row.error(problem, "Correct the nodes, or use the action 'new'.")
-        return senses
-
-    @cached_property
-    def _links_by_ends(self) -> dict[tuple[int, ...], list[int]]:
-        links = defaultdict(list)
-        for link, ends in enumerate(np.column_stack(self._table.ends).tolist()):
-            links[tuple(ends)].append(link)
-        return links
-
-    def _node_ids(self, row: Row) -> tuple[int, int] | None:
-        a_node, b_node = row.whole_number("a_node"), row.whole_number("b_node")
-        if a_node is None and b_node is None:
-            return None
-        if a_node is None or b_node is None:
-            raise row.error("only one end is given", "Give both a_node and b_node.")
-        for node in (a_node, b_node):
-            if node not in self._table.node_ids:
-                problem = f"there is no node {node} in {self._table.path.name}"
-                raise row.error(problem, "Correct it, or add the node to the network first.")
-        return a_node, b_node
-
-
-def _direction(row: Row) -> int:
-    direction = row.whole_number("direction") or 0
-    if abs(direction) > 1:
-        raise row.error(f"the direction is {direction}", "Use 1, -1, or 0 for both.")
-    return direction

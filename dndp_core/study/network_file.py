@@ -3,11 +3,11 @@
 from collections import Counter
 from pathlib import Path
 
-from dndp_core.io import tntp
 from dndp_core.io.aequilibrae_project import read_project, scenario_folders
 from dndp_core.io.candidate_row import Row
 from dndp_core.io.link_table import LinkTable
 from dndp_core.io.problems import Problems
+from dndp_core.io.tntp import network as tntp
 from dndp_core.model.errors import listing, suggestion
 from dndp_core.study.study_file import Study
 

@@ -10,7 +10,7 @@ from dndp_core.io.geopackage import Layer
 from dndp_core.io.output_folder import check_folder, write_results
 from dndp_core.study.answer import Answer
 from dndp_core.study.plain_text import paragraphs
-from dndp_core.study.summary import assignment_in_words, design_in_words
+from dndp_core.study.wording import assignment_in_words, design_in_words
 from dndp_core.version import __version__
 
 RESULT_FORMAT = 1

@@ -13,7 +13,7 @@ from dndp_core.model.errors import listing, suggestion
 from dndp_core.model.projects import Plan, with_choice
 from dndp_core.model.rules import Limit, Rule
 from dndp_core.study.city import City
-from dndp_core.study.schema import LimitSection, RuleSection
+from dndp_core.study.question_schema import LimitSection, RuleSection
 from dndp_core.study.sizes import least_cost
 from dndp_core.study.study_file import Location
 

@@ -1,99 +1,26 @@
 """The keys of a study file."""
 
-import codecs
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     model_validator,
 )
 
+from dndp_core.study.key_types import (
+    NOT_A_FLAG,
+    DecimalMark,
+    Name,
+    NonNegative,
+    Parameter,
+    Period,
+    Positive,
+    Section,
+)
+from dndp_core.study.question_schema import DesignSection, LanesSection
+
 STUDY_FORMAT = 1
-
-
-class Amount(BaseModel, frozen=True):
-    """A number, or a share of some whole that depends on the key."""
-
-    value: float
-    is_share: bool
-
-    def of(self, whole: float) -> float:
-        return self.value * whole if self.is_share else self.value
-
-    def as_written(self) -> float | str:
-        return f"{100 * self.value:.12g}%" if self.is_share else self.value
-
-    @property
-    def share(self) -> float:
-        return self.value * self.is_share
-
-
-def _amount(given: Any) -> Amount:
-    number = re.fullmatch(
-        r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*(%?)\s*", str(given)
-    )
-    if number is None:
-        raise ValueError('give a number from 0 up, or a share such as "50%"')
-    return Amount(value=float(number[1]) / (100 if number[2] else 1), is_share=bool(number[2]))
-
-
-def _number_or_field(given: Any) -> float | str:
-    if isinstance(given, bool) or not isinstance(given, int | float | str):
-        raise ValueError("give a number, or the name of a link field")
-    try:
-        return float(given)
-    except ValueError:
-        return given
-
-
-def _encoding(name: str) -> str:
-    try:
-        "".encode(codecs.lookup(name).name)
-    except LookupError:
-        raise ValueError('give an encoding such as "utf-8" or "cp1252"') from None
-    return name
-
-
-def _not_a_flag(given: Any) -> Any:
-    if isinstance(given, bool):
-        raise ValueError("give a number")
-    return given
-
-
-def _period(given: Any) -> tuple[int, int]:
-    """Seconds after midnight. As in GTFS, hours go past 24 after the next midnight."""
-    texts = map(str, given if isinstance(given, list | tuple) else [])
-    clocks = [re.fullmatch(r"([0-4]?[0-9]):([0-5][0-9])(?::([0-5][0-9]))?", t) for t in texts]
-    times = [3600 * int(c[1]) + 60 * int(c[2]) + int(c[3] or 0) for c in clocks if c]
-    if len(clocks) != 2 or len(times) != 2 or times[0] >= times[1]:
-        raise ValueError('give a start and a later end, such as ["07:00", "08:00"]')
-    return times[0], times[1]
-
-
-_NOT_A_FLAG = BeforeValidator(_not_a_flag)
-Money = Annotated[Amount, PlainValidator(_amount), PlainSerializer(Amount.as_written)]
-Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
-Period = Annotated[tuple[int, int], PlainValidator(_period)]
-Name = Annotated[str, Field(min_length=1)]
-Positive = Annotated[float, Field(gt=0), _NOT_A_FLAG]
-NonNegative = Annotated[float, Field(ge=0), _NOT_A_FLAG]
-Count = Annotated[int, Field(ge=1), _NOT_A_FLAG]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
-
-    def _given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
 
 
 class Delay(Section):
@@ -151,7 +78,7 @@ class NetworkSection(Section):
     block_centroid_flows: bool | None = None
     trips_without_path: Literal["refuse", "leave_out"] = "refuse"
     delay: Delay = Delay()
-    defaults: dict[str, LinkDefaults] = {}
+    defaults: dict[str, LinkDefaults] = Field(default={})
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -170,7 +97,7 @@ class Matrix(Section):
     matrix: Name | None = None
     core: Name | None = None
     mapping: Name | None = None
-    decimal: Literal[".", ","] | None = None
+    decimal: DecimalMark | None = None
 
 
 class ClassSection(Matrix):
@@ -213,101 +140,21 @@ class ScenarioSection(BusLoads):
     weight: Positive = 1.0
     demand_scale: NonNegative = 1.0
     capacity_scale: Positive = 1.0
-    demand: dict[str, Matrix] = {}
+    demand: dict[str, Matrix] = Field(default={})
     transit_demand: Matrix | None = None
 
 
 class Solver(Section):
     gap: Annotated[float, Field(gt=0, lt=1)] | None = None
-    threads: Annotated[int, Field(ge=1, le=1024), _NOT_A_FLAG] | None = None
-    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True), _NOT_A_FLAG] | None = None
+    threads: Annotated[int, Field(ge=1, le=1024), NOT_A_FLAG] | None = None
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True), NOT_A_FLAG] | None = None
     demand_scale: NonNegative = 1.0
     altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
     capacitated: bool = False
     restart: bool = False
+    scheduler: Name | None = None
     queue_update: Literal["multiplier", "published"] = "multiplier"
     unserved_minutes: Positive | None = None
-
-
-class RuleSection(Section):
-    project: Name | None = None
-    requires: list[Name] | None = None
-    excludes: list[Name] | None = None
-    at_most: NonNegative | None = None
-    of: list[Name] | None = None
-    where: dict[str, str] | None = None
-    sum: Name | None = None
-
-    @model_validator(mode="after")
-    def _is_of_one_kind(self) -> Self:
-        between = self._given("project", "requires", "excludes")
-        group = self._given("at_most", "of", "where", "sum")
-        if not (between[:1] == ["project"] and len(between) > 1 and not group) and not (
-            group[:1] == ["at_most"] and not between
-        ):
-            raise ValueError(
-                "give either 'project' with 'requires' or 'excludes', "
-                "or 'at_most' with any of 'of', 'where' and 'sum'"
-            )
-        return self
-
-
-class LimitSection(Section):
-    total: Literal["vehicle_km", "time", "field"]
-    at_most: Money
-    name: Name | None = None
-    field: Name | None = None
-    classes: Annotated[list[Name], Field(min_length=1)] | dict[str, NonNegative] | None = None
-    scenario: Name | None = None
-
-    @model_validator(mode="after")
-    def _names_its_field(self) -> Self:
-        if (self.total == "field") != (self.field is not None):
-            raise ValueError("give 'field' together with total = \"field\", and only then")
-        return self
-
-
-class PlanSection(Section):
-    name: Name
-    build: list[Name]
-
-
-class DesignSection(Section):
-    candidates: Name | None = None
-    layer: Name | None = None
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    decimal: Literal[".", ","] | None = None
-    budget: Money | None = None
-    method: Name = "auto"
-    alpha: Annotated[float, Field(ge=0, le=1), _NOT_A_FLAG] | None = None
-    epsilon: Annotated[float, Field(ge=0, lt=1), _NOT_A_FLAG] | None = None
-    segments: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] | None = None
-    iterations: Count | None = None
-    refined: bool = True
-    max_equilibria: Count | None = None
-    tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
-    best_plans: Annotated[int, Field(ge=1, le=1000), _NOT_A_FLAG] = 1
-    sweep: list[Money] = []
-    must_build: list[Name] = []
-    must_not_build: list[Name] = []
-    rule: list[RuleSection] = []
-    limit: list[LimitSection] = []
-    plan: list[PlanSection] = []
-
-
-class LanesSection(DesignSection):
-    with_projects: bool = False
-    shared_with: list[Name] = []
-    cost_per_km: Positive = 1.0
-    max_added_car_time: Money | None = None
-    accept_loss: Money | None = None
-    min_volume_capacity: NonNegative = 0.85
-    min_lanes: Annotated[int, Field(ge=2)] = 2
-    min_buses: NonNegative = 0.0
-    max_candidates: Count = 60
-    corridors: bool = False
-    corridor_km: Positive = 2.0
-    corridor_gap_km: NonNegative = 0.3
 
 
 class StudyFile(Section):
@@ -315,7 +162,7 @@ class StudyFile(Section):
     network: NetworkSection
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()
-    scenario: list[ScenarioSection] = []
+    scenario: list[ScenarioSection] = Field(default=[])
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
     lanes: LanesSection = LanesSection()

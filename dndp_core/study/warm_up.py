@@ -30,7 +30,8 @@ def _toy() -> tuple[Network, Demand]:
 def warm_up_assignment() -> None:
     network, demand = _toy()
     equilibrium = Equilibrium(Assignment.of(network, demand), network.links).solve(1e-3)
-    equilibrium.warm_start()
+    restarted = Equilibrium(equilibrium.assignment, network.links, equilibrium.warm_start())
+    restarted.step(1e-3)
     link_times(network.links, equilibrium.loads.flow)
     beckmann_value(network.links, equilibrium.loads.flow)
     queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)

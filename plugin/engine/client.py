@@ -5,8 +5,10 @@ from __future__ import annotations
 import shlex
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+from .. import settings
 from ..messages import log_info, log_warning
 from ..toolkit import tr
 from .errors import CancelledError, EngineError, EngineNotFoundError, InputError
@@ -45,6 +47,8 @@ def run_job(
 
 
 def _start(job: Job, python: Path) -> EngineProcess:
+    if job.command in ("design", "lanes") and (scheduler := settings.text(settings.SCHEDULER)):
+        job = replace(job, options={**job.options, "scheduler": scheduler})
     command_line = job.command_line(python)
     log_info(shlex.join(command_line))
     try:

@@ -13,6 +13,7 @@ def add_options(group: str, icon: QIcon) -> None:
         # A folder, as file dialogs follow an environment's `python` link out of the environment.
         (settings.ENGINE_LOCATION, tr("Engine's Python environment"), "", Setting.FOLDER),
         (settings.DRIVES_ON_LEFT, tr("Traffic drives on the left"), False, None),
+        (settings.SCHEDULER, tr("Dask scheduler (tcp://HOST:PORT), if any"), "", Setting.STRING),
     )
     for key, description, default, value_type in options:
         option = Setting(group, f"DNDP_{key.upper()}", description, default, valuetype=value_type)

@@ -51,6 +51,7 @@ def set_option():
 
     yield ProcessingConfig.setSettingValue
     ProcessingConfig.setSettingValue("DNDP_ENGINE_LOCATION", "")
+    ProcessingConfig.setSettingValue("DNDP_SCHEDULER", "")
     ProcessingConfig.setSettingValue("DNDP_DRIVES_ON_LEFT", False)
 
 

@@ -1,10 +1,12 @@
 """Assignment, reruns, models, odd input and Cancel, with the real engine."""
 
 import json
+import subprocess
 from pathlib import Path
 
 import pytest
 from plugin_support import (
+    ENGINE_PYTHON,
     QUICK_DESIGN,
     SAMPLE,
     CancelsAt,
@@ -113,3 +115,18 @@ def test_cancel_keeps_the_best_plan_and_leaves_no_process(tmp_path):
     assert json.loads((tmp_path / "result.json").read_text())["stopped"] == "cancelled"
     assert any(str(tmp_path / "results.gpkg") in warning for warning in feedback.warnings)
     assert not processes_mentioning(tmp_path)
+
+
+def test_the_scheduler_setting_sends_plans_to_a_cluster(set_option, tmp_path):
+    script = """
+import sys, distributed
+quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+with distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", **quiet) as own:
+    print(own.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([ENGINE_PYTHON, "-c", script], **pipes) as cluster:
+        set_option("DNDP_SCHEDULER", cluster.stdout.readline().strip())
+        run("design", tmp_path, STUDY=str(SAMPLE / "study.toml"), METHOD="greedy")
+    assert json.loads((tmp_path / "result.json").read_text())["cluster_plans"] > 10

@@ -4,64 +4,76 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.paths.hierarchy import Hierarchy
+from dndp_core.assignment.paths.hierarchy import Hierarchy, span
+from dndp_core.assignment.paths.lanes import LANES, read_labels, relaxed, unreached, write_labels
 from dndp_core.assignment.paths.shortcuts import Shortcuts
-from dndp_core.model.arrays import Flags, Floats, Ints
+from dndp_core.model.arrays import Flags, Floats, Indices, Ints
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 
-LANES = 32
+_CACHE_LINE = 64
 
 
 class Trees(NamedTuple):
     """Row r belongs to vertex `first_swept` + r. Lanes do not affect each other."""
 
     distance: Floats  # [row, lane]
-    last_arc: Ints  # [row, lane]
+    last_arc: Indices  # [row, lane]
     is_reached: Flags  # by row, in some lane, on the way up
 
 
 @allocating_kernel
 def new_trees(hierarchy: Hierarchy) -> Trees:
     rows = len(hierarchy.is_passable) - hierarchy.first_swept
-    return Trees(
-        np.empty((rows, LANES)), np.empty((rows, LANES), np.int64), np.empty(rows, np.bool_)
-    )
+    cells = rows * LANES
+    # A vector that straddles two cache lines takes twice as long to read.
+    room = np.empty(cells + _CACHE_LINE // 8)
+    start = (_CACHE_LINE - np.int64(room.ctypes.data) % _CACHE_LINE) // 8
+    distance = room[start : start + cells].reshape((rows, LANES))
+    return Trees(distance, np.empty((rows, LANES), np.uint32), np.empty(rows, np.bool_))
 
 
 @kernel
 def grow_trees(hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, trees: Trees) -> None:
     """`origins` are at most LANES swept vertices."""
-    base, rows = hierarchy.first_swept, len(trees.is_reached)
-    for row in range(rows):
+    for row in range(len(trees.is_reached)):
         trees.is_reached[row] = False
-        for lane in range(LANES):
-            trees.distance[row, lane] = np.inf
     for lane, origin in enumerate(origins):
-        trees.distance[origin - base, lane], trees.is_reached[origin - base] = 0.0, True
-    for row in range(rows):
-        if trees.is_reached[row]:
-            for edge in range(
-                hierarchy.first_edge[base + row], hierarchy.first_edge[base + row + 1]
-            ):
-                upper = hierarchy.arc_tail[2 * edge + 1] - base
-                trees.is_reached[upper] = True
-                _relax(trees, row, upper, 2 * edge, shortcuts.cost[2 * edge])
-    for row in range(rows - 1, -1, -1):
-        for edge in range(hierarchy.first_edge[base + row], hierarchy.first_edge[base + row + 1]):
-            upper = hierarchy.arc_tail[2 * edge + 1] - base
-            _relax(trees, upper, row, 2 * edge + 1, shortcuts.cost[2 * edge + 1])
+        row = origin - hierarchy.first_swept
+        if not trees.is_reached[row]:
+            write_labels(trees.distance, trees.last_arc, row, unreached())
+        trees.distance[row, lane], trees.is_reached[row] = 0.0, True
+    _climb(hierarchy, shortcuts.cost, trees)
+    _descend(hierarchy, shortcuts.cost, trees)
 
 
-@inner_kernel
-def _relax(trees: Trees, tail: int, head: int, arc: int, cost: float) -> None:
-    if cost == np.inf:
-        return
-    start, known, last_arc = trees.distance[tail], trees.distance[head], trees.last_arc[head]
-    for lane in range(len(known)):
-        # Written without a branch, so that it compiles to vector instructions.
-        reached, before, old_arc = start[lane] + cost, known[lane], last_arc[lane]
-        last_arc[lane] = old_arc ^ ((old_arc ^ arc) & -np.int64(reached < before))
-        known[lane] = reached if reached < before else before
+@kernel
+def _climb(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
+    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+    for row in range(len(is_reached)):
+        for edge in span(hierarchy.first_edge, base + row):
+            if not is_reached[row]:
+                break
+            arc = edge + edge
+            if cost[arc] < np.inf:
+                upper = hierarchy.arc_tail[arc + np.uint64(1)] - base
+                labels = (
+                    read_labels(distance, last_arc, upper) if is_reached[upper] else unreached()
+                )
+                write_labels(
+                    distance, last_arc, upper, relaxed(labels, distance, row, arc, cost[arc])
+                )
+                is_reached[upper] = True
+
+
+@kernel
+def _descend(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
+    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+    for row in range(len(is_reached) - 1, -1, -1):
+        labels = read_labels(distance, last_arc, row) if is_reached[row] else unreached()
+        for edge in span(hierarchy.first_edge, base + row):
+            arc = edge + edge + np.uint64(1)
+            labels = relaxed(labels, distance, hierarchy.arc_tail[arc] - base, arc, cost[arc])
+        write_labels(distance, last_arc, row, labels)
 
 
 @inner_kernel

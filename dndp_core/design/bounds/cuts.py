@@ -15,6 +15,7 @@ from math import isfinite
 
 import numpy as np
 
+from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
 from dndp_core.assignment.paths.hierarchy import Hierarchy
 from dndp_core.assignment.trips import Trips
@@ -54,11 +55,15 @@ class Relaxation:
     """Makes cuts from system optima. When hurried, it makes weaker ones at once."""
 
     def __init__(
-        self, problem: DesignProblem, is_hurried: Callable[[], bool], journal: Journal | None = None
+        self,
+        problem: DesignProblem,
+        is_hurried: Callable[[], bool],
+        journal: Journal | None = None,
+        crew: Crew | None = None,
     ) -> None:
         self._is_hurried, self._journal = is_hurried, journal or Journal()
         self._candidates = problem.candidates
-        self._scenarios = [_RelaxedScenario(m, problem.network) for m in problem.models]
+        self._scenarios = [_RelaxedScenario(m, problem.network, crew) for m in problem.models]
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
@@ -91,7 +96,8 @@ class Relaxation:
 
 
 class _RelaxedScenario:
-    def __init__(self, model: ScenarioModel, network: Network) -> None:
+    def __init__(self, model: ScenarioModel, network: Network, crew: Crew | None) -> None:
+        self._crew = crew
         assignment, demand = model.assignment, model.assignment.demand
         most = float(demand.class_volume.sum())
         self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most)
@@ -114,7 +120,7 @@ class _RelaxedScenario:
         links = self.model.links(plan)
         if self.market.mean_weight != 1.0:
             links["passengers"] /= self.market.mean_weight
-        optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0)
+        optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0, crew=self._crew)
         while optimum.can_approach(gap) and len(optimum.gaps) < MAX_PASSES:
             if optimum.is_loaded and is_hurried():
                 break

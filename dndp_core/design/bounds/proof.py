@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from dndp_core.design.bounds.blend import Blend
-from dndp_core.design.bounds.cuts import Cut, Relaxation
+from dndp_core.design.bounds.cuts import Cut
 from dndp_core.design.bounds.sifting import Guess, Sifter
 from dndp_core.design.bounds.walk import Walk
 from dndp_core.design.ranking import Ranking
@@ -30,9 +30,7 @@ class Proof:
     def __init__(self, session: Session) -> None:
         self._session, self._candidates = session, session.candidates
         self._evaluator, self._allowance = session.evaluator, session.allowance
-        self._relaxation = Relaxation(
-            session.problem, session.allowance.is_time_up, session.evaluator.journal
-        )
+        self._relaxation = session.new_relaxation()
         self._root_cuts: dict[Plan, Cut] = {}
 
     def first_bounds(self) -> Floats:

@@ -10,8 +10,6 @@ from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
 from dndp_core.model.projects import Plan
 
-# Equilibria are solved this many at a time, on other threads, while the walk goes on.
-BATCH_SIZE = 16
 # Try a cut where the plan's system optimum seems at least this much over the threshold.
 CUT_MARGIN = 0.003
 # Neighbouring plans are misjudged alike, so each result corrects this share of the guesses' error.
@@ -48,7 +46,8 @@ class Sifter:
                 threshold = self._threshold(level)
                 plans = self._walk.next_plans(1, threshold)
                 waiting += [plan for plan in plans if not self._settles(plan, threshold.time)]
-                if len(waiting) == BATCH_SIZE or self._walk.is_finished:
+                # Other threads solve one batch while the walk gathers the next.
+                if len(waiting) >= self._evaluator.batch_size or self._walk.is_finished:
                     self._collect()
                     question = Question(self._ranking.cutoff)
                     self._finish_batch, waiting = self._evaluator.begin(waiting, question), []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.design.bounds.cuts import Cut, Relaxation
+from dndp_core.design.bounds.cuts import Cut
 from dndp_core.design.decomposition.master import Master
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
@@ -27,9 +27,7 @@ class Primal:
 
     def __init__(self, session: Session, alpha: float) -> None:
         self._session, self._alpha = session, alpha
-        self._relaxation = Relaxation(
-            session.problem, session.allowance.is_time_up, session.evaluator.journal
-        )
+        self._relaxation = session.new_relaxation()
         self._warm_starts = WarmStarts(len(session.candidates))
         self._solved: dict[Plan, Solution] = {}
 

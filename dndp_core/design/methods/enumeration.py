@@ -6,7 +6,6 @@ from math import inf
 import numpy as np
 
 from dndp_core.design.bounds.walk import Threshold, Walk
-from dndp_core.design.evaluator import BATCH_SIZE
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
 
@@ -18,7 +17,7 @@ def enumeration(session: Session) -> Callable[[Ranking], None]:
         walk = Walk(session.candidates, ranking.constraints, order, room=1)
         while not walk.is_finished:
             session.allowance.check_clock()
-            session.evaluator.evaluate(walk.next_plans(BATCH_SIZE, Threshold()))
+            session.evaluator.evaluate(walk.next_plans(session.evaluator.batch_size, Threshold()))
         ranking.conclude(inf)
 
     return solve

@@ -11,6 +11,8 @@ from dndp_core.model.projects import Choices
 
 STEPS = 40
 TABU_STEPS = 3
+# From each start. Only hundreds of options reach this, and would else hold up the run.
+MOST_MOVES = 30_000_000
 # Passing a limit by 1% scores like this many per cent of time.
 LIMIT_PENALTY = 20.0
 RULE_PENALTY = 1e3
@@ -61,7 +63,9 @@ def propose(landscape: Landscape, starts: Choices, count: int) -> tuple[Choices,
             for rule in range(len(at.used)):
                 at.used[rule] += landscape.usage[project, 0, rule]
             _change(landscape, at, project, np.int64(start[project]))
-        for step in range(STEPS + len(start) // 2):
+        for step in range(
+            min(STEPS + len(start) // 2, 1 + MOST_MOVES // len(model.single[0]) ** 2)
+        ):
             _take_best_step(landscape, at, finds, step)
     return finds.plans, finds.scores
 

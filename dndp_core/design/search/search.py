@@ -6,7 +6,6 @@ from itertools import combinations
 import numpy as np
 
 from dndp_core.design.evaluation import Question
-from dndp_core.design.evaluator import BATCH_SIZE
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.design.search.proposals import Landscape, propose
 from dndp_core.design.search.surrogate import Quadratic, Surrogate
@@ -49,8 +48,9 @@ class Search:
             nearby = self._neighbours(polished.evaluation.plan)
             allowed = [plan for plan in nearby if not ranking.constraints.broken_by(plan)]
             allowed.sort(key=model.time)
-            for first in range(0, len(allowed), BATCH_SIZE):
-                self._evaluator.evaluate(allowed[first : first + BATCH_SIZE], self._exam(ranking))
+            size = self._evaluator.batch_size
+            for first in range(0, len(allowed), size):
+                self._evaluator.evaluate(allowed[first : first + size], self._exam(ranking))
                 if ranking.best is not polished:
                     self._follow_surrogate(ranking)
                     break
@@ -68,8 +68,9 @@ class Search:
         everything = candidates.everything
         left_out = [everything, *(with_choice(everything, p, 0) for p in range(len(candidates)))]
         for plans, is_reported in ((alone, True), (left_out, False)):
-            for first in range(0, len(plans), SURVEY_STRIDE):
-                part = plans[first : first + SURVEY_STRIDE]
+            stride = max(SURVEY_STRIDE, self._evaluator.batch_size)
+            for first in range(0, len(plans), stride):
+                part = plans[first : first + stride]
                 # A plan that meets the constraints may be the answer, so it needs an exact time.
                 rough = [p for p in part if not is_reported and ranking.constraints.broken_by(p)]
                 self._evaluator.evaluate(rough, Question(-np.inf, self._session.screening_gap))
@@ -87,7 +88,7 @@ class Search:
 
     def _try_proposals(self, ranking: Ranking) -> int:
         self._session.allowance.check_clock()
-        count = max(PLANS_PER_ROUND, self._option_count // 8)
+        count = max(PLANS_PER_ROUND, self._option_count // 8, self._evaluator.cluster_threads)
         choices, scores = propose(self._landscape(ranking), self._starts(ranking), count)
         found = [choices[place].tobytes() for place in np.argsort(scores) if scores[place] < np.inf]
         self._evaluator.evaluate(found, self._exam(ranking))

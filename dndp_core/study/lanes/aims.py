@@ -8,7 +8,7 @@ import numpy as np
 from dndp_core.model.rules import Limit
 from dndp_core.model.scenario import Scenario
 from dndp_core.study.city import City
-from dndp_core.study.schema import Amount
+from dndp_core.study.key_types import Amount
 
 
 def lane_limits(city: City) -> Iterator[Limit]:

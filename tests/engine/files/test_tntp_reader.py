@@ -13,7 +13,8 @@ from study_files import (
 )
 
 from dndp_core import InputError, run_assignment, run_design
-from dndp_core.io.tntp import read_network, read_trips
+from dndp_core.io.tntp.network import read_network
+from dndp_core.io.tntp.trips import read_trips
 
 WITHOUT_CANDIDATES = BRAESS_NETWORK.replace("<NUMBER OF NEW LINKS> 2\n", "").split("3 4 10")[0]
 

@@ -69,7 +69,6 @@ def test_a_warm_restart_ends_where_a_cold_start_does(random):
     links["capacity"][0] *= 2
     after = Equilibrium(before.assignment, links, before.warm_start()).solve(1e-11)
     unroutable = np.isinf(least_costs(network, demand, links, links["free_time"]))
-    assert after.unroutable_pairs().tolist() == np.flatnonzero(unroutable).tolist()
     assert after.is_routable == (not unroutable.any())
     if after.is_routable:
         assert abs(checked_gap(network, demand, links, after.flows)) < 2e-11

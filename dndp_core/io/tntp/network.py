@@ -1,7 +1,6 @@
-"""The text formats of Transportation Networks for Research, with Rey's candidate links."""
+"""TNTP networks and their node files, with Rey's candidate links."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,19 +11,13 @@ import numpy as np
 from dndp_core.io.ceilings import CANDIDATE_ROWS, LINKS, ZONES
 from dndp_core.io.link_table import LinkTable, Shapes
 from dndp_core.io.problems import Problems
-from dndp_core.io.text import read_text
-from dndp_core.io.trip_table import TripTable
+from dndp_core.io.tntp.lines import Line, cost_factors, read_number, split_file
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.errors import InputError
 from dndp_core.model.network import positions_of
 
 COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _LEAST_COLUMNS, _COST_COLUMN = 7, 10
-_FACTORS = {"TOLL FACTOR": "toll", "DISTANCE FACTOR": "length"}
-# Files round their cells, so the sum may differ this much from the declared total.
-TOTAL_TOLERANCE = 1e-3
-
-Line = tuple[int, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +29,7 @@ class TntpNetwork:
 
 
 def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) -> TntpNetwork:
-    metadata, lines = _split(path)
+    metadata, lines = split_file(path)
     old_count = _count(path, metadata, "NUMBER OF LINKS")
     new_count = _count(path, metadata, "NUMBER OF NEW LINKS", default=0)
     zone_count = _count(path, metadata, "NUMBER OF ZONES")
@@ -81,40 +74,9 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
             "beta": "power",
             "length": "length",
         },
-        cost_factors=_cost_factors(path, metadata),
+        cost_factors=cost_factors(path, metadata),
     )
     return TntpNetwork(table, rows[old_count:], [n for n, _ in lines[old_count:]])
-
-
-def _cost_factors(path: Path, metadata: dict[str, str]) -> dict[str, float]:
-    factors: dict[str, float] = {}
-    for tag, column in _FACTORS.items():
-        factor = _number(path, f"<{tag}>", metadata.get(tag) or "0")
-        if not 0.0 <= factor < np.inf:
-            raise InputError(path, f"<{tag}>", f"it is {factor:g}", "Give a number from 0 up.")
-        factors |= {column: factor} if factor else {}
-    return factors
-
-
-def has_tntp_trips(path: Path) -> bool:
-    """Other text may be a table."""
-    start = read_text(path, "latin-1")[:100_000]
-    return re.search(r"(?im)^\s*(<.*>|origin[ \t]+[0-9]+(\s|$))", start) is not None
-
-
-def read_trips(path: Path) -> TripTable:
-    metadata, lines = _split(path)
-    if not lines:
-        raise InputError(path, "", "the file lists no trips", "Export it again.")
-    for column, factor in _cost_factors(path, metadata).items():
-        problem = f"a trips file cannot set a factor on '{column}'"
-        cure = f'Move it to the network file, or give the class bias = "{column}" and bias_factor'
-        raise InputError(path, "metadata", problem, f"{cure} = {factor:g}.")
-    cells = list(_trip_cells(path, lines))
-    origin, destination = (np.array([cell[k] for cell in cells], np.int64) for k in (0, 1))
-    trips = np.array([cell[2] for cell in cells], np.float64)
-    _require_declared_total(path, metadata, float(trips.sum()))
-    return TripTable(path, origin, destination, trips)
 
 
 def _require_even_rows(path: Path, lines: list[Line], problems: Problems) -> None:
@@ -128,47 +90,12 @@ def _require_even_rows(path: Path, lines: list[Line], problems: Problems) -> Non
             problems.add(InputError(path, f"line {number}", problem, cure))
 
 
-def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float]]:
-    origin, problems = None, Problems()
-    for number, text in lines:
-        words = text.replace(":", " : ").split()
-        try:
-            if words[0].lower() == "origin":
-                origin, words = _zone(words[1]), words[2:]
-            if origin is None or len(words) % 3 or any(colon != ":" for colon in words[1::3]):
-                raise ValueError
-            for destination, trips in zip(words[::3], map(float, words[2::3]), strict=True):
-                if trips != 0.0:
-                    yield origin, _zone(destination), trips
-        except (ValueError, IndexError):
-            cure = "Write 'Origin 1', then entries such as '2 : 100.5;'."
-            problems.add(InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure))
-            if origin is None:
-                break
-    problems.raise_errors()
-
-
-def _zone(word: str) -> int:
-    if len(word) > 18:
-        raise ValueError
-    return int(word)
-
-
-def _require_declared_total(path: Path, metadata: dict[str, str], total: float) -> None:
-    if "TOTAL OD FLOW" in metadata:
-        declared = _number(path, "<TOTAL OD FLOW>", metadata["TOTAL OD FLOW"])
-        if abs(total - declared) > TOTAL_TOLERANCE * declared + 0.5:
-            problem = f"{declared:,.1f} trips are declared, but the cells add up to {total:,.1f}"
-            cure = "If the file is cut short, restore it; if not, correct or remove that line."
-            raise InputError(path, "<TOTAL OD FLOW>", problem, cure)
-
-
 def _read_shapes(path: Path | None, crs: str | None, node_ids: Ints, ends: Ints) -> Shapes | None:
     if path is None:
         return None
     import shapely
 
-    lines = [line for line in _split(path)[1] if not line[1][0].isalpha()]
+    lines = [line for line in split_file(path)[1] if not line[1][0].isalpha()]
     rows = np.array([_numbers(path, line, 3, id_count=1)[:3] for line in lines]).reshape(-1, 3)
     rows = rows[np.argsort(rows[:, 0])]
     found = positions_of(rows[:, 0].astype(np.int64), node_ids)
@@ -176,19 +103,6 @@ def _read_shapes(path: Path | None, crs: str | None, node_ids: Ints, ends: Ints)
         raise InputError(path, f"node {node_ids[found < 0][0]}", "it is missing", "Add its row.")
     xy = rows[found, 1:]
     return Shapes(shapely.points(xy), shapely.linestrings(xy[node_ids.searchsorted(ends)]), crs)
-
-
-def _split(path: Path) -> tuple[dict[str, str], list[Line]]:
-    """The metadata, and the numbered lines of data without comments and semicolons."""
-    metadata, lines = {}, []
-    # Only comments can hold letters beyond ASCII, so any one-byte code page reads the same.
-    for number, line in enumerate(read_text(path, "latin-1").split("\n"), start=1):
-        text = line.partition("~")[0].partition("#")[0].replace(";", " ").strip()
-        if tag := re.match(r"<([^>]*)>(.*)", text):
-            metadata[" ".join(tag[1].upper().split())] = tag[2].strip()
-        elif text:
-            lines.append((number, text))
-    return metadata, lines
 
 
 def _count(path: Path, metadata: dict[str, str], tag: str, default: int | None = None) -> int:
@@ -205,15 +119,7 @@ def _numbers(path: Path, line: Line, least: int, id_count: int) -> list[float]:
     if len(words) < least:
         problem = f"the row has {len(words)} values, but needs {least}"
         raise InputError(path, place, problem, "Separate the values by tabs or spaces.")
-    numbers = [_number(path, place, word) for word in words]
+    numbers = [read_number(path, place, word) for word in words]
     if not all(node.is_integer() and abs(node) < 2**53 for node in numbers[:id_count]):
         raise InputError(path, place, "a node id is not a whole number", "Correct the row.")
     return numbers
-
-
-def _number(path: Path, place: str, word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        cure = "Write numbers with a point for decimals, and start comments with ~."
-        raise InputError(path, place, f"{word[:40]!r} is not a number", cure) from None

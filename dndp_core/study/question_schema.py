@@ -1,0 +1,101 @@
+"""The keys of a study's questions: [design] and [lanes]."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    Field,
+    model_validator,
+)
+
+from dndp_core.study.key_types import (
+    NOT_A_FLAG,
+    Count,
+    DecimalMark,
+    Encoding,
+    Money,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+)
+
+
+class RuleSection(Section):
+    project: Name | None = None
+    requires: list[Name] | None = None
+    excludes: list[Name] | None = None
+    at_most: NonNegative | None = None
+    of: list[Name] | None = None
+    where: dict[str, str] | None = None
+    sum: Name | None = None
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        between = self._given("project", "requires", "excludes")
+        group = self._given("at_most", "of", "where", "sum")
+        if not (between[:1] == ["project"] and len(between) > 1 and not group) and not (
+            group[:1] == ["at_most"] and not between
+        ):
+            raise ValueError(
+                "give either 'project' with 'requires' or 'excludes', "
+                "or 'at_most' with any of 'of', 'where' and 'sum'"
+            )
+        return self
+
+
+class LimitSection(Section):
+    total: Literal["vehicle_km", "time", "field"]
+    at_most: Money
+    name: Name | None = None
+    field: Name | None = None
+    classes: Annotated[list[Name], Field(min_length=1)] | dict[str, NonNegative] | None = None
+    scenario: Name | None = None
+
+    @model_validator(mode="after")
+    def _names_its_field(self) -> Self:
+        if (self.total == "field") != (self.field is not None):
+            raise ValueError("give 'field' together with total = \"field\", and only then")
+        return self
+
+
+class PlanSection(Section):
+    name: Name
+    build: list[Name]
+
+
+class DesignSection(Section):
+    candidates: Name | None = None
+    layer: Name | None = None
+    encoding: Encoding | None = None
+    decimal: DecimalMark | None = None
+    budget: Money | None = None
+    method: Name = "auto"
+    alpha: Annotated[float, Field(ge=0, le=1), NOT_A_FLAG] | None = None
+    epsilon: Annotated[float, Field(ge=0, lt=1), NOT_A_FLAG] | None = None
+    segments: Annotated[int, Field(ge=1, le=1000), NOT_A_FLAG] | None = None
+    iterations: Count | None = None
+    refined: bool = True
+    max_equilibria: Count | None = None
+    tolerance: Annotated[float, Field(ge=1e-7, lt=1)] = 1e-5
+    best_plans: Annotated[int, Field(ge=1, le=1000), NOT_A_FLAG] = 1
+    sweep: list[Money] = Field(default=[])
+    must_build: list[Name] = Field(default=[])
+    must_not_build: list[Name] = Field(default=[])
+    rule: list[RuleSection] = Field(default=[])
+    limit: list[LimitSection] = Field(default=[])
+    plan: list[PlanSection] = Field(default=[])
+
+
+class LanesSection(DesignSection):
+    with_projects: bool = False
+    shared_with: list[Name] = Field(default=[])
+    cost_per_km: Positive = 1.0
+    max_added_car_time: Money | None = None
+    accept_loss: Money | None = None
+    min_volume_capacity: NonNegative = 0.85
+    min_lanes: Annotated[int, Field(ge=2)] = 2
+    min_buses: NonNegative = 0.0
+    max_candidates: Count = 60
+    corridors: bool = False
+    corridor_km: Positive = 2.0
+    corridor_gap_km: NonNegative = 0.3

@@ -1,0 +1,130 @@
+"""Designs on a real Dask cluster: a scheduler and two worker processes, on loopback."""
+
+import json
+import os
+import signal
+import socket
+import sys
+import time
+from itertools import count
+from unittest.mock import patch
+
+import pytest
+from command_line import dndp
+from distributed import Client, LocalCluster
+from pytest import approx
+from study_files import column, read_table, write_town
+
+from dndp_core import InputError, run_design
+from dndp_core.design import cluster as cluster_module
+from dndp_core.design.cluster import Cluster
+
+QUESTION = {"budget": "15%", "method": "enumerate", "threads": 1}
+
+
+@pytest.fixture(scope="module")
+def client():
+    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def alone(sample, tmp_path_factory):
+    out = tmp_path_factory.mktemp("alone")
+    return run_design(sample / "study.toml", out=out, **QUESTION), out
+
+
+def on(client):
+    return {"solver": {"scheduler": client.scheduler.address}}
+
+
+def models(client):
+    plugins = client.run(lambda dask_worker: list(dask_worker.plugins))
+    return [[name for name in own if name.startswith("dndp")] for own in plugins.values()]
+
+
+def once_under_way(action):
+    """Acts while the third batch of plans is out."""
+    batches, start = count(), Cluster.start
+
+    def start_and_act(*arguments):
+        gather = start(*arguments)
+        if next(batches) == 2:
+            action()
+        return gather
+
+    return patch.object(Cluster, "start", start_and_act)
+
+
+def assert_same(result, alone):
+    assert (result["selected"], result["status"]) == (alone["selected"], "optimal")
+    for key in ("total_travel_time", "road_travel_time", "lower_bound"):
+        assert result[key] == approx(alone[key], rel=1e-7)
+
+
+def test_the_cluster_gives_the_same_plan_and_map_and_keeps_nothing(client, sample, alone, tmp_path):
+    held = []
+    with once_under_way(lambda: held.extend(models(client))):
+        result = run_design(sample / "study.toml", settings=on(client), out=tmp_path, **QUESTION)
+    assert_same(result, alone[0])
+    assert (result["cluster_plans"], result["warnings"]) == (result["equilibria"] - 1, [])
+    ours, theirs = (read_table(folder, "link_flows") for folder in (tmp_path, alone[1]))
+    assert column(ours, "flow_after") == approx(column(theirs, "flow_after"), abs=1)
+    assert list(map(len, held)) == [1, 1]
+    deadline = time.monotonic() + 20
+    while any(models(client)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert models(client) == [[], []]
+
+
+def test_the_default_method_by_the_command_line(client, sample, alone):
+    flags = "--budget", "15%", "--scheduler", client.scheduler.address, "--json"
+    result = json.loads(dndp("design", sample / "study.toml", *flags).stdout)
+    assert (result["selected"], result["status"]) == (alone[0]["selected"], "optimal")
+    assert result["cluster_plans"] > 0.9 * result["equilibria"]
+
+
+def test_a_time_limit_holds(client, sample):
+    question = QUESTION | {"budget": "100%", "time_limit": 0.5}
+    result = run_design(sample / "study.toml", settings=on(client), **question)
+    assert (result["stopped"], result["status"]) == ("time_limit", "feasible")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_worker_is_killed_mid_run(client, sample, alone):
+    before = set(client.run(os.getpid).values())
+    with once_under_way(lambda: os.kill(min(before), signal.SIGKILL)):
+        result = run_design(sample / "study.toml", settings=on(client), **QUESTION)
+    assert_same(result, alone[0])
+    assert (result["cluster_plans"], result["warnings"]) == (result["equilibria"] - 1, [])
+    client.wait_for_workers(2)
+    assert set(client.run(os.getpid).values()) != before
+
+
+def test_when_all_workers_are_gone_this_computer_goes_on(client, sample, alone, monkeypatch):
+    monkeypatch.setattr(cluster_module, "SECONDS_WITHOUT_WORKERS", 0.5)
+    with once_under_way(lambda: client.cluster.scale(0)):
+        result = run_design(sample / "study.toml", settings=on(client), **QUESTION)
+    assert_same(result, alone[0])
+    assert 0 < result["cluster_plans"] < result["equilibria"] - 1
+    assert "The cluster failed (it had no workers)" in result["warnings"][0]
+
+
+def test_no_scheduler_answers(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "SECONDS_TO_CONNECT", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        settings = {"solver": {"scheduler": f"tcp://127.0.0.1:{deaf.getsockname()[1]}"}}
+        with pytest.raises(InputError, match=r"solver\.scheduler: no scheduler answers"):
+            run_design(write_town(tmp_path), settings=settings)
+
+
+def test_without_dask(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert run_design(write_town(tmp_path))["selected"] == ["C"]
+    with pytest.raises(InputError, match=r"Dask is not installed.*'cluster'"):
+        run_design(write_town(tmp_path), settings={"solver": {"scheduler": "tcp://127.0.0.1:0"}})
