@@ -18,16 +18,18 @@ ROUNDING = 4e-16
 
 
 @kernel
-def sweep(forks: Forks, loads: Loads, negligible: float) -> float:
-    """Balance each fork once, and return the excess cost that they had.
+def sweep(forks: Forks, loads: Loads, negligible: float, is_thorough: bool | np.bool_) -> float:
+    """Balance forks once, and return the excess cost that they had.
 
+    Unless `is_thorough`, those are passed over whose dearer branch was empty at the last look.
     Forks with less than an even share of `negligible` are left alone. Keeps each pair's total
     flow, and keeps `loads` equal to the routes' flows up to rounding.
     """
     count, excess = len(forks.bias_lead), 0.0
     is_smooth = len(loads.queues) == 0 and loads.links[0].function == BPR
     for fork in range(count):
-        excess += _balance_fork(forks, fork, loads, negligible / count, SMALL_SHIFT * is_smooth)
+        if is_thorough or not forks.is_dormant[fork]:
+            excess += _balance_fork(forks, fork, loads, negligible / count, SMALL_SHIFT * is_smooth)
     if is_smooth:
         for link in forks.touched:
             set_flow(loads, link, loads.flow[link])
@@ -47,6 +49,7 @@ def _balance_fork(forks: Forks, fork: int, loads: Loads, negligible: float, smal
     movable = 0.0
     for choice in choices:
         movable += forks.flow[forks.routes[choice, dear]]
+    forks.is_dormant[fork] = movable == 0.0
     if movable * abs(lead) <= negligible:
         return movable * abs(lead)
     step = min(movable, abs(lead) / (first_slope + second_slope))

@@ -10,7 +10,7 @@ import numpy as np
 
 from dndp_core.assignment.routes import BEFORE, LINK, Bundle, Routes
 from dndp_core.assignment.trips import Trips
-from dndp_core.model.arrays import Floats, Indices, Ints
+from dndp_core.model.arrays import Flags, Floats, Indices, Ints
 from dndp_core.model.jit import allocating_kernel, kernel
 
 _CLASS_SALT = 0x5851F42D4C957F2D
@@ -23,6 +23,7 @@ class Forks(NamedTuple):
     links: Indices
     touched: Indices  # each of those links once
     bias_lead: Floats  # by fork: the first branch's bias less the second's
+    is_dormant: Flags  # by fork: as the last sweep found it
     first_choice: Ints  # by fork
     routes: Indices  # [choice, side]: positions in the next two
     flow: Floats  # by route of a pair that has several; a copy, until `store_flows`
@@ -51,8 +52,10 @@ def find_forks(trips: Trips, bundles: Routes, bias: Floats) -> Forks:
         starts = first_link[2 * fork :]
         bias_lead[fork] = _write_branches(bundle, tips, bias[vehicle_class], balance, starts, links)
     links = links[: first_link[-1]]
-    touched = _distinct(links, link_count)
-    return Forks(first_link, links, touched, bias_lead, first_choice, grouped, flow, home)
+    touched, is_dormant = _distinct(links, link_count), np.zeros(count, np.bool_)
+    return Forks(
+        first_link, links, touched, bias_lead, is_dormant, first_choice, grouped, flow, home
+    )
 
 
 @allocating_kernel

@@ -83,15 +83,15 @@ def settle(
     least, excess = totals(survey)
     if excess == np.inf:
         reload_links(loads, class_flows(trips, routes, len(loads.flow)))
-    elif len(loads.queues) == 0 and excess != 0.0:
+    if len(loads.queues) == 0 and excess != 0.0:
         forks = find_forks(trips, routes, bias)
-        if np.isnan(excess):
+        if not excess < np.inf:
             least = rough_time(loads, np.float64(1.0))
-            excess = sweep(forks, loads, gap * least)
+            excess = sweep(forks, loads, gap * least, np.bool_(True))
         if excess > gap * least / 4.0:
             _balance(forks, loads, excess, gap * least / 4.0, search_work(hierarchy, trips))
         store_flows(forks, routes)
-    elif len(loads.queues) > 0 and excess >= 0.0:
+    elif len(loads.queues) > 0 and excess < np.inf:
         forks, enough = find_forks(trips, routes, bias), max(BALANCE_TO * excess, gap * least / 4.0)
         # No one queues for longer than an unserved trip takes.
         longest = loads.cost[trips.unserved_link]
@@ -106,10 +106,10 @@ def _balance(forks: Forks, loads: Loads, excess: float, plenty: float, spare_wor
     """No excess cost under `plenty` is aimed at."""
     work_per_sweep = len(forks.links) + len(forks.flow)
     for _ in range(MAX_ROUNDS):
-        for _ in range(SWEEPS_PER_ROUND):
+        for turn in range(SWEEPS_PER_ROUND):
             spare_work -= work_per_sweep
             enough = max((POLISH_TO if spare_work > 0.0 else BALANCE_TO) * excess, plenty)
-            if sweep(forks, loads, RESTING * enough) <= enough:
+            if sweep(forks, loads, RESTING * enough, turn == 0) <= enough:
                 return
         shift_jointly(forks, loads)
         spare_work -= SWEEPS_PER_JOINT_SHIFT * work_per_sweep

@@ -28,7 +28,7 @@ def balance_with_queues(
 ) -> None:
     """Go on until the excess cost is `enough`, and the queues are about as settled."""
     for _ in range(MAX_ROUNDS):
-        excess = sweep(forks, loads, np.float64(0.0))
+        excess = sweep(forks, loads, np.float64(0.0), np.bool_(True))
         worst, misfit_cost = misfit(loads.queues, loads.links, loads.flow)
         if excess <= enough and worst <= enough_misfit:
             return

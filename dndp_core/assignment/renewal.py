@@ -16,7 +16,7 @@ from dndp_core.assignment.tracing import (
     trace,
 )
 from dndp_core.assignment.trips import Trips
-from dndp_core.model.arrays import Floats, Ints, Records
+from dndp_core.model.arrays import Floats, Indices, Ints, Records
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 
 # A route that is shorter by less than this share is a rounding error, not a new route.
@@ -24,8 +24,8 @@ ROUNDING = 1e-14
 # Of a source with many pairs, those wait that gain less than both this share of its excess cost
 # and twice their even share. Dense matrices would else make millions of forks that move little.
 SMALL_GAIN = 1 / 500
-# Steps are pruned once so many routes per pair have been dropped.
-PRUNE_FROM = 0.15
+# Steps are pruned once so many routes per pair have been dropped, and a few more.
+PRUNE_FROM, FEW_ROUTES = 0.15, 4
 
 
 class Pairs(NamedTuple):
@@ -59,31 +59,8 @@ def _saving(pairs: Pairs, pair: int) -> float:
     return pairs.best_cost[pair] * (1.0 - ROUNDING) - pairs.shortest[pair]
 
 
-@allocating_kernel
-def with_shortest(
-    paths: Paths,
-    trips: Trips,
-    source: int,
-    lane: int,
-    bundle: Bundle,
-    draft: Draft,
-    pairs: Pairs,
-    wanted: int,
-) -> Bundle:
-    open_draft(paths.hierarchy, bundle.steps, offset_of(source), trips.unserved_link, draft)
-    routes = resized(bundle.routes, len(bundle.routes) + wanted)
-    counts = _add_routes(paths, trips, source, lane, bundle, draft, pairs, wanted, routes)
-    step_count, route_count, dropped = counts
-    steps = np.empty((step_count, 2), np.uint32)
-    for step in range(step_count):
-        steps[step, LINK], steps[step, BEFORE] = draft.steps[step, LINK], draft.steps[step, BEFORE]
-    if route_count < len(routes):
-        routes = resized(routes, route_count)
-    return Bundle(steps, routes, bundle.dropped + dropped)
-
-
 @kernel
-def _add_routes(
+def add_routes(
     paths: Paths,
     trips: Trips,
     source: int,
@@ -94,8 +71,9 @@ def _add_routes(
     wanted: int,
     routes: Records,
 ) -> tuple[int, int, int]:
-    """Returns how many steps and routes there are, and how many routes were dropped."""
-    step_count, route_count, dropped = len(old.steps), len(old.routes), 0
+    """Into the draft and `routes`. Returns the counts of steps, routes and dropped routes."""
+    open_draft(paths.hierarchy, old.steps, offset_of(source), trips.unserved_link, draft)
+    step_count, route_count, dropped = len(old.steps), len(old.routes), old.dropped
     most_steps = step_count + NEW_STEPS_PER_NODE * len(draft.cheapest)
     first, origin, offset = trips.first_pair[source], trips.origin[source], offset_of(source)
     for pair in pairs.wanting[:wanted]:
@@ -122,18 +100,36 @@ def _add_routes(
     return step_count, route_count, dropped
 
 
+@allocating_kernel
+def from_draft(drafted: Indices, routes: Records, sizes: tuple[int, int, int]) -> Bundle:
+    step_count, route_count, dropped = sizes
+    steps = np.empty((step_count, 2), np.uint32)
+    for step in range(step_count):
+        steps[step, LINK], steps[step, BEFORE] = drafted[step, LINK], drafted[step, BEFORE]
+    return Bundle(
+        steps, resized(routes, route_count) if route_count < len(routes) else routes, dropped
+    )
+
+
 @kernel
-def rehouse(routes: Records, draft: Draft, pairs: Pairs) -> None:
+def _rehouse(routes: Records, draft: Draft, pairs: Pairs) -> None:
     for route in routes:
         if draft.cost[route.tip] == np.inf:
             flow, route.flow = route.flow, 0.0
             routes[pairs.best_route[route.pair]].flow += flow
 
 
-@allocating_kernel
-def tidied(bundle: Bundle, pair_count: int, draft: Draft, pairs: Pairs, keep: float) -> Bundle:
-    """Each pair's busiest route is its main one. An empty one stays within `keep` of the best."""
-    routes, count = bundle.routes, pair_count
+@kernel
+def tidy(
+    routes: Records, pair_count: int, draft: Draft, pairs: Pairs, keep: float, excess: float
+) -> int:
+    """Make each pair's busiest route its main one, and return how many routes are to stay.
+
+    An empty one stays if it costs at most `keep` times the best.
+    """
+    if excess == np.inf:
+        _rehouse(routes, draft, pairs)
+    count = pair_count
     for index in range(pair_count, len(routes)):
         side = routes[index]
         main = routes[side.pair]
@@ -144,5 +140,10 @@ def tidied(bundle: Bundle, pair_count: int, draft: Draft, pairs: Pairs, keep: fl
         if side.flow > 0.0 or draft.cost[side.tip] <= pairs.best_cost[side.pair] * keep:
             routes[count] = side
             count += 1
-    tidy = Bundle(bundle.steps, routes[:count], bundle.dropped + len(routes) - count)
-    return pruned(tidy) if tidy.dropped > PRUNE_FROM * pair_count else tidy
+    return count
+
+
+@allocating_kernel
+def trimmed(bundle: Bundle, count: int, pair_count: int) -> Bundle:
+    rest = Bundle(bundle.steps, bundle.routes[:count], bundle.dropped + len(bundle.routes) - count)
+    return pruned(rest) if rest.dropped > PRUNE_FROM * pair_count + FEW_ROUTES else rest

@@ -6,8 +6,8 @@ from dndp_core.assignment.paths.hierarchy import Hierarchy
 from dndp_core.assignment.paths.lanes import LANES
 from dndp_core.assignment.paths.shortcuts import price_shortcuts
 from dndp_core.assignment.paths.sweeps import distance_to, grow_trees, new_trees
-from dndp_core.assignment.renewal import Pairs, list_wanting, rehouse, tidied, with_shortest
-from dndp_core.assignment.routes import Bundle, Routes
+from dndp_core.assignment.renewal import Pairs, add_routes, from_draft, list_wanting, tidy, trimmed
+from dndp_core.assignment.routes import Bundle, Routes, resized
 from dndp_core.assignment.tracing import (
     Draft,
     Paths,
@@ -20,7 +20,7 @@ from dndp_core.model.jit import inner_kernel, kernel, long_kernel
 
 # Where a search takes this much work for each pair, empty routes are kept that are this little
 # longer than the best. The next plan may need them, and is then spared a pass.
-DEAR_WORK_PER_PAIR, NEARLY_SHORTEST = 20.0, 2e-3
+DEAR_WORK_PER_PAIR, NEARLY_SHORTEST = 20.0, 1e-3
 # Columns of a survey, which has a row per source so that its sums do not depend on the threads.
 LEAST_COST = 0  # of sending every trip over its shortest route; infinite if one has none
 EXCESS_COST = 1  # of the routes in use over that; infinite if flow had to be placed anew
@@ -66,16 +66,18 @@ def search_routes(
                 block = trips.origin[source : min(source + LANES, end)]
                 grow_trees(hierarchy, paths.shortcuts, block, trees)
             bundle = bundles[source]
-            least, excess = _survey(paths, trips, source, lane, bundle, draft, pairs)
-            survey[source, LEAST_COST], survey[source, EXCESS_COST] = least, excess
-            if least < np.inf:
-                wanted = list_wanting(trips, source, excess, pairs)
-                if wanted > 0:
-                    bundle = with_shortest(paths, trips, source, lane, bundle, draft, pairs, wanted)
-                if excess == np.inf:
-                    rehouse(bundle.routes, draft, pairs)
+            wanted = _survey(paths, trips, source, lane, bundle, draft, pairs, survey)
+            if wanted > 0:
+                routes = resized(bundle.routes, len(bundle.routes) + wanted)
+                sizes = add_routes(paths, trips, source, lane, bundle, draft, pairs, wanted, routes)
+                bundle = from_draft(draft.steps, routes, sizes)
+            if wanted >= 0:
                 pair_count = trips.first_pair[source + 1] - trips.first_pair[source]
-                bundles[source] = tidied(bundle, pair_count, draft, pairs, keep)
+                kept = tidy(
+                    bundle.routes, pair_count, draft, pairs, keep, survey[source, EXCESS_COST]
+                )
+                if wanted > 0 or kept < len(bundle.routes):
+                    bundles[source] = trimmed(bundle, kept, pair_count)
 
 
 @kernel
@@ -89,9 +91,16 @@ def search_work(hierarchy: Hierarchy, trips: Trips) -> float:
 
 @kernel
 def _survey(
-    paths: Paths, trips: Trips, source: int, lane: int, bundle: Bundle, draft: Draft, pairs: Pairs
-) -> tuple[float, float]:
-    """The least cost and the excess cost."""
+    paths: Paths,
+    trips: Trips,
+    source: int,
+    lane: int,
+    bundle: Bundle,
+    draft: Draft,
+    pairs: Pairs,
+    survey: Floats,
+) -> int:
+    """Fill the source's row. Returns how many pairs want a route, or -1 if one has no path."""
     price_steps(bundle.steps, paths.cost, draft.cost)
     first, unserved = np.uint64(trips.first_pair[source]), unserved_cost(trips, paths.cost)
     count = np.uint64(trips.first_pair[source + 1]) - first
@@ -109,7 +118,9 @@ def _survey(
         excess += _excess(side, cost, pairs.shortest[side.pair])
         if cost < pairs.best_cost[side.pair]:
             pairs.best_cost[side.pair], pairs.best_route[side.pair] = cost, index
-    return least, excess if least < np.inf else np.inf
+    survey[source, LEAST_COST] = least
+    survey[source, EXCESS_COST] = excess if least < np.inf else np.inf
+    return list_wanting(trips, source, excess, pairs) if least < np.inf else -1
 
 
 @inner_kernel

@@ -7,9 +7,8 @@ from math import copysign, inf
 from dndp_core.design.evaluation import TIE, Evaluation
 from dndp_core.design.evaluator import Evaluator
 from dndp_core.model.conflicts import find_conflicts
-from dndp_core.model.projects import Candidates, Plan, built, with_choice
+from dndp_core.model.projects import Candidates, Choice, Plan, built, with_choice
 
-Choice = tuple[int, int]  # project and option
 TRIED_AGAIN = 8
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from dndp_core.assignment.crew import Crew
 from dndp_core.design import appraisal
 from dndp_core.design.allowance import Allowance, Exhausted
-from dndp_core.design.appraisal import BuildStep, Choice, Worth
+from dndp_core.design.appraisal import BuildStep, Worth
 from dndp_core.design.cluster import joined
 from dndp_core.design.evaluation import EXACT_GAP, Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
@@ -21,6 +21,7 @@ from dndp_core.design.session import Milestone, Session
 from dndp_core.design.settings import DesignSettings
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import ProgressListener
+from dndp_core.model.projects import Choice
 from dndp_core.model.rules import Limit
 
 # The appraisal is kept what it seems to need, but at most this share of the allowance.

@@ -39,11 +39,12 @@ class WarmStarts:
 
 @kernel
 def _nearest(plans: Choices, count: int, choices: Choices) -> int:
-    nearest, fewest = 0, len(choices) + 1
+    """To undo an option counts double: closing a link takes a pass more than opening one."""
+    nearest, fewest = 0, 2 * len(choices) + 1
     for slot in range(count):
         differences = 0
         for project, choice in enumerate(choices):
-            differences += plans[slot, project] != choice
+            differences += (plans[slot, project] != choice) * (1 + (plans[slot, project] > 0))
         if differences < fewest:
             nearest, fewest = slot, differences
     return nearest

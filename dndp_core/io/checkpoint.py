@@ -6,6 +6,7 @@ Lines are only ever added, and each carries a checksum, so a kill can spoil none
 import json
 from collections.abc import Mapping
 from contextlib import suppress
+from math import inf
 from pathlib import Path
 from time import monotonic
 from typing import Any, BinaryIO
@@ -45,7 +46,7 @@ class CheckpointWriter:
     def __init__(self, path: Path, header: Mapping[str, Any], is_continued: bool) -> None:
         self.path, self._is_continued, self.failure = path, is_continued, ""
         self._file: BinaryIO | None = None
-        self._begin_at = monotonic() + (0.0 if is_continued else SECONDS_BEFORE_WRITING)
+        self._begin_at = -inf if is_continued else inf
         # The last line of an earlier run may lack its end.
         self._waiting = [b"\n" if is_continued else _line({"format": CHECKPOINT_FORMAT, **header})]
 
@@ -53,6 +54,7 @@ class CheckpointWriter:
         if self.failure:
             return
         self._waiting += map(_line, entries)
+        self._begin_at = min(self._begin_at, monotonic() + SECONDS_BEFORE_WRITING)
         if monotonic() < self._begin_at:
             return
         try:

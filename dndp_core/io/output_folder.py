@@ -34,6 +34,12 @@ def check_folder(
             raise InputError(source, "", problem, "Choose another output folder.")
 
 
+def require_empty_folder(folder: Path) -> None:
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        cure = "Name a new or empty folder."
+        raise InputError(folder, "", "this exists, and is not an empty folder", cure)
+
+
 def write_results(
     folder: Path, result: Mapping[str, Any], layers: Mapping[str, Layer], report: str
 ) -> None:

@@ -13,6 +13,7 @@ from dndp_core.model.jit import kernel
 
 # One choice per project: 0 leaves it unbuilt, and k builds its k-th option.
 Plan = bytes
+Choice = tuple[int, int]  # a project, and one of its choices
 Choices = NDArray[np.uint8]
 MAX_OPTIONS = 255
 # By project: the capacity chosen for a plan's option, where that is free.

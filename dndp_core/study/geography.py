@@ -64,7 +64,7 @@ class Geography:
         line = self.line(row, a_node, b_node)
         if line is None or self._to_degrees is None:
             return None
-        points = _project(self._to_degrees, np.array(line.coords))
+        points = projected(self._to_degrees, np.array(line.coords))
         return float(_metres(points[:-1], points[1:]).sum()) / 1000.0
 
     def snapped_ends(self, row: Row) -> tuple[int, int]:
@@ -77,10 +77,10 @@ class Geography:
             raise row.error("the new link has no end nodes", cure)
         points = self.shapes.points
         nodes = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-        nodes = _project(self._to_degrees, nodes)
+        nodes = projected(self._to_degrees, nodes)
         ends = []
         for name, end in zip(("start", "end"), np.array(line.coords)[[0, -1]], strict=True):
-            here = np.broadcast_to(_project(self._to_degrees, end[None]), nodes.shape)
+            here = np.broadcast_to(projected(self._to_degrees, end[None]), nodes.shape)
             distances = np.nan_to_num(_metres(here, nodes), nan=np.inf)
             nearest = np.flatnonzero(distances <= distances.min() + 0.01)
             ids = self._table.node_ids[nearest]
@@ -98,7 +98,7 @@ def reprojected(shape: Any, source: str | None, target: str | None) -> Any:
     import shapely
 
     transformer = _transformer(source, target)
-    return shapely.transform(shape, lambda xy: _project(transformer, xy)) if transformer else shape
+    return shapely.transform(shape, lambda xy: projected(transformer, xy)) if transformer else shape
 
 
 @cache
@@ -108,7 +108,7 @@ def _transformer(source: str | None, target: str | None) -> Any:
     return Transformer.from_crs(source, target, always_xy=True) if source and target else None
 
 
-def _project(transformer: Any, points: Floats) -> Floats:
+def projected(transformer: Any, points: Floats) -> Floats:
     return np.column_stack(transformer.transform(*points.T.tolist()))
 
 

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.design.altruism import Altruists
 from dndp_core.design.bounds.cuts import Cut
 from dndp_core.design.decomposition.master import Master
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
-from dndp_core.design.warm_starts import WarmStarts
 from dndp_core.model.arrays import Flags
 from dndp_core.model.projects import Plan, stacked
 
@@ -28,7 +27,7 @@ class Primal:
     def __init__(self, session: Session, alpha: float) -> None:
         self._session, self._alpha = session, alpha
         self._relaxation = session.new_relaxation()
-        self._warm_starts = WarmStarts(len(session.candidates))
+        self._altruists = Altruists(session, alpha)
         self._solved: dict[Plan, Solution] = {}
 
     def solve(self, plan: Plan) -> Solution:
@@ -50,20 +49,9 @@ class Primal:
         return Solution(value, Cut(cut.constant + value - cut.at(plan), cut.terms))
 
     def _total_time(self, plan: Plan) -> float:
-        session = self._session
         if self._alpha == 0.0:
-            return session.evaluator.evaluate([plan])[0].time
-        starts, total, ends = self._warm_starts.nearest(plan), 0.0, []
-        for index, model in enumerate(session.problem.models):
-            start = starts[index] if starts else None
-            flows = Equilibrium(model.assignment, model.links(plan), start, self._alpha)
-            while flows.can_approach(session.screening_gap):
-                session.allowance.check_clock()
-                flows.step(session.screening_gap)
-            total += model.weight * flows.traffic().total_time
-            ends.append(flows.warm_start())
-        self._warm_starts.add(plan, tuple(ends))
-        return total
+            return self._session.evaluator.evaluate([plan])[0].time
+        return self._altruists.total_time(plan)
 
 
 class Bracket(NamedTuple):

@@ -1,12 +1,11 @@
 """Master problems: mixed-integer programs that propose the next plan."""
 
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from dndp_core.design.bounds.cuts import Cut
-from dndp_core.design.milp.program import Program
+from dndp_core.design.milp.program import Program, Proposal
 from dndp_core.design.problem import Constraints
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Flags
@@ -20,11 +19,6 @@ PROJECT_REWARD = 1e-5
 SAFETY = 2e-6
 # Cuts are weakened to about this size, so that their rows stay well scaled.
 HIGHEST_CUT = 100.0
-
-
-class Proposal(NamedTuple):
-    bound: float  # on the estimates of all plans left: inf if there are none, 0 if HiGHS failed
-    plan: Plan | None
 
 
 class Master:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dndp_core.design.appraisal import Choice, benefit_per_cost
+from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.decomposition.primal import equilibrium_traffic
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats
-from dndp_core.model.projects import Plan
+from dndp_core.model.projects import Choice, Plan
 
 
 def merit_order(session: Session) -> list[Choice]:

@@ -9,15 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.design.appraisal import Choice, benefit_per_cost
+from dndp_core.design.altruism import Altruists
+from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.merit import lane_need
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
 from dndp_core.design.settings import DesignSettings
-from dndp_core.design.warm_starts import WarmStarts
-from dndp_core.model.projects import Plan, with_choice
+from dndp_core.model.projects import Choice, Plan, with_choice
 
 DEFAULT_ALPHA = 0.01
 
@@ -38,11 +37,12 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
 
 
 def bb_alpha(session: Session) -> Callable[[Ranking], None]:
-    options, states = _merit_order(session), WarmStarts(len(session.candidates))
+    alpha = DEFAULT_ALPHA if session.settings.alpha is None else session.settings.alpha
+    options, hope_of = _merit_order(session), Altruists(session, alpha).total_time
 
     def solve(ranking: Ranking) -> None:
         session.enter("search")
-        stack = [_Node(ranking.least_plan, 0, _hope(session, ranking.least_plan, states))]
+        stack = [_Node(ranking.least_plan, 0, hope_of(ranking.least_plan))]
         while stack:
             session.allowance.check_clock()
             plan, depth, hope = stack.pop()
@@ -52,7 +52,7 @@ def bb_alpha(session: Session) -> Callable[[Ranking], None]:
             larger = with_choice(plan, *options[depth])
             if plan[options[depth][0]] or ranking.constraints.is_beyond_repair(larger):
                 continue
-            hope = _hope(session, larger, states)
+            hope = hope_of(larger)
             if hope <= ranking.cutoff:
                 session.evaluator.evaluate([larger])
                 stack.append(_Node(larger, depth + 1, hope))
@@ -68,20 +68,3 @@ def _merit_order(session: Session) -> list[Choice]:
         for project, choice, option in session.candidates.options()
     }
     return sorted(merits, key=lambda option: -merits[option])
-
-
-def _hope(session: Session, plan: Plan, states: WarmStarts) -> float:
-    alpha = DEFAULT_ALPHA if session.settings.alpha is None else session.settings.alpha
-    starts, total, ends = states.nearest(plan), 0.0, []
-    for index, model in enumerate(session.problem.models):
-        start = starts[index] if starts else None
-        relaxed = Equilibrium(model.assignment, model.links(plan), start, alpha)
-        while relaxed.can_approach(session.screening_gap):
-            session.allowance.check_clock()
-            relaxed.step(session.screening_gap)
-        if not relaxed.is_routable:
-            return float("inf")
-        total += model.weight * relaxed.traffic().total_time
-        ends.append(relaxed.warm_start())
-    states.add(plan, tuple(ends))
-    return total

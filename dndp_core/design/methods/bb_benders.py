@@ -9,7 +9,6 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.appraisal import Choice
 from dndp_core.design.decomposition.benders import Benders, Primal
 from dndp_core.design.decomposition.merit_order import merit_order, merit_plan
 from dndp_core.design.problem import DesignProblem
@@ -17,7 +16,7 @@ from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Session
 from dndp_core.design.settings import DesignSettings
 from dndp_core.model.arrays import Flags
-from dndp_core.model.projects import Plan, with_choice
+from dndp_core.model.projects import Choice, Plan, with_choice
 
 DEFAULT_ALPHA = 1.0
 DEFAULT_EPSILON = 0.02

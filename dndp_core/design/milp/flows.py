@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from dndp_core.design.milp.program import Program
-from dndp_core.design.milp.roads import Arc, Choice, Commodity, Roads
+from dndp_core.design.milp.roads import Arc, Commodity, Roads
 from dndp_core.design.problem import Constraints
 from dndp_core.model.arrays import Flags, Floats
-from dndp_core.model.projects import Candidates, Plan
+from dndp_core.model.projects import Candidates, Choice, Plan
 from dndp_core.model.rules import with_rounding
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from dndp_core.design.milp.flows import FlowModel
-from dndp_core.design.milp.program import Program
+from dndp_core.design.milp.program import Program, Proposal
 from dndp_core.design.milp.roads import TODAYS_TIME, Arc, Roads, objection_to_roads
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
@@ -18,11 +17,6 @@ from dndp_core.model.projects import Plan
 
 DEFAULT_SEGMENTS = 100
 MOST_FLOWS = 100_000
-
-
-class Proposal(NamedTuple):
-    bound: float  # inf if no plan is left; 0 if HiGHS failed
-    plan: Plan | None
 
 
 def objection_to_pieces(problem: DesignProblem) -> str | None:

@@ -13,6 +13,7 @@ import numpy as np
 from dndp_core.design.linear_model import run_to_be_sure
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.projects import Plan
 
 Terms = Iterable[tuple[int, float]]  # columns and their coefficients
 SECONDS_BETWEEN_CHECKS = 0.05
@@ -33,6 +34,11 @@ MIP_OPTIONS = {
 class Outcome(NamedTuple):
     bound: float  # inf if there is no solution; -inf if HiGHS could not tell
     values: Floats | None  # by column
+
+
+class Proposal(NamedTuple):
+    bound: float  # on all plans left: inf if there are none, 0 if HiGHS failed
+    plan: Plan | None
 
 
 class Program:

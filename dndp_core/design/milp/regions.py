@@ -6,9 +6,9 @@ import numpy as np
 
 from dndp_core.design.milp.corners import Corner
 from dndp_core.design.milp.envelopes import Range
-from dndp_core.design.milp.roads import Choice, Roads
+from dndp_core.design.milp.roads import Roads
 from dndp_core.model.arrays import Flags, Floats
-from dndp_core.model.projects import Candidates
+from dndp_core.model.projects import Candidates, Choice
 
 # Flows follow sizes, so a size is split unless a flow's range is this many times as wide.
 SIZE_PREFERENCE = 4.0

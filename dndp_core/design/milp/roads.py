@@ -15,9 +15,8 @@ import numpy as np
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.model.arrays import Flags, Ints, Record
 from dndp_core.model.delay import BPR
-from dndp_core.model.projects import Candidates
+from dndp_core.model.projects import Candidates, Choice
 
-Choice = tuple[int, int]  # a project, and one of its choices
 # In the programs' units: all trips together, and today's total time.
 ALL_TRIPS, TODAYS_TIME = 100.0, 1e4
 # Taken off every bound for HiGHS's tolerances: a share of it, and a share of today's time.

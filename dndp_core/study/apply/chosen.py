@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dndp_core.io.candidate_row import Row
 from dndp_core.io.output_folder import GEOPACKAGE
 from dndp_core.io.problems import Problems
+from dndp_core.io.spatialite import connect
 from dndp_core.io.text import read_text
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import BUS_LANE, LANES
@@ -88,7 +89,7 @@ def _rows(files: CityFiles, result: dict[str, Any], result_path: Path) -> list[R
     path, names = result_path.with_name(GEOPACKAGE), ("project", "link_id", "direction", "cost")
     query = f"SELECT {', '.join(names)} FROM lane_screening WHERE project IS NOT NULL"
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as layers:
+        with closing(connect(path)) as layers:
             lanes = [dict(zip(names, row, strict=True)) for row in layers.execute(query)]
     except sqlite3.Error as error:
         raise InputError(

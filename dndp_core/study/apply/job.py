@@ -10,15 +10,15 @@ from typing import Any
 import tomlkit
 
 from dndp_core.io.aequilibrae_project import DATABASE
+from dndp_core.io.output_folder import require_empty_folder
 from dndp_core.io.problems import Problems
 from dndp_core.io.spatialite import copy_database
 from dndp_core.io.study_text import read_study_text
-from dndp_core.model.errors import InputError, OutputError
+from dndp_core.io.timetable import DATABASE as TIMETABLE
+from dndp_core.model.errors import OutputError
 from dndp_core.study.apply.chosen import Chosen, chosen_links
 from dndp_core.study.apply.link_writer import LinkWriter
 from dndp_core.study.study_file import Study
-
-_TIMETABLE = "public_transport.sqlite"
 
 
 class Applied(dict[str, Any]):
@@ -27,8 +27,7 @@ class Applied(dict[str, Any]):
 
 
 def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
-    if out.exists() and not (out.is_dir() and not any(out.iterdir())):
-        raise InputError(out, "", "this exists, and is not an empty folder", "Name a new folder.")
+    require_empty_folder(out)
     chosen = chosen_links(study, result, rank)
     try:
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
@@ -52,9 +51,9 @@ def _fill(folder: Path, chosen: Chosen) -> None:
         writer = LinkWriter(database, chosen.city)
         writer.write(chosen.links, chosen.lane_counts, chosen.painted)
     named = study.keys.transit.timetable
-    if (timetable := study.file(named) if named else source.with_name(_TIMETABLE)).exists():
-        copy_database(timetable, folder / _TIMETABLE)
-        with closing(_with_spatialite(folder / _TIMETABLE)) as database, database:
+    if (timetable := study.file(named) if named else source.with_name(TIMETABLE)).exists():
+        copy_database(timetable, folder / TIMETABLE)
+        with closing(_with_spatialite(folder / TIMETABLE)) as database, database:
             moves = [(new, *old) for old, new in writer.bus_links.items()]
             database.executemany(
                 "UPDATE pattern_mapping SET link = ? WHERE link = ? AND dir = ?", moves
@@ -85,7 +84,7 @@ def _study_of_copy(study: Study) -> str:
         keys.pop(name, None)
     transit, scenarios = keys.get("transit", {}), keys.get("scenario", [])
     if "timetable" in transit:
-        transit["timetable"] = _TIMETABLE
+        transit["timetable"] = TIMETABLE
     demands = [each for scenario in scenarios for each in scenario.get("demand", {}).values()]
     demands += [scenario.get("transit_demand", {}) for scenario in scenarios]
     for table in (*keys["class"], transit, *demands):

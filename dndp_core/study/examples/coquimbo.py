@@ -9,7 +9,8 @@ from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
 from dndp_core.io.aequilibrae_project import DATABASE
-from dndp_core.model.errors import InputError, OutputError
+from dndp_core.io.output_folder import require_empty_folder
+from dndp_core.model.errors import OutputError
 from dndp_core.study.examples.coquimbo_demand import derive_trips, write_trips
 from dndp_core.study.examples.coquimbo_roads import fill_roads
 from dndp_core.study.examples.coquimbo_texts import STUDY, readme
@@ -21,9 +22,7 @@ _STUDY_FILE = "study.toml"
 def write_coquimbo(folder: Path) -> Path:
     """Fills a new or empty folder, or else leaves it as it was. Returns the study file."""
     try:
-        if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
-            cure = "Name a new or empty folder."
-            raise InputError(folder, "", "this exists, and is not an empty folder", cure)
+        require_empty_folder(folder)
         _fill(folder)
     except (OSError, sqlite3.OperationalError) as error:
         raise OutputError(

@@ -9,6 +9,7 @@ from dndp_core.io.link_table import LinkTable, Shapes
 from dndp_core.io.timetable import Timetable
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.errors import InputError
+from dndp_core.study.geography import projected
 
 
 class Plane:
@@ -22,11 +23,11 @@ class Plane:
         self._table, self._shapes = table, shapes
         try:
             to_degrees = Transformer.from_crs(timetable.crs or shapes.crs, 4326, always_xy=True)
-            degrees = _project(to_degrees, timetable.stop_points)
+            degrees = projected(to_degrees, timetable.stop_points)
             longitude, latitude = np.quantile(degrees, 0.5, axis=0, method="nearest")
             plane = f"+proj=aeqd +lon_0={longitude} +lat_0={latitude} +ellps=WGS84"
             self._from_network = Transformer.from_crs(shapes.crs, plane, always_xy=True)
-            self.stops = _project(Transformer.from_crs(4326, plane, always_xy=True), degrees)
+            self.stops = projected(Transformer.from_crs(4326, plane, always_xy=True), degrees)
             is_on_earth = bool(np.isfinite(self.stops).all())
         except ProjError:
             is_on_earth = False
@@ -37,7 +38,7 @@ class Plane:
     def zones(self, zone_ids: Ints) -> Floats:
         points = self._shapes.points[self._table.node_ids.searchsorted(zone_ids)]
         places = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-        places = _project(self._from_network, places)
+        places = projected(self._from_network, places)
         for zone in zone_ids[~np.isfinite(places).all(axis=1)]:
             problem = "passengers walk from or to this centroid, but it has no place"
             raise InputError(self._table.path, f"node {zone}", problem, "Give it a point.")
@@ -51,8 +52,4 @@ class Plane:
             place, problem = f"link {self._table.link_id[row]}", "buses use it, but it has no line"
             raise InputError(self._table.path, place, problem, "Draw it.")
         lines = np.where(directions == 1, lines, shapely.reverse(lines))
-        return shapely.transform(lines, lambda points: _project(self._from_network, points))
-
-
-def _project(transformer: Transformer, points: Floats) -> Floats:
-    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+        return shapely.transform(lines, lambda points: projected(self._from_network, points))

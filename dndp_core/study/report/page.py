@@ -11,9 +11,7 @@ from dndp_core.io.geopackage import Layer
 from dndp_core.study.plain_text import number
 from dndp_core.study.report.charts import Chart, Series, line_chart
 from dndp_core.study.report.map import draw_map
-from dndp_core.study.wording import plan_labels
-
-Values = Mapping[str, Any]
+from dndp_core.study.wording import Values, plan_labels
 
 
 def render_report(result: Values, layers: Mapping[str, Layer]) -> str:

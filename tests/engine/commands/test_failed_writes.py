@@ -10,19 +10,22 @@ import pytest
 from study_files import snapshot, write_town
 
 from dndp_core import OutputError, run_design
+from dndp_core.io import checkpoint
 
 NAMES = ["report.html", "result.json", "results.gpkg"]
 
 
 @pytest.fixture
-def town(tmp_path):
+def town(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkpoint, "SECONDS_BEFORE_WRITING", 1e9)
     study, out = write_town(tmp_path), tmp_path / "out"
     run_design(study, out=out)
     return study, out, snapshot(out)
 
 
 def design_in_a_process(study, out, preparation):
-    script = f"{preparation}\nfrom dndp_core.cli.app import main\nmain()"
+    script = "from dndp_core.io import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 1e9\n"
+    script += f"{preparation}\nfrom dndp_core.cli.app import main\nmain()"
     command = [sys.executable, "-c", script, "design", study, "--budget", "6", "--out", out]
     return subprocess.run(command, capture_output=True, text=True)
 
