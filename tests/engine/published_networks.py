@@ -8,6 +8,16 @@ GAO_LINKS = [
 ]
 GAO_CANDIDATES = [(1, 6, 19), (5, 10, 25), (2, 7, 30), (6, 11, 32), (3, 8, 21), (7, 12, 28)]
 GAO_COSTS = [7, 12, 7, 15, 11, 18]
+# By budget: which candidates the best plan builds, and its total time.
+GAO_ANSWERS = {
+    10: ("100000", 4077.86),
+    20: ("101000", 3955.77),
+    30: ("100001", 2671.20),
+    40: ("100101", 2526.39),
+    50: ("101101", 2405.22),
+    60: ("101111", 2282.57),
+    70: ("111111", 2258.74),
+}
 
 
 def write_tntp(folder, zones, links, trips, new_count=0):
@@ -22,6 +32,11 @@ def write_tntp(folder, zones, links, trips, new_count=0):
     network.write_text("\n".join(lines))
     demand.write_text("\n".join(f"Origin {o}\n{d} : {n};" for (o, d), n in trips.items()))
     return network, demand
+
+
+def gao_plan(budget):
+    digits = zip(GAO_CANDIDATES, GAO_ANSWERS[budget][0], strict=True)
+    return [f"{a}-{b}" for (a, b, _), digit in digits if digit == "1"]
 
 
 def write_gao(folder):

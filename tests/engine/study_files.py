@@ -127,12 +127,16 @@ def write_text(path, text):
 def write_project(folder, links, places=PLACES, zones=ZONES):
     """As much of an AequilibraE project as the engine reads, in EPSG:4326."""
     nodes = [
-        {"node_id": node, "is_centroid": int(node in zones), "geometry": _blob(shapely.Point(xy))}
+        {
+            "node_id": node,
+            "is_centroid": int(node in zones),
+            "geometry": spatialite_blob(shapely.Point(xy)),
+        }
         for node, xy in places.items()
     ]
     lines = [[places.get(each[end], (0, 0)) for end in ("a_node", "b_node")] for each in links]
     links = [
-        each | {"geometry": _blob(shapely.LineString(line))}
+        each | {"geometry": spatialite_blob(shapely.LineString(line))}
         for each, line in zip(links, lines, strict=True)
     ]
     folder.mkdir(parents=True, exist_ok=True)
@@ -209,5 +213,5 @@ def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-def _blob(shape):
+def spatialite_blob(shape):
     return struct.pack("<BBi4dB", 0, 1, 4326, *shape.bounds, 0x7C) + shape.wkb[1:] + b"\xfe"

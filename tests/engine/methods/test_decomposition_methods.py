@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from published_networks import GAO_CANDIDATES, write_gao, write_wang
+from published_networks import GAO_ANSWERS, gao_plan, write_gao, write_wang
 from random_cities import bpr_links, demand_of, network_of
 from random_designs import every_plan, random_problem, ranked_plans
 
@@ -20,10 +20,6 @@ from dndp_core.model.scenario import Scenario
 
 SAMPLE = Path(__file__).parents[3] / "sample_project" / "study.toml"
 METHODS = ["gbd", "bb-benders", "oa"]
-GAO_PLANS = {
-    **{10: "100000", 20: "101000", 30: "100001", 40: "100101"},
-    **{50: "101101", 60: "101111", 70: "111111"},
-}
 EXACT = {"method": "bb-benders", "alpha": 1.0, "epsilon": 0.0}
 HEURISTICS = {
     "gbd": {"method": "gbd"},
@@ -37,10 +33,6 @@ HEURISTICS = {
 def run_gao(folder, budget, design, **more):
     network, trips = write_gao(folder)
     return run_design(network, trips=trips, budget=budget, settings={"design": design}, **more)
-
-
-def digits(result):
-    return "".join(str(int(f"{a}-{b}" in result["selected"])) for a, b, _ in GAO_CANDIDATES)
 
 
 def new_links(ends, links, costs, trips):
@@ -64,18 +56,18 @@ def best_plan(design):
     return list(design.rankings[0].best.evaluation.plan)
 
 
-@pytest.mark.parametrize("budget", GAO_PLANS)
+@pytest.mark.parametrize("budget", GAO_ANSWERS)
 def test_gao_is_proven(tmp_path, budget):
     result = run_gao(tmp_path, budget, EXACT)
-    assert (digits(result), result["status"]) == (GAO_PLANS[budget], "optimal")
+    assert (result["selected"], result["status"]) == (gao_plan(budget), "optimal")
 
 
 @pytest.mark.parametrize("name", HEURISTICS)
-@pytest.mark.parametrize("budget", GAO_PLANS)
+@pytest.mark.parametrize("budget", GAO_ANSWERS)
 def test_gao_without_proof(tmp_path, name, budget):
     result = run_gao(tmp_path, budget, HEURISTICS[name])
     assert (result["status"], result["lower_bound"]) == ("feasible", None)
-    assert digits(result) == GAO_PLANS[budget]
+    assert result["selected"] == gao_plan(budget)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 from published_networks import (
-    GAO_CANDIDATES,
+    GAO_ANSWERS,
+    gao_plan,
     wang_capacities,
     write_gao,
     write_wang,
@@ -30,7 +31,6 @@ from dndp_core.model.scenario import Scenario
 
 REY = ["sobb", "soic", "mkkt"]
 ALL = [*REY, "rlt"]
-GAO_PLANS = ["100000", "101000", "100001", "100101", "101101", "101111", "111111"]
 
 
 def plain_problem(seed):
@@ -65,13 +65,12 @@ def braess(least, most):
 
 
 @pytest.mark.parametrize("method", REY)
-@pytest.mark.parametrize(("budget", "plan"), list(zip(range(10, 80, 10), GAO_PLANS, strict=True)))
-def test_gao(tmp_path, method, budget, plan):
+@pytest.mark.parametrize("budget", GAO_ANSWERS)
+def test_gao(tmp_path, method, budget):
     network, trips = write_gao(tmp_path)
     settings = {"design": {"segments": 30}}
     result = run_design(network, trips=trips, budget=budget, method=method, settings=settings)
-    built = [f"{a}-{b}" for (a, b, _), bit in zip(GAO_CANDIDATES, plan, strict=True) if bit == "1"]
-    assert result["selected"] == built
+    assert result["selected"] == gao_plan(budget)
     assert result["status"] == ("feasible" if method == "mkkt" else "optimal")
 
 

@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pyogrio
 import pytest
-from published_networks import GAO_CANDIDATES, write_gao
+from published_networks import GAO_ANSWERS, gao_plan, write_gao
 from random_cities import checked_gap
 
 from dndp_core import run_assignment, run_design
@@ -73,24 +73,12 @@ def test_sioux_falls_design(data):
 
 
 @pytest.mark.parametrize("method", ["auto", "enumerate"])
-@pytest.mark.parametrize(
-    ("budget", "plan", "minutes"),
-    [
-        (10, "100000", 4077.86),
-        (20, "101000", 3955.77),
-        (30, "100001", 2671.20),
-        (40, "100101", 2526.39),
-        (50, "101101", 2405.22),
-        (60, "101111", 2282.57),
-        (70, "111111", 2258.74),
-    ],
-)
-def test_gao(tmp_path, method, budget, plan, minutes):
+@pytest.mark.parametrize("budget", GAO_ANSWERS)
+def test_gao(tmp_path, method, budget):
     network, trips = write_gao(tmp_path)
     result = run_design(network, trips=trips, budget=budget, method=method)
-    built = [f"{a}-{b}" for (a, b, _), bit in zip(GAO_CANDIDATES, plan, strict=True) if bit == "1"]
-    assert (result["status"], result["selected"]) == ("optimal", built)
-    assert result["total_travel_time"] == pytest.approx(minutes, abs=0.006)
+    assert (result["status"], result["selected"]) == ("optimal", gao_plan(budget))
+    assert result["total_travel_time"] == pytest.approx(GAO_ANSWERS[budget][1], abs=0.006)
 
 
 @pytest.mark.parametrize("instance", ["SF_DNDP_10_1", "SF_DNDP_10_7", "EM_DNDP_10_1"])

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from study_files import _blob, link, write_omx, write_project, write_text
+from study_files import link, spatialite_blob, write_omx, write_project, write_text
 
 from dndp_core.io.aequilibrae_project import read_project
 from dndp_core.study.geography import Geography
@@ -76,7 +76,9 @@ def write_bus_town(folder, links, lines, trips, zones=None, stops=None, study=ST
     write_omx(folder / "demand.omx", zones, transit=trips)
     stops = {stop: stop for line in lines for stop in line.stops} | (stops or {})
     rows = {table: [] for table in TABLES}
-    rows["stops"] = [(stop, _blob(shapely.Point(place(km)))) for stop, km in stops.items()]
+    rows["stops"] = [
+        (stop, spatialite_blob(shapely.Point(place(km)))) for stop, km in stops.items()
+    ]
     for pattern, line in enumerate(lines, start=1):
         route = line.route or pattern
         rows["routes"] += [(pattern, route, "id", f"R{route}", "Long name", line.route_type, 2.5)]
