@@ -2,6 +2,10 @@
 
 A steep or full link has no room for one fork's flow until another fork's leaves, so shifting fork
 by fork crawls there. A positive shift moves flow from a fork's first branch to its second.
+
+Near equilibrium thousands of forks have a trace of flow on one branch, and some reach their bound
+in every iteration. Restarting for them would leave plain steepest descent, so directions follow
+Polak and Ribière's rule, which restarts by itself when a bound really mattered.
 """
 
 from heapq import heapify, heappop
@@ -60,12 +64,14 @@ def shift_jointly(forks: Forks, loads: Loads) -> None:
     for fork in model.free:
         if length * fork.shift != 0.0:
             giver = int(fork.shift < 0.0)
-            part = length * fork.shift / (fork.least if giver else fork.most)
+            left = abs(length * fork.shift)
+            # Emptying routes one by one keeps them few.
             for choice in span(forks.first_choice, fork.index):
                 route = forks.routes[choice, giver]
-                moved = min(part * share[route], forks.flow[route])
+                moved = min(left, share[route], forks.flow[route])
                 forks.flow[route] -= moved
                 forks.flow[forks.routes[choice, 1 - giver]] += moved
+                left -= moved
 
 
 @allocating_kernel
@@ -118,6 +124,7 @@ def _linear_model(forks: Forks, share: Floats, loads: Loads) -> _Model:
 @allocating_kernel
 def _solve(model: _Model) -> None:
     first = previous = np.inf
+    overlap = 0.0
     for _ in range(MAX_ITERATIONS):
         residual = 0.0
         for fork in model.free:
@@ -127,17 +134,33 @@ def _solve(model: _Model) -> None:
             return
         for link in model.links:
             model.pace[link] = model.step[link] = 0.0
+        momentum = max(residual - overlap, 0.0) / previous
         for fork in model.free:
-            fork.pace = fork.lead * fork.give + residual / previous * fork.pace
+            fork.pace = fork.lead * fork.give + momentum * fork.pace
             _add(model.forks, fork.index, fork.pace, model.pace)
-        previous = np.inf if _advance(model) else residual
-        for fork in model.free:
-            fork.lead += _lead_change(model, fork.index, 0.0)
+        _advance(model)
+        previous, overlap = residual, _update_leads(model)
+
+
+@kernel
+def _update_leads(model: _Model) -> float:
+    """After a step. Returns the product of the old and the new leads, weighted by their give."""
+    forks, cost_change, overlap = model.forks, model.step, 0.0
+    for link in model.links:
+        cost_change[link] *= model.slope[link]
+    for fork in model.free:
+        before = lead = fork.lead
+        for slot in span(forks.first_link, 2 * fork.index):
+            lead += cost_change[forks.links[slot]]
+        for slot in span(forks.first_link, 2 * fork.index + 1):
+            lead -= cost_change[forks.links[slot]]
+        fork.lead, overlap = lead, overlap + before * lead * fork.give
+    return overlap
 
 
 @allocating_kernel
-def _advance(model: _Model) -> bool:
-    """Go to the lowest point ahead, leaving forks behind at their bounds. True if any was left."""
+def _advance(model: _Model) -> None:
+    """Go to the lowest point ahead, leaving forks behind at their bounds."""
     gain = curvature = length = 0.0
     for fork in model.free:
         gain += fork.lead * fork.pace
@@ -145,14 +168,14 @@ def _advance(model: _Model) -> bool:
         curvature += model.slope[link] * model.pace[link] ** 2
     # Few bounds lie near, and only those are put in order.
     farthest = FARTHEST * gain / curvature if curvature > 0.0 else np.inf
-    has_left_one, bounds = False, _bounds_within(model, farthest)
+    bounds = _bounds_within(model, farthest)
     while gain > 0.0:
         until, nearest = heappop(bounds)
         if nearest < 0 or (curvature > 0.0 and length + gain / curvature < until):
             lowest = length + gain / curvature if curvature > 0.0 else np.inf
             length = min(lowest, until) if min(lowest, until) < np.inf else length
             break
-        fork, has_left_one = model.free[nearest], True
+        fork = model.free[nearest]
         gain -= curvature * (until - length)
         gain -= fork.pace * (fork.lead + _lead_change(model, fork.index, until))
         length = until
@@ -167,7 +190,6 @@ def _advance(model: _Model) -> bool:
     for link in model.links:
         model.step[link] += length * model.pace[link]
         model.change[link] += model.step[link]
-    return has_left_one
 
 
 @allocating_kernel
