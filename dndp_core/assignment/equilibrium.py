@@ -15,7 +15,15 @@ from dndp_core.assignment.iteration import Goal, gap_of, run_passes, settle, tot
 from dndp_core.assignment.paths.hierarchy import Hierarchy, build_hierarchy
 from dndp_core.assignment.queues import NO_QUEUES, new_queues, queue_delays
 from dndp_core.assignment.route_search import search_routes
-from dndp_core.assignment.routes import Routes, class_flows, copy_routes, no_routes, routes_size
+from dndp_core.assignment.routes import (
+    Routes,
+    class_flows,
+    copy_routes,
+    no_routes,
+    routes_size,
+    side_route_count,
+    thinned_copy,
+)
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
 from dndp_core.assignment.unserved import unserved_pairs
@@ -33,6 +41,10 @@ WORK_PER_THREAD = 400_000
 # Passes go on without a pause for this much work, about a hundredth of a second.
 WORK_PER_STEP = 2_000_000
 MAX_PASSES_PER_STEP = 20
+# A congested city's equilibrium spreads traces of flow over many equally quick routes, which halve
+# the speed of a restart. With more side routes per link than this, it drops those that carry less
+# than this share of the mean pair's trips.
+MANY_SIDE_ROUTES, TRACE_OF_FLOW = 4, 0.1
 
 
 class WarmStart(NamedTuple):
@@ -82,6 +94,15 @@ class Assignment:
         return self.transit is None and not self.has_queues
 
 
+def _restarted(trips: Trips, start: WarmStart) -> WarmStart:
+    link_count = start.flows.shape[1]
+    is_large = len(trips.origin) * link_count >= WORK_PER_STEP
+    if not is_large or side_route_count(trips, start.routes) <= MANY_SIDE_ROUTES * link_count:
+        return WarmStart(copy_routes(start.routes), start.flows)
+    routes = thinned_copy(trips, start.routes, TRACE_OF_FLOW * float(trips.volume.mean()))
+    return WarmStart(routes, class_flows(trips, routes, link_count))
+
+
 class Equilibrium:
     """Flows on the way to equilibrium. `gap` is exact for `flows` after every step.
 
@@ -104,7 +125,7 @@ class Equilibrium:
         # Equally full links in a row can share a queue in any way, and a restart would keep the
         # last plan's shares. From a cold start they share it evenly, whatever came before.
         if start and not capacities:
-            self.routes, flows = copy_routes(start.routes), start.flows
+            self.routes, flows = _restarted(assignment.trips, start)
         else:
             self.routes, flows = no_routes(assignment.trips), np.zeros(assignment.bias.shape)
         queues = new_queues(links, capacities) if capacities else NO_QUEUES

@@ -61,6 +61,32 @@ def copy_routes(bundles: Routes) -> Routes:
     return copies
 
 
+@long_kernel
+def thinned_copy(trips: Trips, bundles: Routes, least_flow: float) -> Routes:
+    """A copy in which side routes with less than that flow have given it to their main route."""
+    copies = List()
+    for source, bundle in enumerate(bundles):
+        routes = resized(bundle.routes, len(bundle.routes))
+        count = trips.first_pair[source + 1] - trips.first_pair[source]
+        for side in bundle.routes[count:]:
+            if side.flow < least_flow:
+                routes[side.pair].flow += side.flow
+            else:
+                routes[count] = side
+                count += 1
+        dropped = bundle.dropped + len(routes) - count
+        copies.append(Bundle(bundle.steps, resized(routes, count), dropped))
+    return copies
+
+
+@allocating_kernel
+def side_route_count(trips: Trips, bundles: Routes) -> int:
+    count = -len(trips.volume)
+    for bundle in bundles:
+        count += len(bundle.routes)
+    return count
+
+
 @allocating_kernel
 def resized(routes: Records, count: int) -> Records:
     copy = np.empty(count, ROUTE)
