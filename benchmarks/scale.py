@@ -13,7 +13,7 @@ from dndp_core import run_assignment
 from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.design.evaluation import EXACT_GAP
-from dndp_core.design.session import SCREENING_GAP
+from dndp_core.design.precision import SEARCH_GAP
 
 GAP, THREADS = 1e-5, 2
 WIDENED_LINKS, WIDER = 5, 1.5
@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> list[str]:
     say(f"Assignments on {THREADS} threads, and plans on one.")
     table = Table(
         *("Zones", "Links", "Pairs, all classes", f"Assign to {GAP:g}, s", "Peak memory, MB"),
-        *(f"To {EXACT_GAP:g}, s", f"A plan to {SCREENING_GAP:g}, s", f"To {EXACT_GAP:g}, s"),
+        *(f"To {EXACT_GAP:g}, s", f"A plan to {SEARCH_GAP:g}, s", f"To {EXACT_GAP:g}, s"),
     )
     faults = []
     for zones in options.zones:
@@ -60,7 +60,7 @@ def _evaluate(study: Path) -> tuple[float, ...]:
     wider["capacity"][np.argsort(-lost)[:WIDENED_LINKS]] *= WIDER
     start, started = today.warm_start(), perf_counter()
     plan = Equilibrium(today.assignment, wider, start)
-    for gap in (SCREENING_GAP, EXACT_GAP):
+    for gap in (SEARCH_GAP, EXACT_GAP):
         if not plan.solve(gap).has_met(gap) or not today.has_met(EXACT_GAP):
             raise RuntimeError("an equilibrium did not converge")
         times.append(perf_counter() - started)

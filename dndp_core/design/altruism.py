@@ -20,9 +20,9 @@ class Altruists:
         for index, model in enumerate(session.problem.models):
             start = starts[index] if starts else None
             flows = Equilibrium(model.assignment, model.links(plan), start, self._alpha)
-            while flows.can_approach(session.screening_gap):
+            while flows.can_approach(session.precision.loosest_gap):
                 session.allowance.check_clock()
-                flows.step(session.screening_gap)
+                flows.step(session.precision.loosest_gap)
             if not flows.is_routable:
                 return inf
             total += model.weight * flows.traffic().total_time

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
-from dndp_core.design.evaluation import TIE, Evaluation
+from dndp_core.design.evaluation import TIE, Evaluation, Question
 from dndp_core.design.evaluator import Evaluator
+from dndp_core.design.precision import Precision
 from dndp_core.model.conflicts import find_conflicts
 from dndp_core.model.projects import Candidates, Choice, Plan, built, with_choice
 
-TRIED_AGAIN = 8
+# How many options are solved again at each step of the build order.
+TRIED_AGAIN, TRIED_AGAIN_IF_LARGE = 8, 2
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,12 @@ class Worth:
 
     alone: float | None  # against today
     in_plan: float | None  # the chosen plan with this option, against the same without the project
+    error: float = 0.0  # by which either may be off
 
     @property
     def makes_worse(self) -> bool:
-        return any(value is not None and value < 0.0 for value in (self.alone, self.in_plan))
+        values = self.alone, self.in_plan
+        return any(value is not None and value < -self.error for value in values)
 
 
 @dataclass(frozen=True)
@@ -55,28 +59,35 @@ def worth_plans(candidates: Candidates, plan: Plan) -> dict[Choice, tuple[Plan, 
     return plans
 
 
-def evaluate_worth(evaluator: Evaluator, plan: Plan) -> None:
-    plans = worth_plans(evaluator.problem.candidates, plan).values()
-    evaluator.evaluate([each for triple in plans for each in triple if each is not None])
+def evaluate_worth(evaluator: Evaluator, plan: Plan, question: Question) -> None:
+    """The chosen options come first, in case time runs out."""
+    plans = worth_plans(evaluator.problem.candidates, plan)
+    options = sorted(plans, key=lambda option: plan[option[0]] != option[1])
+    evaluator.evaluate([each for option in options for each in plans[option] if each], question)
 
 
-def known_worth(evaluator: Evaluator, plan: Plan) -> dict[Choice, Worth]:
-    """The worth of every option, as far as the evaluator knows it exactly."""
+def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[Choice, Worth]:
+    """The worth of every option, as far as the evaluator knows it."""
 
-    def saving(before: Plan, after: Plan | None) -> float | None:
-        old, new = evaluator.exact_time(before), evaluator.exact_time(after) if after else None
-        if old is None or new is None or old == new == inf:
-            return None
-        return 0.0 if abs(old - new) <= TIE * min(old, new) else old - new
+    def known(plan: Plan | None) -> Evaluation | None:
+        found = evaluator.known(plan) if plan else None
+        return found if found and (found.is_final or found.gap <= precision.loosest_gap) else None
 
-    candidates = evaluator.problem.candidates
-    return {
-        option: Worth(saving(candidates.nothing, alone), saving(without, with_it))
-        for option, (alone, with_it, without) in worth_plans(candidates, plan).items()
-    }
+    def saving(before: Plan, after: Plan | None) -> tuple[float | None, float]:
+        old, new = known(before), known(after)
+        if old is None or new is None or old.time == new.time == inf:
+            return None, 0.0
+        is_tie = abs(old.time - new.time) <= TIE * min(old.time, new.time)
+        return 0.0 if is_tie else old.time - new.time, precision.error(old) + precision.error(new)
+
+    candidates, worth = evaluator.problem.candidates, {}
+    for option, (alone, with_it, without) in worth_plans(candidates, plan).items():
+        by_itself, in_plan = saving(candidates.nothing, alone), saving(without, with_it)
+        worth[option] = Worth(by_itself[0], in_plan[0], max(by_itself[1], in_plan[1]))
+    return worth
 
 
-def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
+def build_steps(evaluator: Evaluator, plan: Plan, question: Question) -> Iterator[BuildStep]:
     """Always build next what then saves most per cost, after the projects that it requires.
 
     In a long plan, only the options that did best at their last try are tried again.
@@ -85,6 +96,7 @@ def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
     precedences = [rule for rule in evaluator.problem.rules if rule.is_precedence]
     current, time = candidates.nothing, evaluator.today.time
     yields = dict.fromkeys(built(plan), inf)
+    tried_again = TRIED_AGAIN_IF_LARGE if evaluator.problem.is_large else TRIED_AGAIN
     while yields:
         larger = {option: with_choice(current, *option) for option in yields}
         ready = [
@@ -94,10 +106,10 @@ def build_steps(evaluator: Evaluator, plan: Plan) -> Iterator[BuildStep]:
         ]
         # Projects that require each other are never ready; one of them has to come first.
         ready = ready or list(yields)
-        tried = ready[: max(TRIED_AGAIN, sum(yields[option] == inf for option in ready))]
-        evaluations = {}
-        for option, each in zip(tried, evaluator.evaluate([larger[o] for o in tried]), strict=True):
-            evaluations[option] = each
+        tried = ready[: max(tried_again, sum(yields[option] == inf for option in ready))]
+        solved = evaluator.evaluate([larger[option] for option in tried], question)
+        evaluations = dict(zip(tried, solved, strict=True))
+        for option, each in evaluations.items():
             benefit = time - each.time if each.time < inf else -inf
             yields[option] = benefit_per_cost(benefit, candidates.costs[option])
         chosen = max(tried, key=lambda option: yields[option])

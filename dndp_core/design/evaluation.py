@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, sqrt
 
 from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.design.allowance import Exhausted
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts
 from dndp_core.model.projects import Plan, Sizes
@@ -16,7 +17,9 @@ EXACT_GAP = 1e-9
 # Plans whose times differ by less than this share are equally good, and the cheaper one wins.
 TIE = 1e-7
 # An unfinished total is seldom wrong by more than this many times the gap. Only a heuristic.
-USUAL_ERROR_PER_GAP = 30.0
+USUAL_ERROR_PER_GAP = 60.0
+# A solve measures its own earlier errors from this gap down, once it has gone so much further.
+MEASURED_FROM_GAP, MEASURED_AFTER = 1e-4, 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,10 +28,17 @@ class Evaluation:
     time: float  # infinite if the plan leaves trips without a path
     floor: float  # proven: the plan's time is no less. Equal to `time` if that is exact
     gap: float
-    is_final: bool  # solved as far as asked, or as far as the solver gets
+    is_final: bool  # solved to the run's tightest gap, or as far as the solver gets
     outcomes: tuple[float, ...] = ()  # by limit
     sizes: Sizes = field(default_factory=dict)  # all of the above holds for these alone
     solves: int = 1  # of each scenario
+    # The most that the total was off on the way here, as a share over the root of the gap then.
+    error_scale: float | None = None
+
+
+def likely_error(gap: float, error_scale: float) -> float:
+    """The share by which a total at this gap may be off. An estimate, and zero if it is exact."""
+    return 0.0 if gap <= EXACT_GAP else min(USUAL_ERROR_PER_GAP * gap, error_scale * sqrt(gap))
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,9 @@ class Question:
 
     cutoff: float = inf  # nothing more, once it is worse than this
     estimate_gap: float | None = None  # believe that at this gap, without proof
+    finest_gap: float = 0.0  # an estimate at this gap will do for any plan
+    error_scale: float = inf  # as in `likely_error`
+    is_required: bool = False  # if time runs out, any flows that hold all trips will do
 
     def is_answered_by(self, known: Evaluation) -> bool:
         if known.is_final:
@@ -48,7 +61,13 @@ class Question:
     def is_estimated(self, time: float, gap: float) -> bool:
         if self.estimate_gap is None or gap > self.estimate_gap:
             return False
-        return time * (1.0 - USUAL_ERROR_PER_GAP * gap) > self.cutoff
+        is_worse = time * (1.0 - likely_error(gap, self.error_scale)) > self.cutoff
+        return is_worse or gap <= self.finest_gap
+
+
+def at_gap(gap: float) -> Question:
+    """The time at this gap, whatever it turns out to be."""
+    return Question(-inf, gap, gap) if gap > EXACT_GAP else EXACT
 
 
 EXACT = Question()
@@ -75,30 +94,46 @@ def solve_plan(
         for index, model in enumerate(problem.models)
     ]
     floor: float | None = None
+    trail: list[tuple[float, float]] = []
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
-        if (floor := _floor_if_answered(problem, equilibria, question)) is not None:
+        reached = max(each.gap for each in equilibria)
+        if (floor := _floor_if_answered(problem, equilibria, reached, question)) is not None:
             break
-        check_clock()
+        try:
+            check_clock()
+        except Exhausted:
+            if not question.is_required:
+                raise
+            if reached < inf:
+                break
+        if problem.is_large and question.estimate_gap and reached <= MEASURED_FROM_GAP:
+            trail.append((reached, _time(problem, equilibria)))
         for equilibrium in unfinished:
             _step(problem, equilibrium, gap, question)
             if not equilibrium.is_routable:
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
-    times = tuple(each.total_time() for each in equilibria)
-    time, reached = _weighted(problem, times), max(each.gap for each in equilibria)
+    time, reached = _time(problem, equilibria), max(each.gap for each in equilibria)
     if floor is None:
         floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
     outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
-    return Evaluation(plan, time, floor, reached, not unfinished, outcomes, sizes), equilibria
+    scale = _error_scale(trail, reached, time)
+    is_final = not unfinished
+    return Evaluation(plan, time, floor, reached, is_final, outcomes, sizes, 1, scale), equilibria
+
+
+def _error_scale(trail: list[tuple[float, float]], gap: float, time: float) -> float | None:
+    """`trail` holds the gaps and totals before each step."""
+    earlier = [(was, total) for was, total in trail if was > MEASURED_AFTER * gap and time > 0.0]
+    return max((abs(total / time - 1.0) / sqrt(was) for was, total in earlier), default=None)
 
 
 def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:
     """Go on until the question may have its answer."""
-    if question.cutoff == inf:
-        equilibrium.step(gap)
-    elif question.estimate_gap is not None:
+    if question.estimate_gap is not None:
         is_close = equilibrium.gap <= question.estimate_gap
-        equilibrium.step(max(gap, equilibrium.gap / 10 if is_close else question.estimate_gap))
-    elif not problem.has_floor:
+        aim = equilibrium.gap / 10 if is_close else question.estimate_gap
+        equilibrium.step(max(gap, aim, min(question.finest_gap, equilibrium.gap / 2)))
+    elif question.cutoff == inf or not problem.has_floor:
         equilibrium.step(gap)
     elif len(problem.models) == 1:
         equilibrium.step(gap, question.cutoff / problem.models[0].weight)
@@ -107,24 +142,25 @@ def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question
 
 
 def _floor_if_answered(
-    problem: DesignProblem, equilibria: list[Equilibrium], question: Question
+    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, question: Question
 ) -> float | None:
-    gap = max(each.gap for each in equilibria)
-    if question.cutoff == inf or gap == inf:
-        return None
-    if not (problem.has_floor if question.estimate_gap is None else gap <= question.estimate_gap):
-        return None
-    time = _weighted(problem, [each.total_time() for each in equilibria])
     if question.estimate_gap is not None:
-        return _floor(problem, equilibria) if question.is_estimated(time, gap) else None
+        is_estimated = gap <= question.estimate_gap and question.is_estimated(
+            _time(problem, equilibria), gap
+        )
+        return _floor(problem, equilibria) if is_estimated else None
+    if question.cutoff == inf or gap == inf or not problem.has_floor:
+        return None
     # The floor can cost a pass of trees, so first see whether it has a chance.
-    if (
-        time - _weighted(problem, [each.congestion_doubt() for each in equilibria])
-        <= question.cutoff
-    ):
+    doubt = _weighted(problem, [each.congestion_doubt() for each in equilibria])
+    if _time(problem, equilibria) - doubt <= question.cutoff:
         return None
     floor = _floor(problem, equilibria)
     return floor if floor > question.cutoff else None
+
+
+def _time(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
+    return _weighted(problem, [each.total_time() for each in equilibria])
 
 
 def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:

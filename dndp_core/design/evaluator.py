@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from functools import partial
 from math import inf
+from time import perf_counter
 
 from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.traffic import Traffic
@@ -32,6 +33,10 @@ Outcomes = dict[Plan, Solved | Exhausted]
 
 
 class Evaluator:
+    # Today's network must be the first plan that is insisted on.
+    today: Evaluation
+    today_traffic: Traffics = ()
+
     def __init__(
         self,
         problem: DesignProblem,
@@ -49,7 +54,9 @@ class Evaluator:
         self._sizing_budget = budget if problem.candidates.has_free_sizes else None
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
-        self.today, self.today_traffic = self.insist_on(problem.candidates.nothing)
+        self.plans_with_rough_traffic: set[Plan] = set()
+        self._timed_plans, self._timed_seconds = 0, 0.0
+        self._solver.warm_starts.pin("today", problem.candidates.nothing)
 
     @property
     def problem(self) -> DesignProblem:
@@ -65,6 +72,20 @@ class Evaluator:
             return max(BATCH_SIZE, PLANS_PER_CLUSTER_THREAD * threads)
         return min(max(BATCH_BYTES // self._solver.warm_starts.state_bytes, 2), BATCH_SIZE)
 
+    @property
+    def seconds_per_plan(self) -> float:
+        """On the clock, so with all threads. Plans that were recalled do not count."""
+        if self._timed_plans:
+            return self._timed_seconds / self._timed_plans
+        return self.allowance.seconds_used
+
+    def starts_near(self, plan: Plan) -> Starts | None:
+        return self._solver.warm_starts.nearest(plan)
+
+    def pin(self, role: str, plan: Plan) -> None:
+        """Keep the plan's routes for restarts, until another takes that role."""
+        self._solver.warm_starts.pin(role, plan)
+
     def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
         """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
         answers = {plan: self.known_answer(plan, question) for plan in plans}
@@ -76,8 +97,11 @@ class Evaluator:
         return [answer for plan in plans if (answer := answers[plan])]
 
     def known_answer(self, plan: Plan, question: Question) -> Evaluation | None:
-        known = self.cache.get(plan)
+        known = self.known(plan)
         return known if known and question.is_answered_by(known) else None
+
+    def known(self, plan: Plan) -> Evaluation | None:
+        return self.cache.get(plan) or (self.today if plan == self.today.plan else None)
 
     def begin(self, plans: Sequence[Plan], question: Question) -> Callable[[], list[Evaluation]]:
         """Start solving a batch on other threads, if any. Call what is returned before the next."""
@@ -89,10 +113,13 @@ class Evaluator:
             if (known := self.journal.recall(plan, self._sizing_budget, question))
         }
         new = [plan for plan in batch if plan not in recalled]
+        started = perf_counter()
         gather = self._start(new, question, affordable / max(len(batch), 1))
 
         def finish() -> list[Evaluation]:
             solved = gather()
+            self._timed_plans += len(new)
+            self._timed_seconds += perf_counter() - started
             done = (each[0] for each in solved.values() if not isinstance(each, Exhausted))
             self.journal.note(done, self._sizing_budget)
             results = [recalled.get(plan) or solved[plan] for plan in batch]
@@ -106,15 +133,10 @@ class Evaluator:
 
         return finish
 
-    def exact_time(self, plan: Plan) -> float | None:
-        """The plan's time, if that is known already."""
-        known = self.today if plan == self.today.plan else self.cache.get(plan)
-        return known.time if known and known.is_final else None
-
-    def insist_on(self, plan: Plan) -> tuple[Evaluation, Traffics]:
-        """Evaluate a plan without which there is no result. Only Cancel stops this."""
-        starts = self._solver.warm_starts.nearest(plan)
-        return self._record(self._solver.solve(plan, starts, self.allowance.check_cancel))
+    def insist_on(self, plan: Plan, question: Question) -> tuple[Evaluation, Traffics]:
+        """Evaluate a plan without which there is no result, as far as time allows."""
+        starts, question = self._solver.warm_starts.nearest(plan), _required(question)
+        return self._record(self._solver.solve(plan, starts, self.allowance.check_clock, question))
 
     def traffic_at(self, plan: Plan, sizes: Sizes) -> Traffics:
         """For a method that needs flows. It must keep any sizes within the budget.
@@ -125,10 +147,34 @@ class Evaluator:
             raise Exhausted("max_equilibria")
         return self._record(self._solver.solve_at(plan, sizes, self.allowance.check_clock))[1]
 
-    def traffic_of(self, known: Evaluation) -> Traffics:
-        """Solve a plan again whose traffic is not at hand. Nothing stops this."""
-        equilibria = self._first_solver.solve_at(known.plan, known.sizes, lambda: None)[1]
-        return tuple(each.traffic() for each in equilibria)
+    def with_traffic(
+        self, known: Sequence[tuple[Evaluation, Traffics]], question: Question
+    ) -> list[tuple[Evaluation, Traffics]]:
+        """Solve plans on until they answer `question` and have traffic, as far as time allows.
+
+        They keep their sizes, and do not count as new equilibria. Listeners hear nothing.
+        """
+
+        def solve(before: Evaluation, traffic: Traffics) -> tuple[Evaluation, Traffics]:
+            if traffic and (question.is_answered_by(before) or self.allowance.is_time_up()):
+                return before, traffic
+            solved = self._first_solver.solve_at(
+                before.plan, before.sizes, self.allowance.check_clock, _required(question)
+            )
+            states.append(solved)
+            if solved[0].gap > before.gap and (traffic or not question.is_answered_by(solved[0])):
+                if not traffic:
+                    self.plans_with_rough_traffic.add(before.plan)
+                return before, traffic or _traffics(solved)
+            return solved[0], _traffics(solved)
+
+        states: list[Solved] = []
+        results = self.crew.start([partial(solve, *each) for each in known])()
+        for solved in sorted(states, key=lambda each: each[0].plan):
+            self._solver.remember(solved)
+        for evaluation, traffic in results:
+            self._store(evaluation, traffic)
+        return results
 
     def hold_sizes(self, plan: Plan, sizes: Sizes) -> None:
         """From now on, no capacity is free. Listeners would misread such plans, so they go."""
@@ -173,15 +219,32 @@ class Evaluator:
             return stop
 
     def _record(self, solved: Solved) -> tuple[Evaluation, Traffics]:
-        evaluation, equilibria = solved
+        evaluation = solved[0]
         if evaluation.time < inf:
             self.allowance.equilibria_used += len(self.problem.scenarios) * evaluation.solves
-        self.cache[evaluation.plan] = evaluation
-        self.cache.move_to_end(evaluation.plan)
-        if len(self.cache) > MAX_CACHED:
-            self.cache.popitem(last=False)
         self._solver.remember(solved)
-        traffic = tuple(each.traffic() for each in equilibria)
+        traffic = _traffics(solved)
+        self._store(evaluation, traffic)
         for listener in self.listeners:
             listener(evaluation, traffic)
         return evaluation, traffic
+
+    def _store(self, evaluation: Evaluation, traffic: Traffics) -> None:
+        """A rougher evaluation than the one at hand can only add a higher floor."""
+        plan, known = evaluation.plan, self.cache.get(evaluation.plan)
+        if known and known.gap < evaluation.gap and not evaluation.is_final:
+            evaluation, traffic = replace(known, floor=max(known.floor, evaluation.floor)), ()
+        self.cache[plan] = evaluation
+        self.cache.move_to_end(plan)
+        if len(self.cache) > MAX_CACHED:
+            self.cache.popitem(last=False)
+        if traffic and not any(plan):
+            self.today, self.today_traffic = evaluation, traffic
+
+
+def _required(question: Question) -> Question:
+    return replace(question, is_required=True)
+
+
+def _traffics(solved: Solved) -> Traffics:
+    return tuple(each.traffic() for each in solved[1])

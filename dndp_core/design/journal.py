@@ -35,6 +35,7 @@ class Journal:
                 plan,
                 outcomes=tuple(entry["outcomes"]),
                 sizes=dict(entry["sizes"]),
+                error_scale=entry.get("error_scale"),
                 **{name: entry[name] for name in _NUMBERS},
             )
             if question.is_answered_by(known):
@@ -48,6 +49,7 @@ class Journal:
                 {"kind": "evaluation", "plan": each.plan.hex(), "given": budget}
                 | {name: getattr(each, name) for name in _NUMBERS}
                 | {"outcomes": each.outcomes, "sizes": list(each.sizes.items())}
+                | ({} if each.error_scale is None else {"error_scale": each.error_scale})
                 for each in evaluations
             ]
             self._write(entries)

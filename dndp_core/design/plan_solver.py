@@ -33,12 +33,14 @@ class PlanSolver:
                 self.problem, plan, starts, self.gap, question, check_clock, {}, self._crew
             )
         sizer = Sizer(self.problem, self._constraints, plan, self.gap, check_clock)
-        return sizer.solve(starts, question.cutoff, most_solves)
+        return sizer.solve(starts, question, most_solves)
 
-    def solve_at(self, plan: Plan, sizes: Sizes, check_clock: Callable[[], None]) -> Solved:
+    def solve_at(
+        self, plan: Plan, sizes: Sizes, check_clock: Callable[[], None], question: Question = EXACT
+    ) -> Solved:
         starts = self.warm_starts.nearest(plan)
         return solve_plan(
-            self.problem, plan, starts, self.gap, EXACT, check_clock, sizes, self._crew
+            self.problem, plan, starts, self.gap, question, check_clock, sizes, self._crew
         )
 
     def remember(self, solved: Solved) -> None:

@@ -9,10 +9,13 @@ import numpy as np
 from dndp_core.assignment.equilibrium import Assignment
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.network import Network
-from dndp_core.model.projects import Candidates, Plan, Sizes, choices_of, with_choice
+from dndp_core.model.projects import Candidates, Choices, Plan, Sizes, choices_of, with_choice
 from dndp_core.model.rules import Limit, Rule, with_rounding
 from dndp_core.model.scenario import Scenario
 from dndp_core.model.variants import Variants, links_under, list_variants
+
+# A network is large from this much `work` on.
+LARGE_WORK = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,17 @@ class DesignProblem:
     @cached_property
     def has_floor(self) -> bool:
         return all(model.assignment.has_floor for model in self.models)
+
+    @cached_property
+    def work(self) -> int:
+        """Origins times links, over all classes and scenarios: a measure of one pass's time."""
+        origins = sum(len(model.assignment.trips.origin) for model in self.models)
+        return origins * self.network.link_count
+
+    @property
+    def is_large(self) -> bool:
+        """Whether precision is dear. It goes by size and not by the clock, so that runs repeat."""
+        return self.work >= LARGE_WORK
 
     @cached_property
     def sized_links(self) -> dict[tuple[int, int], Ints]:
@@ -107,6 +121,13 @@ class Constraints:
             if not plan[project] and not self.broken_by(larger):
                 plan = larger
         return plan
+
+    def allowed_among(self, plans: Choices) -> Choices:
+        """`plans` is [plan, project]."""
+        projects = np.arange(plans.shape[1])
+        for usage, at_most in zip(self.usage, self.at_most, strict=True):
+            plans = plans[usage[projects, plans].sum(axis=1) <= at_most]
+        return plans
 
     def is_beyond_repair(self, plan: Plan) -> bool:
         """Whether the plan breaks a rule that building more cannot meet again."""

@@ -1,7 +1,9 @@
 """The best plans found for one budget, and the bound on all others."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 from dndp_core.design.evaluation import TIE, Evaluation
 from dndp_core.design.evaluator import Traffics
@@ -20,9 +22,19 @@ class RankedPlan:
     cost: float
     traffic: Traffics
 
-    @property
+    @cached_property
     def time(self) -> float:
         return self.evaluation.time
+
+
+class Evidence(NamedTuple):
+    """What a search has learnt about the plans that it has not tried. None of it is proven."""
+
+    least_likely_time: float  # no untried plan is likely to be quicker
+    plans_tried: int
+    plans_since_gain: int
+    forecasts_checked: int
+    is_settled: bool
 
 
 class Ranking:
@@ -40,38 +52,62 @@ class Ranking:
         self.wanted, self.tolerance = wanted, tolerance
         self.plans: list[RankedPlan] = []
         self.least_plan = candidates.nothing  # the cheapest that meets the constraints, if known
-        # Proven: no plan is faster than this, except those that `plans` holds or has dropped.
+        # Proven: no plan is faster than this, except those whose final evaluation was offered.
         self.rest_bound = 0.0
         self.has_bound = False
         self.is_complete = False  # every plan has been evaluated or excluded
+        self.evidence: Evidence | None = None
         self._places = max(wanted, SHOWN_PLANS) + SPARE_PLACES
-        self._unconverged_floor = self._least_time = inf
+        self._unconverged_floor = self._least_final_time = inf
 
-    def offer(self, evaluation: Evaluation, traffic: Traffics) -> None:
-        if not evaluation.is_final or evaluation.time == inf:
+    def offer(self, evaluation: Evaluation, traffic: Traffics, share_off: float = 0.0) -> None:
+        """A rough evaluation is ranked too, if it meets the limits even when that much off."""
+        if evaluation.time == inf or self.constraints.broken_by(evaluation.plan):
             return
-        if self.constraints.broken_by(evaluation.plan):
-            return
-        if evaluation.floor < evaluation.time:
+        if evaluation.is_final and evaluation.floor < evaluation.time:
             self._unconverged_floor = min(self._unconverged_floor, evaluation.floor)
-        if self.broken_limits(evaluation):
+        former = next((e for e in self.plans if e.evaluation.plan == evaluation.plan), None)
+        is_allowed = not self.broken_limits(evaluation, 0.0 if evaluation.is_final else share_off)
+        if former and not _supersedes(evaluation, is_allowed, former.evaluation):
             return
-        if len(self.plans) == self._places and evaluation.time > self.plans[-1].time * (1 + TIE):
+        others = [each for each in self.plans if each is not former]
+        if not is_allowed:
+            self.plans = others
             return
-        others = [each for each in self.plans if each.evaluation.plan != evaluation.plan]
-        if evaluation.sizes and any(
-            each.evaluation.plan == evaluation.plan and each.time < evaluation.time
-            for each in self.plans
-        ):
+        if evaluation.is_final:
+            self._least_final_time = min(self._least_final_time, evaluation.time)
+        if former is None and evaluation.time > self._dropping_time(evaluation.is_final):
             return
         cost = self.candidates.cost(evaluation.plan, evaluation.sizes)
-        newcomer = RankedPlan(evaluation, cost, traffic)
-        self.plans = _in_rank_order([*others, newcomer])[: self._places]
-        self._least_time = min(each.time for each in self.plans)
+        self.plans = self._trimmed(_in_rank_order([*others, RankedPlan(evaluation, cost, traffic)]))
 
-    def broken_limits(self, evaluation: Evaluation) -> list[int]:
-        pairs = enumerate(zip(evaluation.outcomes, self.caps, strict=False))
-        return [index for index, (value, cap) in pairs if value > cap + LIMIT_TOLERANCE * abs(cap)]
+    def update(self, evaluation: Evaluation, traffic: Traffics = ()) -> None:
+        """Take this for what is known of a plan, if that plan is ranked at these sizes."""
+        for each in self.plans:
+            known = each.evaluation
+            if (known.plan, known.sizes) == (evaluation.plan, evaluation.sizes):
+                own_traffic = traffic or (each.traffic if known.time == evaluation.time else ())
+                self.plans.remove(each)
+                self.offer(evaluation, own_traffic)
+                return
+
+    def _dropping_time(self, is_final: bool) -> float:
+        times = [each.time for each in self.plans if each.evaluation.is_final or not is_final]
+        return times[self._places - 1] * (1 + TIE) if len(times) >= self._places else inf
+
+    def _trimmed(self, ranked: list[RankedPlan]) -> list[RankedPlan]:
+        """A rough time may be too low, so only final ones can push a final one out."""
+        first, rest = ranked[: self._places], ranked[self._places :]
+        room = sum(not each.evaluation.is_final for each in first)
+        return first + [each for each in rest if each.evaluation.is_final][:room]
+
+    def broken_limits(self, evaluation: Evaluation, share_off: float = 0.0) -> list[int]:
+        """With the outcomes raised by that share."""
+        return [
+            index
+            for index, (value, cap) in enumerate(zip(evaluation.outcomes, self.caps, strict=False))
+            if value + share_off * abs(value) > cap + LIMIT_TOLERANCE * abs(cap)
+        ]
 
     def raise_bound(self, bound: float) -> None:
         self.rest_bound, self.has_bound = max(self.rest_bound, bound), True
@@ -111,14 +147,53 @@ class Ranking:
         """No plan that meets the budget, the rules and the limits is faster."""
         if not self.has_bound:
             return None
-        return min(self.rest_bound, self._unconverged_floor, self._least_time)
+        least_time = min((each.time for each in self.plans[:1]), default=inf)
+        return min(self.rest_bound, self._unconverged_floor, self._least_final_time, least_time)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more time is unlikely to find a better plan."""
+        if self.best is None:
+            return False
+        evidence = self.standing_evidence
+        has_sized_all = self.is_complete and self.candidates.has_free_sizes
+        return self.is_proven() or has_sized_all or bool(evidence and evidence.is_settled)
+
+    @property
+    def estimated_regret(self) -> float | None:
+        """The minutes that a better plan might still save. The search knows nothing of sizes."""
+        best, bound, evidence = self.best, self.lower_bound, self.standing_evidence
+        if best is None:
+            return None
+        if self.is_proven() and bound is not None:
+            return best.time - bound
+        if evidence is None or self.candidates.has_free_sizes:
+            return None
+        return max(best.time - max(evidence.least_likely_time, bound or 0.0), 0.0)
+
+    @property
+    def standing_evidence(self) -> Evidence | None:
+        """Evidence falls once a plan turns up that it held to be unlikely."""
+        evidence, best = self.evidence, self.best
+        if evidence is None or best is None:
+            return None
+        return evidence if best.time * (1.0 + TIE) >= evidence.least_likely_time else None
 
     def is_proven(self, rank: int = 0) -> bool:
         """Whether no plan outside the ranking beats this one by more than the tolerance."""
         if not self.has_bound or rank >= len(self.plans):
             return False
+        if not all(each.evaluation.is_final for each in self.plans[: rank + 1]):
+            return False
         bound = min(self.rest_bound, self._unconverged_floor)
         return bound >= self.plans[rank].time * (1.0 - self.tolerance)
+
+
+def _supersedes(new: Evaluation, is_allowed: bool, old: Evaluation) -> bool:
+    """Of two evaluations of one plan: the one with the better sizes, or else the more precise."""
+    if new.sizes != old.sizes and old.is_final:
+        return is_allowed and new.is_final and new.time <= old.time
+    return new.is_final or new.gap <= old.gap
 
 
 def _in_rank_order(plans: list[RankedPlan]) -> list[RankedPlan]:
@@ -127,7 +202,7 @@ def _in_rank_order(plans: list[RankedPlan]) -> list[RankedPlan]:
         tied = 1
         while tied < len(waiting) and waiting[tied].time <= waiting[0].time * (1 + TIE):
             tied += 1
-        ranked.append(min(waiting[:tied], key=_thrift))
+        ranked.append(min(waiting[:tied], key=_thrift) if tied > 1 else waiting[0])
         waiting.remove(ranked[-1])
     return ranked
 

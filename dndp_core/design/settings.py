@@ -10,12 +10,13 @@ from dndp_core.model.projects import Plan
 class DesignSettings:
     budget: float
     method: str = "auto"
-    gap: float = 1e-10
+    gap: float | None = None  # as the study asks
     tolerance: float = 1e-5
     best_plans: int = 1
     sweep: tuple[float, ...] = ()
     named_plans: tuple[Plan, ...] = ()
     time_limit: float = inf
+    ends_when_settled: bool = False  # unless a proof is in reach
     max_equilibria: float = inf
     threads: int = 1
     scheduler: str | None = None  # the address of a Dask cluster

@@ -14,7 +14,8 @@ import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.sensitivity import beckmann_elasticities, time_elasticities
-from dndp_core.design.evaluation import EXACT, TIE, Solved, solve_plan
+from dndp_core.design.allowance import Exhausted
+from dndp_core.design.evaluation import EXACT, TIE, Question, Solved, solve_plan
 from dndp_core.design.fills import Fills, Slope
 from dndp_core.design.problem import Constraints, DesignProblem
 from dndp_core.design.warm_starts import Starts
@@ -49,12 +50,13 @@ class Sizer:
         self._starts: Starts | None = None
         self._most_solves = self._stop_at = inf
 
-    def solve(self, starts: Starts | None, cutoff: float, most_solves: float) -> Solved:
-        """Gives up early on a plan that seems unable to get under `cutoff`."""
+    def solve(self, starts: Starts | None, question: Question, most_solves: float) -> Solved:
+        """Sizes are compared exactly. Gives up on a plan that seems unable to beat the cutoff."""
         self._starts, self._most_solves = starts, most_solves
-        self._try(self._fills.even())
+        self._try(self._fills.even(), question=Question(is_required=question.is_required))
         if self._best.time[0] < inf:
-            self._improve(cutoff)
+            with suppress(*[Exhausted] * question.is_required):
+                self._improve(question.cutoff)
         evaluation, equilibria = self._solved
         return replace(evaluation, solves=len(self._tried)), equilibria
 
@@ -80,12 +82,12 @@ class Sizer:
         with suppress(_Enough):
             yield
 
-    def _try(self, fills: Floats, allowed_loss: float = 0.0) -> _Trial:
+    def _try(self, fills: Floats, allowed_loss: float = 0.0, question: Question = EXACT) -> _Trial:
         if known := self._tried.get(fills.tobytes()):
             return known
         if len(self._tried) + 1 > self._stop_at:
             raise _Enough
-        sizes, given = self._fills.sizes(fills), (self._gap, EXACT, self._check_clock)
+        sizes, given = self._fills.sizes(fills), (self._gap, question, self._check_clock)
         solved = solve_plan(self._problem, self._plan, self._starts, *given, sizes)
         evaluation, equilibria = solved
         self._starts = tuple(each.warm_start() for each in equilibria)

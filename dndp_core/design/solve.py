@@ -1,29 +1,34 @@
 """One design run: today's network, the method for each budget, and the appraisal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
 from dndp_core.assignment.crew import Crew
-from dndp_core.design import appraisal
+from dndp_core.design import appraisal, refinement
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Worth
 from dndp_core.design.cluster import joined
-from dndp_core.design.evaluation import EXACT_GAP, Evaluation
+from dndp_core.design.evaluation import EXACT, EXACT_GAP, Evaluation
 from dndp_core.design.evaluator import Evaluator, Traffics
 from dndp_core.design.journal import Journal
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
+from dndp_core.design.precision import Precision
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.session import Milestone, Session
 from dndp_core.design.settings import DesignSettings
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import ProgressListener
-from dndp_core.model.projects import Choice
+from dndp_core.model.projects import Choice, Plan
 from dndp_core.model.rules import Limit
 
+TIGHTEST_GAP = 1e-10
+# Today's equilibrium may take this share of the time, if nothing but the saving depends on it.
+TODAY_SHARE = 0.5
 # The appraisal is kept what it seems to need, but at most this share of the allowance.
 APPRAISAL_SHARE = 0.2
 # With a sweep, the study's own budget may first use this share of the allowance.
@@ -32,11 +37,13 @@ MAIN_BUDGET_SHARE = 0.5
 
 @dataclass
 class Design:
+    precision: Precision
     today: Evaluation
     today_traffic: Traffics
     rankings: list[Ranking]  # for the budget, then for each other budget of the sweep
     named: list[Evaluation] = field(default_factory=list)
     best_traffic: Traffics = ()
+    are_flows_rough: bool = False  # the best plan's traffic is less precise than its time
     worth: dict[Choice, Worth] = field(default_factory=dict)
     build_order: list[BuildStep] = field(default_factory=list)
     is_appraised: bool = False
@@ -60,26 +67,22 @@ def solve_design(
     """Every trip must have a path today. Raises StoppedError if cancelled before any result."""
     if problem.candidates.has_free_sizes and settings.sweep:
         return _solve_budgets_apart(problem, settings, listener, is_cancelled, journal)
-    budget, gap = settings.budget, min(settings.gap, EXACT_GAP)
+    budget, gap = settings.budget, min(settings.gap or TIGHTEST_GAP, EXACT_GAP)
     with (
         Crew(settings.threads) as crew,
         joined(settings.scheduler, problem, budget, gap) as cluster,
     ):
         allowance = Allowance(settings.time_limit, settings.max_equilibria, is_cancelled)
-        try:
-            evaluator = Evaluator(problem, budget, gap, allowance, crew, journal, cluster)
-            session = _open_session(evaluator, settings, listener)
-            named = [evaluator.insist_on(plan)[0] for plan in settings.named_plans]
-        except Exhausted:
-            raise StoppedError("Stopped before there was any result.") from None
-        design = Design(evaluator.today, evaluator.today_traffic, session.rankings, named)
+        evaluator = Evaluator(problem, budget, gap, allowance, crew, journal, cluster)
+        session = _open_session(evaluator, settings, listener)
+        design = Design(session.precision, evaluator.today, (), session.rankings)
+        design.named = [_insist_on(session, plan) for plan in settings.named_plans]
         _optimise(session, settings, design)
-        if settings.method != "auto":
-            # Any other method is asked for to see what it finds by itself.
-            evaluator.listeners.remove(session.hear)
         _appraise(session, design)
+        design.today, design.today_traffic = evaluator.today, evaluator.today_traffic
         if best := session.rankings[0].best:
-            design.best_traffic = best.traffic or evaluator.traffic_of(best.evaluation)
+            design.best_traffic = best.traffic
+            design.are_flows_rough = best.evaluation.plan in evaluator.plans_with_rough_traffic
         if cluster:
             design.cluster_plans, design.cluster_trouble = cluster.solved_plans, cluster.trouble
     session.report()
@@ -125,7 +128,8 @@ def _solve_budgets_apart(
 def _open_session(
     evaluator: Evaluator, settings: DesignSettings, listener: ProgressListener
 ) -> Session:
-    problem = evaluator.problem
+    problem, precision = evaluator.problem, Precision(evaluator.problem, settings.gap)
+    _solve_today(evaluator, precision)
     caps = tuple(map(Limit.cap, problem.limits, evaluator.today.outcomes))
     rankings: list[Ranking] = []
     for budget in dict.fromkeys((settings.budget, *sorted(settings.sweep))):
@@ -140,11 +144,32 @@ def _open_session(
             ranking.raise_bound(inf)
             ranking.conclude(inf)
         rankings.append(ranking)
-    session = Session(evaluator, rankings, settings, listener)
-    session.hear(evaluator.today, evaluator.today_traffic)
+    session = Session(evaluator, precision, rankings, settings, listener)
+    session.offer(evaluator.today, evaluator.today_traffic)
+    session.report()
     if rankings[0].least_plan != evaluator.today.plan:
-        evaluator.insist_on(rankings[0].least_plan)
+        _insist_on(session, rankings[0].least_plan)
     return session
+
+
+def _solve_today(evaluator: Evaluator, precision: Precision) -> None:
+    """Limits that are set against today decide which plans are allowed, so they need it exact."""
+    problem, allowance = evaluator.problem, evaluator.allowance
+    sets_limits = any(limit.plus_share_of_today for limit in problem.limits)
+    with allowance.using_share(1.0 if sets_limits else TODAY_SHARE):
+        question = EXACT if sets_limits else precision.for_today()
+        precision.hear(evaluator.insist_on(problem.candidates.nothing, question)[0])
+    if allowance.is_cancelled():
+        raise StoppedError("Stopped before there was any result.")
+
+
+def _insist_on(session: Session, plan: Plan) -> Evaluation:
+    """With limits it is solved exactly, since the result says whether it breaks them."""
+    question = EXACT if session.problem.limits else session.precision.for_today()
+    evaluation, traffic = session.evaluator.insist_on(plan, question)
+    if plan == session.rankings[0].least_plan and not evaluation.is_final:
+        session.offer(evaluation, traffic, session.precision.share_off(evaluation))
+    return evaluation
 
 
 def _optimise(session: Session, settings: DesignSettings, design: Design) -> None:
@@ -182,15 +207,30 @@ def _appraise(session: Session, design: Design) -> None:
     """The appraisal can come upon a better plan after an unfinished search; then it starts anew."""
     session.enter("appraise")
     ranking, evaluator, appraised = session.rankings[0], session.evaluator, None
-    while ranking.best and ranking.best.evaluation.plan != appraised:
-        appraised = ranking.best.evaluation.plan
+    with _noting_stop(design):
+        refinement.refine_shown_plans(session)
+    while (best := refinement.refine_answer(session)) and best.evaluation.plan != appraised:
+        appraised, question = best.evaluation.plan, refinement.worth_question(session, ranking)
         design.build_order, design.is_appraised = [], False
+        if session.settings.method != "auto":
+            # Any other method is asked for to see what it finds by itself.
+            evaluator.listeners.clear()
         if session.candidates.has_free_sizes:
-            evaluator.hold_sizes(appraised, ranking.best.evaluation.sizes)
-        try:
-            appraisal.evaluate_worth(evaluator, appraised)
-            design.build_order = list(appraisal.build_steps(evaluator, appraised))
+            evaluator.hold_sizes(appraised, best.evaluation.sizes)
+        with _noting_stop(design):
+            appraisal.evaluate_worth(evaluator, appraised, question)
+            design.build_order = list(appraisal.build_steps(evaluator, appraised, question))
             design.is_appraised = True
-        except Exhausted as stop:
-            design.stopped = stop.reason
-        design.worth = appraisal.known_worth(evaluator, appraised)
+            if not session.candidates.has_free_sizes:
+                design.named = evaluator.evaluate([each.plan for each in design.named], question)
+                refinement.refine_shown_plans(session)
+    if appraised is not None:
+        design.worth = appraisal.known_worth(evaluator, appraised, session.precision)
+
+
+@contextmanager
+def _noting_stop(design: Design) -> Iterator[None]:
+    try:
+        yield
+    except Exhausted as stop:
+        design.stopped = stop.reason

@@ -14,27 +14,37 @@ Starts = tuple[WarmStart, ...]  # by scenario
 
 
 class WarmStarts:
-    """A ring of the latest plans' states, of bounded size."""
+    """The latest plans' states, of bounded size, and those of a few pinned plans."""
 
     def __init__(self, project_count: int) -> None:
         self._plans = np.zeros((MAX_KEPT, project_count), np.uint8)
         self._states: list[Starts] = []
-        self._room = MAX_KEPT
-        self._added, self.state_bytes = 0, 1
+        self._slots: dict[Plan, int] = {}  # oldest first
+        self._pinned: dict[str, Plan] = {}
+        self._room, self.state_bytes = MAX_KEPT, 1
 
     def add(self, plan: Plan, states: Starts) -> None:
         if not self._states:
             self.state_bytes = sum(state.nbytes for state in states)
-            self._room = min(MAX_KEPT, max(MIN_KEPT, MAX_BYTES // self.state_bytes))
-        slot = self._added % self._room
+            self._room = max(MIN_KEPT, MAX_BYTES // self.state_bytes)
+        slot = self._slots.pop(plan) if plan in self._slots else self._free_slot()
         self._states[slot : slot + 1] = [states]
-        self._plans[slot] = choices_of(plan)
-        self._added += 1
+        self._plans[slot], self._slots[plan] = choices_of(plan), slot
+
+    def pin(self, role: str, plan: Plan) -> None:
+        """Keep this plan's state, in place of the last one pinned in that role."""
+        self._pinned[role] = plan
 
     def nearest(self, plan: Plan) -> Starts | None:
         if not self._states:
             return None
         return self._states[_nearest(self._plans, len(self._states), choices_of(plan))]
+
+    def _free_slot(self) -> int:
+        if len(self._states) < min(self._room + len(self._pinned), MAX_KEPT):
+            return len(self._states)
+        pinned = self._pinned.values()
+        return self._slots.pop(next(plan for plan in self._slots if plan not in pinned))
 
 
 @kernel

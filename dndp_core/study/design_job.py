@@ -1,6 +1,9 @@
 """`design`: the best plan within a budget."""
 
+from dataclasses import replace
 from math import inf
+
+from threadpoolctl import threadpool_limits
 
 from dndp_core.design.cluster import ClusterError
 from dndp_core.design.methods import METHODS, load_method
@@ -23,7 +26,6 @@ from dndp_core.study.study_file import Study
 from dndp_core.study.summary import summarise_design
 from dndp_core.study.warm_up import warm_up_design
 
-DEFAULT_GAP = 1e-10
 DEFAULT_TIME_LIMIT = 300.0
 
 
@@ -33,14 +35,22 @@ def design_city(city: City, run: Run) -> Result:
     return Result(report.values, summarise_design, lambda: design_layers(report), files.paths)
 
 
-def find_design(city: City, run: Run, sections: tuple[str, ...], seconds: float) -> DesignReport:
-    """The first of the study's `sections` asks the question; the rules and limits of all hold."""
+def find_design(
+    city: City, run: Run, sections: tuple[str, ...], seconds: float, seconds_spent: float = 0.0
+) -> DesignReport:
+    """The first of the study's `sections` asks the question; the rules and limits of all hold.
+
+    `seconds` is the time limit if the study gives none.
+    """
     problem, settings = pose_design(city, sections, run.threads, seconds)
+    settings = replace(settings, time_limit=max(settings.time_limit - seconds_spent, 1e-9))
     city.files.problems.raise_errors()
     journal = run.checkpoint.open(city)
     warm_up_design()
     try:
-        design = solve_design(problem, settings, run.listener, run.is_cancelled, journal)
+        # The warm-up has loaded SciPy's BLAS, which no earlier limit on threads can have reached.
+        with threadpool_limits(1):
+            design = solve_design(problem, settings, run.listener, run.is_cancelled, journal)
     except ClusterError as error:
         raise city.study.error(("solver", "scheduler"), *error.args) from None
     design.resumed_plans = journal.recalled_plans
@@ -118,12 +128,13 @@ def _settings(
     return DesignSettings(
         budget=section.budget.of(whole) if section.budget else inf,
         method=section.method,
-        gap=solver.gap or DEFAULT_GAP,
+        gap=solver.gap,
         tolerance=section.tolerance,
         best_plans=section.best_plans,
         sweep=tuple(amount.of(whole) for amount in section.sweep),
         named_plans=reader.named_plans() if are_all_known else (),
         time_limit=solver.time_limit or seconds,
+        ends_when_settled=solver.time_limit is None,
         max_equilibria=section.max_equilibria or inf,
         threads=threads,
         scheduler=solver.scheduler,

@@ -6,6 +6,7 @@ import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.queues import NO_QUEUES, queue_delays
+from dndp_core.assignment.routes import side_route_count, thinned_copy
 from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK
@@ -34,6 +35,8 @@ def warm_up_assignment() -> None:
     restarted.step(1e-3)
     link_times(network.links, equilibrium.loads.flow)
     beckmann_value(network.links, equilibrium.loads.flow)
+    trips = equilibrium.assignment.trips
+    side_route_count(trips, thinned_copy(trips, equilibrium.routes, 1.0))
     queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)
 
 
@@ -48,3 +51,7 @@ def warm_up_design() -> None:
     candidates = Candidates(tuple(Project("road", (option,)) for option in options))
     problem = DesignProblem(network, (Scenario("", demand, network.links),), candidates)
     solve_design(problem, DesignSettings(budget=1.0))
+    # Only a plan that is not solved exactly needs these.
+    rough = Equilibrium(problem.models[0].assignment, network.links).solve(1e-3)
+    rough.time_floor()
+    rough.congestion_doubt()

@@ -25,7 +25,7 @@ from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.bounds.transit_floor import transit_floor
 from dndp_core.design.journal import Journal
 from dndp_core.design.problem import DesignProblem, ScenarioModel
-from dndp_core.design.warm_starts import WarmStarts
+from dndp_core.design.warm_starts import Starts, WarmStarts
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.jit import allocating_kernel, kernel, long_kernel
 from dndp_core.model.network import Network
@@ -67,6 +67,11 @@ class Relaxation:
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
+
+    def start_from(self, plan: Plan, starts: Starts | None) -> None:
+        """Let the next system optimum near `plan` restart from these routes."""
+        if starts:
+            self._warm_starts.add(plan, starts)
 
     def cut_at(self, plan: Plan, gap: float = RELAXATION_GAP) -> Cut | None:
         """The cut that is tight at `plan`, or None if that plan leaves trips without a path."""

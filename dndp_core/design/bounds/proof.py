@@ -1,14 +1,18 @@
 """The proof half of `auto`: exclude every other plan, by a cut or by its own equilibrium."""
 
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
 from dndp_core.design.bounds.blend import Blend
-from dndp_core.design.bounds.cuts import Cut
+from dndp_core.design.bounds.cuts import RELAXATION_GAP, Cut
+from dndp_core.design.bounds.plan_count import count_plans_under
 from dndp_core.design.bounds.sifting import Guess, Sifter
 from dndp_core.design.bounds.walk import Walk
+from dndp_core.design.evaluation import EXACT
 from dndp_core.design.ranking import Ranking
+from dndp_core.design.refinement import refine_leaders
+from dndp_core.design.search.quadratic import Quadratic
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan, with_choice
@@ -20,8 +24,12 @@ WALK_SHARES = (0.4, 0.7)
 BLEND_PATIENCE = 6
 BLEND_PROGRESS = 0.01
 MAX_BLEND_ROUNDS = 200
-# Cuts that decide the reported bound come from a tighter system optimum.
+# Cuts that decide the reported bound come from a tighter system optimum, unless that is dear.
 ROOT_GAP = 1e-5
+# On a large network, to rule a plan out takes about this many times as long as to estimate it.
+LARGE_PROOF_PACE = 4.0
+# A proof is quick with at most so many plans, and so many times the problem's `work`.
+QUICK_PLANS, QUICK_WORK = 2048, 5e7
 
 
 class Proof:
@@ -32,20 +40,25 @@ class Proof:
         self._evaluator, self._allowance = session.evaluator, session.allowance
         self._relaxation = session.new_relaxation()
         self._root_cuts: dict[Plan, Cut] = {}
+        self._plan_count = min(prod(self._candidates.choice_counts.tolist()), 10**100)
 
     def first_bounds(self) -> Floats:
         """Bound all rankings, however little time is left. Returns what each option may save."""
-        today = self._root_cut(self._candidates.nothing)
-        if not self._allowance.is_time_up():
-            self._root_cut(self._candidates.everything)
+        nothing = self._candidates.nothing
+        if self._session.problem.is_large:
+            self._relaxation.start_from(nothing, self._evaluator.starts_near(nothing))
+        today = self._root_cut(nothing)
         for ranking in self._session.rankings:
             self._bound_by(ranking, list(self._root_cuts.values()))
         return -today.terms if today else self._candidates.empty_table()
 
-    def tighten(self, ranking: Ranking) -> None:
-        """Raise the bound as far as it goes without looking at plans one by one."""
+    def tighten(self, ranking: Ranking, is_thorough: bool) -> None:
+        """Raise the bound without looking at plans one by one: once, or as far as it goes."""
+        self._allowance.check_clock()
         if ranking.best:
             self._root_cut(ranking.best.evaluation.plan)
+        if is_thorough:
+            self._root_cut(self._candidates.everything)
         blend = Blend(self._candidates, ranking.constraints, self._evaluator.today.time)
         for cut in self._root_cuts.values():
             blend.add(cut)
@@ -55,6 +68,8 @@ class Proof:
                 return
             before = ranking.rest_bound
             self._bound_by(ranking, [blended[0]])
+            if not is_thorough:
+                return
             self._allowance.check_clock()
             gap = min(ranking.cutoff, self._evaluator.today.time) - before
             fruitless = 0 if ranking.rest_bound - before > BLEND_PROGRESS * gap else fruitless + 1
@@ -64,8 +79,28 @@ class Proof:
             if plan not in self._root_cuts and (found := self._root_cut(plan)):
                 blend.add(found)
 
+    def is_quick(self) -> bool:
+        """Whether there are so few plans that to solve them all would take a moment."""
+        affordable = self._allowance.equilibria_left / len(self._session.problem.scenarios)
+        quick = min(QUICK_WORK / max(self._session.problem.work, 1), QUICK_PLANS, affordable)
+        return self._plan_count <= quick
+
+    def is_in_reach(self, ranking: Ranking, guess: Quadratic) -> bool:
+        """Whether the plans that no cut can exclude could all be solved in the time left."""
+        if ranking.best is None or ranking.cutoff == inf:
+            return True
+        pace = self._evaluator.seconds_per_plan
+        pace *= LARGE_PROOF_PACE if self._session.problem.is_large else 1.0
+        if self._plan_count * pace <= self._allowance.seconds_left:
+            return True
+        # A cut is no higher than a plan's system optimum.
+        level = ranking.cutoff / (self._optimum_share(ranking) or 1e-9)
+        count = count_plans_under(level, guess, ranking)
+        return count * pace <= self._allowance.seconds_left
+
     def complete(self, ranking: Ranking, guess_time: Guess) -> None:
         """Look at all plans. `guess_time` decides only how each is dealt with, never whether."""
+        refine_leaders(self._session, ranking, ranking.wanted, EXACT)
         walk = Walk(self._candidates, ranking.constraints, self._order(guess_time))
         share = self._optimum_share(ranking)
         for cut in (*self._relaxation.latest_cuts, *self._root_cuts.values()):
@@ -77,7 +112,8 @@ class Proof:
         ranking.conclude(sifter.sift(inf))
 
     def _root_cut(self, plan: Plan) -> Cut | None:
-        if plan not in self._root_cuts and (cut := self._relaxation.cut_at(plan, ROOT_GAP)):
+        gap = RELAXATION_GAP if self._session.problem.is_large else ROOT_GAP
+        if plan not in self._root_cuts and (cut := self._relaxation.cut_at(plan, gap)):
             self._root_cuts[plan] = cut
         return self._root_cuts.get(plan)
 

@@ -1,25 +1,52 @@
-"""The default method: search for the best plan, then prove it."""
+"""The default method: search for the best plan, then prove it if that can be done."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.bounds.proof import Proof
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.search import Search
 from dndp_core.design.session import Session
 
+# Shares of the time left: for a first bound, and for searching on where a proof is out of reach.
+BOUND_SHARE, FURTHER_SEARCH_SHARE = 0.15, 0.5
+
 
 def auto(session: Session) -> Callable[[Ranking], None]:
-    search, proof = Search(session), Proof(session)
-    hopes = proof.first_bounds()
+    proof, allowance, is_small = Proof(session), session.allowance, not session.problem.is_large
+    search = Search(session, proof.first_bounds())
 
     def solve(ranking: Ranking) -> None:
         session.enter("search")
-        # The bound is raised before the search too, which may use up the allowance.
-        proof.tighten(ranking)
-        search.run(ranking, hopes)
-        proof.tighten(ranking)
-        search.polish(ranking)
+        with _for_a_share(allowance, 1.0):
+            search.begin(ranking)
+        # The bound is raised now, since the rest of the search may use up the allowance.
+        with _for_a_share(allowance, BOUND_SHARE):
+            proof.tighten(ranking, is_thorough=is_small)
+        if not proof.is_quick():
+            search.run(ranking)
+            proof.tighten(ranking, is_thorough=is_small)
+            if not proof.is_in_reach(ranking, search.overall_guess(ranking)):
+                search.settle(ranking)
+                if ranking.is_settled and session.settings.ends_when_settled:
+                    return
+                with _for_a_share(allowance, FURTHER_SEARCH_SHARE):
+                    search.persist(ranking)
         session.enter("prove")
-        proof.complete(ranking, search.fit(ranking).time)
+        if not is_small:
+            proof.tighten(ranking, is_thorough=True)
+        proof.complete(ranking, search.overall_guess(ranking).time)
 
     return solve
+
+
+@contextmanager
+def _for_a_share(allowance: Allowance, share: float) -> Iterator[None]:
+    """End a step, and not the method, once it has had its share. Cancel ends both."""
+    try:
+        with allowance.using_share(share):
+            yield
+    except Exhausted as stop:
+        if stop.reason == "cancelled":
+            raise

@@ -13,17 +13,19 @@ from dndp_core.model.projects import with_choice
 
 def greedy(session: Session) -> Callable[[Ranking], None]:
     candidates, evaluator = session.candidates, session.evaluator
+    question = session.precision.for_today()
 
     def solve(ranking: Ranking) -> None:
         session.enter("search")
         options = [(project, choice) for project, choice, _ in candidates.options()]
-        alone = evaluator.evaluate([with_choice(candidates.nothing, *each) for each in options])
+        plans = [with_choice(candidates.nothing, *each) for each in options]
+        alone = evaluator.evaluate(plans, question)
         yields = {
             option: benefit_per_cost(evaluator.today.time - built.time, candidates.costs[option])
             for option, built in zip(options, alone, strict=True)
         }
         worthwhile = [option for option in options if yields[option] > 0.0]
         worthwhile.sort(key=lambda option: -yields[option])
-        evaluator.evaluate([ranking.constraints.fill(ranking.least_plan, worthwhile)])
+        evaluator.evaluate([ranking.constraints.fill(ranking.least_plan, worthwhile)], question)
 
     return solve

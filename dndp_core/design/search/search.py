@@ -1,136 +1,218 @@
 """The search half of `auto`: fit, evaluate the plans that the fit likes best, and fit again."""
 
-from collections.abc import Iterator
-from itertools import combinations
+from dataclasses import dataclass
+from math import exp, inf
 
 import numpy as np
 
-from dndp_core.design.evaluation import Question
-from dndp_core.design.ranking import SHOWN_PLANS, Ranking
-from dndp_core.design.search.proposals import Landscape, propose
-from dndp_core.design.search.surrogate import Quadratic, Surrogate
+from dndp_core.design.evaluation import EXACT, Evaluation, Question
+from dndp_core.design.ranking import Evidence, Ranking
+from dndp_core.design.refinement import worth_question
+from dndp_core.design.search import surveys
+from dndp_core.design.search.forecast_errors import ForecastErrors
+from dndp_core.design.search.proposals import Proposals, Proposer
+from dndp_core.design.search.quadratic import Quadratic, built_columns
+from dndp_core.design.search.surrogate import Surrogate
 from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats
-from dndp_core.model.projects import Plan, stacked, with_choice
+from dndp_core.model.projects import Plan, stacked
 
-PLANS_PER_ROUND = 4
-RANDOM_STARTS = 3
-# Stop after this many plans per option, and at least so many, that brought no improvement.
-PATIENCE_PER_OPTION = 3
-LEAST_PATIENCE = 24
+LEAST_PER_ROUND, OPTIONS_PER_PLAN_OF_A_ROUND, MOST_PER_ROUND = 4, 10, 16
+# Patience is counted in proposals that brought no gain: so many per option, and at least the last.
+PATIENCE_PER_OPTION, LEAST_PATIENCE = 3, 24
+# With time to spare, a settled search goes on for this many times its patience.
+PERSISTENCE = 5
+# As shares of the saving: a smaller gain is none; a search is settled at this estimated regret once
+# its patience is over; and at this one after the least patience.
+LEAST_GAIN, SETTLED_REGRET, NEGLIGIBLE_REGRET = 1e-4, 1e-2, 1e-3
 # A long survey pauses this often to try whole plans, in case time runs out.
 SURVEY_STRIDE = 32
 
 
+@dataclass
+class _Record:
+    """How the search for one budget stands."""
+
+    cutoff: float = inf  # at the last gain
+    fruitless: int = 0
+    hopeful_time: float = 0.0  # the least that an untried plan might take
+    polished: Plan | None = None  # the plan whose single changes have all been solved
+    is_out_of_plans: bool = False
+
+
 class Search:
-    def __init__(self, session: Session) -> None:
-        self._session, self._candidates = session, session.candidates
-        self._evaluator = session.evaluator
-        self.surrogate = Surrogate(self._candidates, self._evaluator.today)
-        self._evaluator.listeners.append(lambda evaluation, _: self.surrogate.learn(evaluation))
-        self._random = np.random.default_rng(0)
-        self._keys = self._random.integers(-(2**63), 2**63 - 1, self._candidates.costs.shape)
-        self._option_count = int((self._candidates.choice_counts - 1).sum())
-        self._is_surveyed = False
-
-    def run(self, ranking: Ranking, hopes: Floats) -> None:
+    def __init__(self, session: Session, hopes: Floats) -> None:
         """`hopes` [project, choice] is a rough guess of each option's saving, to begin with."""
+        self._session, self._candidates, self._hopes = session, session.candidates, hopes
+        self._evaluator, self._precision = session.evaluator, session.precision
+        self._surrogate = Surrogate(self._candidates, self._evaluator.today, hopes, self._precision)
+        self._evaluator.listeners.append(lambda evaluation, _: self._surrogate.learn(evaluation))
+        self._proposer = Proposer(self._candidates, self._surrogate.outcome_units)
+        self._errors = ForecastErrors(1 + len(session.problem.limits))
+        self._records = {ranking: _Record() for ranking in session.rankings}
+        self._option_count = int((self._candidates.choice_counts - 1).sum())
+        self._patience = max(LEAST_PATIENCE, PATIENCE_PER_OPTION * self._option_count)
+        self._has_begun = self._is_surveyed = False
+
+    def begin(self, ranking: Ranking) -> None:
+        """Fill the budget by the hopes, learn each project's effect there, and follow the fit."""
+        options = surveys.by_hope_per_cost(self._candidates, self._hopes)
+        first = surveys.first_plan(ranking, options, self._hopes)
+        self._evaluate(ranking, [first], self._precision.for_today())
+        if not self._has_begun:
+            centre = self._best_plan(ranking)
+            self._survey(ranking, centre, surveys.marginal_first(centre, options))
+            self._has_begun = True
+            self._improve(ranking, self._patience // PATIENCE_PER_OPTION)
+
+    def run(self, ranking: Ranking) -> None:
+        """Look for projects that only work together, and go on until patience is over."""
         if not self._is_surveyed:
-            self._survey(ranking, hopes)
-            self._is_surveyed = True
-        self._follow_surrogate(ranking)
+            candidates = self._candidates
+            alone = surveys.single_changes(candidates, candidates.nothing)
+            self._survey(ranking, candidates.nothing, alone, worth_question(self._session, ranking))
+            left_out = surveys.left_out_of_everything(candidates, self._best_plan(ranking))
+            self._survey(ranking, candidates.everything, left_out)
+            self._is_surveyed, self._records[ranking].fruitless = True, 0
+        self._converge(ranking, self._patience)
 
-    def polish(self, ranking: Ranking) -> None:
-        """Go on until no single addition, removal or swap improves the best plan."""
-        polished = None
-        while ranking.best and ranking.best is not polished:
-            polished, model = ranking.best, self.fit(ranking)
-            nearby = self._neighbours(polished.evaluation.plan)
-            allowed = [plan for plan in nearby if not ranking.constraints.broken_by(plan)]
-            allowed.sort(key=model.time)
-            size = self._evaluator.batch_size
-            for first in range(0, len(allowed), size):
-                self._evaluator.evaluate(allowed[first : first + size], self._exam(ranking))
-                if ranking.best is not polished:
-                    self._follow_surrogate(ranking)
-                    break
+    def settle(self, ranking: Ranking) -> None:
+        """Go on until the estimated regret is small too, or nothing is left to propose."""
+        record = self._records[ranking]
+        while not ranking.is_settled and not record.is_out_of_plans:
+            self._converge(ranking, max(self._patience, record.fruitless + 1))
 
-    def fit(self, ranking: Ranking) -> Quadratic:
-        return self.surrogate.fit(ranking.best.time if ranking.best else None)
+    def persist(self, ranking: Ranking) -> None:
+        self._converge(ranking, PERSISTENCE * self._patience, negligible=0.0)
 
-    def _survey(self, ranking: Ranking, hopes: Floats) -> None:
-        """Evaluate each option alone, and each project left out of the full set."""
-        candidates = self._candidates
-        yields = hopes / np.maximum(candidates.costs, 1e-9 * candidates.costs.max() + 1e-200)
-        options = sorted(((p, c) for p, c, _ in candidates.options()), key=lambda at: -yields[at])
-        self._evaluator.evaluate([ranking.constraints.fill(ranking.least_plan, options)])
-        alone = [with_choice(candidates.nothing, *option) for option in options]
-        everything = candidates.everything
-        left_out = [everything, *(with_choice(everything, p, 0) for p in range(len(candidates)))]
-        for plans, is_reported in ((alone, True), (left_out, False)):
-            stride = max(SURVEY_STRIDE, self._evaluator.batch_size)
-            for first in range(0, len(plans), stride):
-                part = plans[first : first + stride]
-                # A plan that meets the constraints may be the answer, so it needs an exact time.
-                rough = [p for p in part if not is_reported and ranking.constraints.broken_by(p)]
-                self._evaluator.evaluate(rough, Question(-np.inf, self._session.screening_gap))
-                self._evaluator.evaluate([plan for plan in part if plan not in rough])
-                self._try_proposals(ranking)
+    def overall_guess(self, ranking: Ranking) -> Quadratic:
+        """For plans near the best one and far from it alike."""
+        best = stacked([self._best_plan(ranking)], len(self._candidates))
+        centre = 0.25 + 0.5 * built_columns(self._surrogate.column, best)[0]
+        centre[0] = 0.0
+        return self._surrogate.fit().expanded_at(centre)
 
-    def _follow_surrogate(self, ranking: Ranking) -> None:
-        patience = max(LEAST_PATIENCE, PATIENCE_PER_OPTION * self._option_count)
-        fruitless = 0
-        while fruitless < patience:
-            before = ranking.cutoff
-            if not (tried := self._try_proposals(ranking)):
+    def _converge(
+        self, ranking: Ranking, patience: int, negligible: float = NEGLIGIBLE_REGRET
+    ) -> None:
+        record = self._records[ranking]
+        self._improve(ranking, patience, negligible)
+        while ranking.best and (best := ranking.best.evaluation.plan) != record.polished:
+            changes = surveys.single_changes(self._candidates, best)
+            self._survey(ranking, best, changes, worth_question(self._session, ranking))
+            record.polished = best
+            self._improve(ranking, patience, negligible)
+
+    def _improve(
+        self, ranking: Ranking, patience: int, negligible: float = NEGLIGIBLE_REGRET
+    ) -> None:
+        record = self._records[ranking]
+        while True:
+            proposals = self._propose(ranking)
+            is_over = record.fruitless >= patience or self._is_regret_under(ranking, negligible)
+            if is_over or record.is_out_of_plans:
                 return
-            fruitless = 0 if ranking.cutoff < before else fruitless + tried
+            self._try(ranking, proposals)
 
-    def _try_proposals(self, ranking: Ranking) -> int:
+    def _survey(
+        self,
+        ranking: Ranking,
+        centre: Plan,
+        changes: list[surveys.Change],
+        question: Question | None = None,
+    ) -> None:
+        """Solve single changes to `centre`, to learn their effects there."""
+        if not changes:
+            return
+        self._evaluator.pin("survey", centre)
+        (before,) = self._evaluate(ranking, [centre], question)
+        stride = max(SURVEY_STRIDE, self._evaluator.batch_size)
+        for first in range(0, len(changes), stride):
+            if first:
+                self._try(ranking, self._propose(ranking))
+            plans = surveys.changed(centre, changes[first : first + stride])
+            for after in self._evaluate(ranking, plans, question):
+                self._surrogate.learn_effect(before, after)
+
+    def _propose(self, ranking: Ranking) -> Proposals:
         self._session.allowance.check_clock()
-        count = max(PLANS_PER_ROUND, self._option_count // 8, self._evaluator.cluster_threads)
-        choices, scores = propose(self._landscape(ranking), self._starts(ranking), count)
-        found = [choices[place].tobytes() for place in np.argsort(scores) if scores[place] < np.inf]
-        self._evaluator.evaluate(found, self._exam(ranking))
-        return len(found)
+        self._note_any_gain(ranking)
+        fit, margins = self._surrogate.fit(), self._errors.margins()
+        tried = self._evaluator.cache
+        proposals = self._proposer.propose(ranking, fit, margins, tried, self._round_size)
+        self._weigh_evidence(ranking, proposals)
+        return proposals
 
-    def _exam(self, ranking: Ranking) -> Question:
-        """An estimate will do for a plan that seems too slow to be shown."""
-        shown = max(ranking.wanted, SHOWN_PLANS)
-        cutoff = ranking.plans[shown - 1].time if len(ranking.plans) >= shown else np.inf
-        return Question(cutoff, self._session.screening_gap)
+    def _try(self, ranking: Ranking, proposals: Proposals) -> None:
+        chosen = proposals.best(self._round_size)
+        if evaluations := self._evaluate(ranking, [each.tobytes() for each in chosen.plans]):
+            outputs = self._surrogate.outputs_of(evaluations)
+            self._errors.check(chosen.forecasts, chosen.doubts, outputs)
+            self._records[ranking].fruitless += len(evaluations)
 
-    def _landscape(self, ranking: Ranking) -> Landscape:
-        constraints, count = ranking.constraints, len(self._candidates)
-        largest = np.abs(constraints.usage).max(axis=(1, 2))
-        scale = 1.0 / np.where(largest > 0.0, largest, 1.0)
-        exam = self._exam(ranking)
-        known = (plan for plan, each in self._evaluator.cache.items() if exam.is_answered_by(each))
-        return Landscape(
-            model=self.fit(ranking),
-            caps=np.append(0.0, np.array(ranking.caps) / self.surrogate.outcome_units),
-            choice_counts=self._candidates.choice_counts,
-            usage=np.ascontiguousarray(constraints.usage.transpose(1, 2, 0) * scale),
-            at_most=constraints.at_most * scale,
-            keys=self._keys,
-            seen=np.sort(self._keys[np.arange(count), stacked(known, count)].sum(axis=1)),
+    def _evaluate(
+        self, ranking: Ranking, plans: list[Plan], question: Question | None = None
+    ) -> list[Evaluation]:
+        """By default, only a plan that may be among the best is solved beyond the search's gap."""
+        evaluator, saving = self._evaluator, self._session.saving(ranking)
+        if question is None:
+            allowed = [plan for plan in plans if not ranking.constraints.broken_by(plan)]
+            evaluator.evaluate(allowed, self._precision.for_search(saving, ranking.cutoff))
+        evaluations = evaluator.evaluate(plans, question or self._precision.for_search(saving))
+        evaluator.evaluate([e.plan for e in evaluations if self._is_on_a_limit(ranking, e)], EXACT)
+        return evaluations
+
+    def _is_on_a_limit(self, ranking: Ranking, evaluation: Evaluation) -> bool:
+        """Whether the plan would be wanted, but is too rough to tell if it meets the limits."""
+        off = self._precision.share_off(evaluation)
+        return (
+            bool(ranking.broken_limits(evaluation, off))
+            and not ranking.broken_limits(evaluation, -off)
+            and evaluation.time * (1.0 - off) <= ranking.cutoff
+            and not ranking.constraints.broken_by(evaluation.plan)
         )
 
-    def _starts(self, ranking: Ranking) -> np.ndarray:
-        """The best plan, and copies of it with some choices drawn at random."""
-        count = len(self._candidates)
-        best = ranking.best.evaluation.plan if ranking.best else ranking.least_plan
-        starts = stacked([best] * (RANDOM_STARTS + 1), count).copy()
-        drawn = self._random.integers(self._candidates.choice_counts, size=starts.shape)
-        is_drawn = self._random.random(starts.shape) < min(0.6, 16 / count)
-        starts[1:] = np.where(is_drawn, drawn, starts)[1:]
-        return starts
+    def _note_any_gain(self, ranking: Ranking) -> None:
+        record = self._records[ranking]
+        if ranking.cutoff < record.cutoff - LEAST_GAIN * self._stake(ranking):
+            record.cutoff, record.fruitless = ranking.cutoff, 0
 
-    def _neighbours(self, plan: Plan) -> Iterator[Plan]:
-        counts = self._candidates.choice_counts
-        changes = [(p, c) for p, count in enumerate(counts) for c in range(count) if c != plan[p]]
-        for change in changes:
-            yield with_choice(plan, *change)
-        for one, other in combinations(changes, 2):
-            if one[0] != other[0] and (one[1] == 0) != (other[1] == 0):
-                yield with_choice(with_choice(plan, *one), *other)
+    def _weigh_evidence(self, ranking: Ranking, proposals: Proposals) -> None:
+        record, best = self._records[ranking], ranking.best
+        record.is_out_of_plans = len(proposals.plans) == 0
+        record.hopeful_time = exp(proposals.hopeful_log_times.min(initial=700.0))
+        if best is None or not self._errors.are_measured or not self._is_surveyed:
+            return
+        least = min(record.hopeful_time, best.time) - 2.0 * self._precision.error(best.evaluation)
+        counts = len(self._evaluator.cache), record.fruitless, self._errors.checks
+        is_settled = best.evaluation.plan == record.polished and (
+            self._is_regret_under(ranking, NEGLIGIBLE_REGRET)
+            or (
+                record.fruitless >= self._patience
+                and self._is_regret_under(ranking, SETTLED_REGRET)
+            )
+        )
+        ranking.evidence = Evidence(least, *counts, is_settled)
+        self._session.report()
+
+    def _is_regret_under(self, ranking: Ranking, share: float) -> bool:
+        record = self._records[ranking]
+        if record.fruitless < LEAST_PATIENCE or not self._errors.are_measured or not ranking.best:
+            return False
+        allowed = max(
+            share * self._stake(ranking), bool(share) * ranking.tolerance * ranking.cutoff
+        )
+        return ranking.cutoff - record.hopeful_time <= allowed
+
+    def _stake(self, ranking: Ranking) -> float:
+        """The best plan's saving, in minutes."""
+        return self._session.saving(ranking) * self._evaluator.today.time
+
+    def _best_plan(self, ranking: Ranking) -> Plan:
+        return ranking.best.evaluation.plan if ranking.best else ranking.least_plan
+
+    @property
+    def _round_size(self) -> int:
+        size = 2 * (self._option_count // OPTIONS_PER_PLAN_OF_A_ROUND // 2)
+        size = int(np.clip(size, LEAST_PER_ROUND, MOST_PER_ROUND))
+        return max(size, self._evaluator.cluster_threads)

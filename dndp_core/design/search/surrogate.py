@@ -1,130 +1,184 @@
-"""A quick guess at any plan's time and outcomes, fitted to the plans evaluated so far.
+"""A forecast of any plan's time and outcomes, with its doubt, from the plans evaluated so far.
 
-It is a ridge regression on single options and on pairs of options, solved in its dual form, so
-that its cost depends on the number of plans and not on the number of pairs.
+It is a Gaussian process on log time. Each option has an effect of its own, and on top of that plans
+are the more alike the fewer options they differ in, the large ones above all. That second part
+holds the interactions of pairs, of triples and so on, each order weaker than the last.
 """
 
-from math import exp, inf
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotrs, dtrtrs
 
 from dndp_core.design.evaluation import Evaluation
+from dndp_core.design.precision import Precision
+from dndp_core.design.search.quadratic import Quadratic, built_columns
 from dndp_core.model.arrays import Floats, Ints
-from dndp_core.model.jit import kernel
-from dndp_core.model.projects import Candidates, Choices, Plan, built, choices_of, stacked
+from dndp_core.model.projects import Candidates, Choices, Plan, stacked
 
-MAX_SAMPLES = 500
-# Before any data: all of a project's interactions together are about this share of its effect.
-INTERACTION = 0.5
-# A plan's time is trusted to this share of its distance from the best plan's, plus a little.
-NOISE_PER_DISTANCE = 0.05
-LEAST_NOISE = 0.003
+# Samples kept: the first so many per option, which span all projects, and the quickest others.
+SPANNING_PER_OPTION, QUICKEST_KEPT = 3, 300
+# Plans that differ in every option have this logarithm of their interactions' correlation.
+DISSIMILARITY = 2.0
+# Before any data: the interactions' spread, as a share of all options' effects together.
+FIRST_INTERACTION = 0.2
+# An option is taken to be at least this share of the usual size: idle alone, it may work in pairs.
+LEAST_SIZE = 0.3
+# An evaluation's likely error is this many standard deviations.
+DEVIATIONS_PER_ERROR = 5.0
+# No time is trusted to less than this share of the usual option's effect.
+LEAST_NOISE = 1e-3
 _TINY = 1e-9
 
 
-class Quadratic(NamedTuple):
-    """Output 0 is log time; the others are the limits' outcomes over their `outcome_units`."""
+class _Covariance(NamedTuple):
+    """Its arrays are by column."""
 
-    constant: Floats  # by output
-    single: Floats  # [output, column]
-    pair: Floats  # [output, column, column], symmetric; each pair counts once
-    column: Ints  # [project, choice]
+    sizes: Floats
+    hopes: Floats  # a guess at all effects at once, whose factor is learnt
+    weights: Floats
+    interaction: float
 
-    def time(self, plan: Plan) -> float:
-        return _predict_time(self.constant, self.single, self.pair, self.column, choices_of(plan))
+    def of_effects(self, one: Floats, other: Floats) -> Floats:
+        one, other = one - 0.5, other - 0.5
+        own = (one * self.sizes**2) @ other.T + np.outer(one @ self.hopes, other @ self.hopes)
+        return own + self.sizes.sum() ** 2
+
+    def of_interactions(self, one: Floats, other: Floats) -> Floats:
+        shared = (one * self.weights) @ other.T
+        distance = (one @ self.weights)[:, None] + other @ self.weights - 2.0 * shared
+        return self.interaction**2 * np.exp(-distance)
+
+    def variances(self, built: Floats) -> Floats:
+        own = (self.sizes**2).sum() / 4.0 + ((built - 0.5) @ self.hopes) ** 2
+        return own + self.sizes.sum() ** 2 + self.interaction**2
 
 
-@kernel
-def _predict_time(
-    constant: Floats, single: Floats, pair: Floats, column: Ints, choices: Choices
-) -> float:
-    total = constant[0]
-    for project, choice in enumerate(choices):
-        if choice:
-            own = column[project, choice]
-            total += single[0, own]
-            for other in range(project):
-                total += pair[0, own, column[other, choices[other]]]
-    return exp(min(total, 700.0))
+class Fit(NamedTuple):
+    column: Ints
+    covariance: _Covariance
+    samples: Floats  # [sample, column]
+    factor: Floats  # Cholesky's, of the samples' covariance
+    mean: Floats  # by output
+    loadings: Floats  # [sample, output]
+
+    def forecast(self, plans: Choices) -> tuple[Floats, Floats]:
+        """The outputs [plan, output], and by plan a doubt that is in proportion to their errors."""
+        built, covariance = built_columns(self.column, plans), self.covariance
+        shared = covariance.of_effects(built, self.samples)
+        shared += covariance.of_interactions(built, self.samples)
+        explained = (dtrtrs(self.factor, shared.T, lower=1)[0] ** 2).sum(axis=0)
+        least = (LEAST_NOISE * np.median(covariance.sizes[1:])) ** 2
+        doubts = np.sqrt(np.maximum(covariance.variances(built) - explained, least))
+        return self.mean + shared @ self.loadings, doubts
+
+    def expanded_at(self, centre: Floats) -> Quadratic:
+        """The forecast's terms up to pairs, around the chance `centre` [column] of each option."""
+        covariance, samples = self.covariance, self.samples
+        # A sample's interactions are a product over columns, each factor linear in that column.
+        unlike = np.exp(-covariance.weights)
+        if_unbuilt, if_built = np.where(samples, unlike, 1.0), np.where(samples, 1.0, unlike)
+        factors = if_unbuilt + centre * (if_built - if_unbuilt)
+        rates = (if_built - if_unbuilt) / factors
+        parts = covariance.interaction**2 * self.loadings.T * factors.prod(axis=1)
+        pair = (rates.T * parts[:, None, :]) @ rates
+        pair[:, np.arange(len(centre)), np.arange(len(centre))] = 0.0
+        pull = self.loadings.T @ (samples - 0.5)
+        slope = pull * covariance.sizes**2 + np.outer(pull @ covariance.hopes, covariance.hopes)
+        slope += parts @ rates
+        value = self.mean + parts.sum(axis=1)
+        value += covariance.of_effects(centre[None], samples)[0] @ self.loadings
+        constant = value - slope @ centre + pair @ centre @ centre / 2.0
+        return Quadratic(constant, slope - pair @ centre, pair, self.column)
 
 
 class Surrogate:
-    def __init__(self, candidates: Candidates, today: Evaluation) -> None:
-        self._candidates, self._today = candidates, today
+    def __init__(
+        self, candidates: Candidates, today: Evaluation, hopes: Floats, precision: Precision
+    ) -> None:
+        """`hopes` [project, choice] is a rough guess of each option's saving."""
+        self._project_count, self._today, self._precision = len(candidates), today, precision
         is_option = candidates.exists & (np.arange(candidates.exists.shape[1]) > 0)
-        # Column 0 stands for every unbuilt project, and has no effect.
-        self._column = np.where(is_option, is_option.cumsum().reshape(is_option.shape), 0)
-        self._effects = np.full(is_option.sum() + 1, np.nan)
+        self.column = np.where(is_option, is_option.cumsum().reshape(is_option.shape), 0)
+        # A guess from a bound can be far more than there is to save.
+        shares = np.abs(hopes[is_option]) / (today.time or 1.0)
+        self._hopes = np.append(0.0, np.sign(hopes[is_option]) * shares / (1.0 + shares))
+        self._effects = np.full(len(self._hopes), np.nan)  # the largest seen, by column
         self._samples: dict[Plan, Evaluation] = {today.plan: today}
+        self._interaction_share = FIRST_INTERACTION
         self.outcome_units = np.array([abs(value) or 1.0 for value in today.outcomes])
 
     def learn(self, evaluation: Evaluation) -> None:
-        self._samples[evaluation.plan] = evaluation
-        if evaluation.plan.count(0) == len(evaluation.plan) - 1 and evaluation.time < inf:
-            effect = _log(evaluation.time) - _log(self._today.time)
-            self._effects[self._column[built(evaluation.plan)[0]]] = abs(effect)
-        if len(self._samples) > self._room * 5 // 4:
-            self._forget_the_slowest()
+        known = self._samples.get(evaluation.plan)
+        if known is None or evaluation.gap <= known.gap:
+            self._samples[evaluation.plan] = evaluation
+        spanning = SPANNING_PER_OPTION * len(self._effects)
+        if len(self._samples) > spanning + QUICKEST_KEPT * 4 // 3:
+            samples = list(self._samples.values())
+            quickest = sorted(samples[spanning:], key=lambda each: each.time)[:QUICKEST_KEPT]
+            self._samples = {each.plan: each for each in samples[:spanning] + quickest}
 
-    @property
-    def _room(self) -> int:
-        return MAX_SAMPLES + 2 * len(self._effects)
+    def learn_effect(self, one: Evaluation, other: Evaluation) -> None:
+        """From two plans that differ in one project."""
+        if max(one.time, other.time) < inf:
+            choices = enumerate(zip(one.plan, other.plan, strict=True))
+            columns = [self.column[p, c] for p, pair in choices if len(set(pair)) > 1 for c in pair]
+            effect = abs(log_time(one.time) - log_time(other.time))
+            self._effects[columns] = np.fmax(self._effects[columns], effect)
 
-    def _forget_the_slowest(self) -> None:
-        """The first samples span all projects, so they stay."""
-        samples, spanning = list(self._samples.values()), 2 * len(self._effects)
-        kept = samples[:spanning] + sorted(samples[spanning:], key=lambda e: e.time)[:MAX_SAMPLES]
-        self._samples = {each.plan: each for each in kept}
+    def outputs_of(self, evaluations: list[Evaluation]) -> Floats:
+        """[evaluation, output]."""
+        outcomes = np.array([each.outcomes or self._today.outcomes for each in evaluations])
+        times = np.log(np.maximum([each.time for each in evaluations], _TINY))
+        return np.column_stack([times, outcomes / self.outcome_units])
 
-    def fit(self, best_time: float | None) -> Quadratic:
-        """Fit most closely to the plans whose time is near `best_time`."""
-        signs, outputs = self._signs(), self._outputs()
-        sizes = self._sizes()
-        pair_variance = INTERACTION**2 * sizes.mean() / sizes.sum()
-        covariance = (signs * sizes**2) @ signs.T + pair_variance * ((signs * sizes) @ signs.T) ** 2
-        level = sizes.sum() ** 2
-        distance = np.abs(outputs[:, 0] - _log(best_time or self._today.time))
-        noise = NOISE_PER_DISTANCE * distance + LEAST_NOISE * sizes.mean()
+    def fit(self) -> Fit:
+        evaluations, covariance = list(self._samples.values()), self._covariance()
+        samples = built_columns(self.column, stacked(self._samples, self._project_count))
+        outputs, noise = self._observations(evaluations, covariance.sizes)
+        interactions = covariance.of_interactions(samples, samples)
+        factor = _cholesky(covariance.of_effects(samples, samples) + interactions, noise**2)
         mean = outputs.mean(axis=0)
-        weights = np.linalg.solve(covariance + level + np.diag(noise**2), outputs - mean).T
-        single = weights @ signs * sizes**2
-        pair = pair_variance * ((signs * sizes).T * weights[:, None, :]) @ (signs * sizes)
-        return self._in_options(mean + level * weights.sum(axis=1), single, pair)
+        loadings = dpotrs(factor, outputs - mean, lower=1)[0]
+        self._learn_interaction(loadings[:, 0] @ interactions @ loadings[:, 0], len(samples))
+        return Fit(self.column, covariance, samples, factor, mean, loadings)
 
-    def _in_options(self, constant: Floats, single: Floats, pair: Floats) -> Quadratic:
-        """Rewrite c + a·s + s·B·s from signs s = 2z − 1 to built options z."""
-        diagonal = np.arange(pair.shape[1])
-        constant = constant - single.sum(axis=1) + pair.sum(axis=(1, 2))
-        single = 2.0 * single - 4.0 * pair.sum(axis=2) + 4.0 * pair[:, diagonal, diagonal]
-        pair[:, diagonal, diagonal] = 0.0
-        before = (1, 0)
-        single, pair = np.pad(single, ((0, 0), before)), np.pad(pair, ((0, 0), before, before))
-        return Quadratic(constant, single, 8.0 * pair, self._column)
+    def _observations(self, evaluations: list[Evaluation], sizes: Floats) -> tuple[Floats, Floats]:
+        """Outputs and their noise. A plan that cuts trips off counts, loosely, as the worst."""
+        outputs = self.outputs_of(evaluations)
+        noise = np.array([self._precision.share_off(each) for each in evaluations])
+        noise = noise / DEVIATIONS_PER_ERROR + LEAST_NOISE * np.median(sizes[1:])
+        is_cut_off, finite = outputs[:, 0] == inf, outputs[outputs[:, 0] < inf, 0]
+        outputs[is_cut_off, 0] = finite.max() + np.ptp(finite) / 2.0 + _TINY
+        noise[is_cut_off] += np.median(sizes[1:])
+        return outputs, noise
 
-    def _signs(self) -> Floats:
-        """[sample, option]: 1 where built, else -1."""
-        count = len(self._candidates)
-        columns = self._column[np.arange(count), stacked(self._samples, count)]
-        signs = np.full((len(columns), len(self._effects)), -1.0)
-        signs[np.arange(len(columns))[:, None], columns] = 1.0
-        return signs[:, 1:]
+    def _covariance(self) -> _Covariance:
+        effects = np.where(np.isnan(self._effects), np.abs(self._hopes) / 2.0, self._effects)[1:]
+        # The mean of roots, since one project may save more than all the others.
+        usual = max(np.sqrt(effects).mean() ** 2, 1e-6)
+        sizes = np.append(0.0, effects + LEAST_SIZE * usual)
+        weights = DISSIMILARITY * sizes / sizes.sum()
+        return _Covariance(sizes, self._hopes, weights, self._interaction_share * sizes.sum())
 
-    def _outputs(self) -> Floats:
-        """A plan that cuts trips off is given a time worse than all others."""
-        times = np.array([_log(each.time) for each in self._samples.values()])
-        finite = times[times < inf]
-        times[times == inf] = finite.max() + np.ptp(finite) / 2.0 + _TINY
-        outcomes = [each.outcomes or self._today.outcomes for each in self._samples.values()]
-        return np.column_stack([times, np.array(outcomes) / self.outcome_units])
-
-    def _sizes(self) -> Floats:
-        """How large each option's effect may be. One that is idle alone may do much in pairs."""
-        effects = self._effects[1:]
-        known = effects[~np.isnan(effects)]
-        usual = max(known.mean() if len(known) else 0.01, 1e-6)
-        return (np.nan_to_num(effects, nan=usual) + usual) / 4.0
+    def _learn_interaction(self, misfit: float, sample_count: int) -> None:
+        """Half a step of MacKay's update, on the samples that the options' effects leave over."""
+        spare = sample_count - len(self._effects)
+        if spare >= 4:
+            factor = np.clip(max(misfit, 0.0) / spare, 1 / 16, 16.0) ** 0.25
+            self._interaction_share = float(np.clip(self._interaction_share * factor, 0.003, 3.0))
 
 
-def _log(time: float) -> float:
+def _cholesky(covariance: Floats, variances: Floats) -> Floats:
+    """Noise is added until rounding errors no longer spoil the factor."""
+    jitter = 1e-14 * covariance.diagonal().max()
+    while True:
+        factor, failure = dpotrf(covariance + np.diag(variances + jitter), lower=1, overwrite_a=1)
+        if not failure or not jitter < inf:
+            return np.asarray(factor)
+        jitter *= 100.0
+
+
+def log_time(time: float) -> float:
     return float(np.log(max(time, _TINY)))

@@ -61,8 +61,8 @@ def assert_bounds_hold(problem, asked, truth, design):
 
 def without_search(patch):
     """The search nearly always finds the best plan, which would hide a faulty proof."""
-    patch.setattr(Search, "run", lambda *_: None)
-    patch.setattr(Search, "polish", lambda *_: None)
+    for step in ("begin", "run", "settle", "persist"):
+        patch.setattr(Search, step, lambda *_: None)
 
 
 @given(seeds)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from random_cities import bpr_links, demand_of, network_of
 
+from dndp_core.design.evaluation import TIE
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
@@ -40,5 +41,6 @@ def test_many_projects_give_a_plan_and_a_bound_in_little_memory(project_count):
     finally:
         tracemalloc.stop()
     assert ranking.best.cost <= asked["budget"]
-    assert 0.8 * ranking.best.time < ranking.lower_bound < ranking.best.time <= greedy.best.time
+    assert 0.8 * ranking.best.time < ranking.lower_bound < ranking.best.time
+    assert ranking.best.time <= greedy.best.time * (1 + TIE)
     assert peak < 300 * 2**20
