@@ -15,7 +15,10 @@ Gap = Annotated[float | None, Option(help="Relative gap of an equilibrium.")]
 Threads = Annotated[int | None, Option(help="Default: all cores. Results do not depend on it.")]
 TimeLimit = Annotated[
     float | None,
-    Option(help="Seconds of solving, or inf. Default: 300 for design, 90 for lanes."),
+    Option(
+        help="Seconds of solving, or inf. With it, a design seeks a proof until then. Without it, "
+        "a design may end once settled, and stops at 300 s (lanes: 90)."
+    ),
 ]
 DemandScale = Annotated[float | None, Option(help="Multiply all trips by this.")]
 Set = Annotated[

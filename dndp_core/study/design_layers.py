@@ -20,25 +20,30 @@ def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:
     return {name: kind for kind, names in kinds for name in names.split()}
 
 
-_PLAN = _types("projects", real="cost total_travel_time benefit")
+_PLAN = _types("projects", real="cost total_travel_time benefit benefit_error")
+_EVIDENCE = _types(whole="settled", real="estimated_regret")
 _CANDIDATE = (
     _types("project option action", "selected build_order", "cost capacity")
-    | _types(real="benefit_alone benefit_in_plan benefit_per_cost")
+    | _types(real="benefit_alone benefit_in_plan benefit_per_cost benefit_error")
     | _types(whole="makes_worse cuts_off_trips")
 )
 # The result's lists, each written as the table of the same name unless it is empty.
 _TABLES = {
     "plans": _types(whole="rank") | _PLAN | _types(whole="proven"),
     "named_plans": _types("name") | _PLAN | _types("breaks", real="behind_best"),
-    "budget_sweep": _types(real="budget") | _PLAN | _types("status", real="lower_bound"),
+    "budget_sweep": _types(real="budget")
+    | _PLAN
+    | _types("status", real="lower_bound")
+    | _EVIDENCE,
     "build_order": _types(whole="step")
-    | _types("project option", real="cost cumulative_cost total_travel_time cumulative_benefit"),
+    | _types("project option", real="cost cumulative_cost total_travel_time cumulative_benefit")
+    | _types(real="benefit_error"),
     "scenarios": _types("name", real="weight baseline_travel_time total_travel_time benefit"),
     "routes": _types("scenario") | ROUTE_COLUMNS,
     "limits": _types("name", real="at_most baseline value"),
     "classes": _types("name", real="trips baseline_vehicle_minutes vehicle_minutes bias_minutes"),
 }
-_CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound")
+_CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
 
 
 def design_layers(report: DesignReport) -> dict[str, Layer]:

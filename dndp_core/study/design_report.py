@@ -57,7 +57,8 @@ class DesignReport:
             "command": self.command,
             "objective": "transit_travel_time" if self._favours_transit else "total_travel_time",
             "method": settings.method,
-            "status": _status(self.ranking),
+            **_standing(self.ranking),
+            "evidence": self._evidence(),
             **after,
             **self._describe(self.best.evaluation),
             "budget": settings.budget,
@@ -121,7 +122,20 @@ class DesignReport:
             "cost": candidates.cost(evaluation.plan, evaluation.sizes),
             "total_travel_time": self._total(evaluation),
             "benefit": self.today - self._total(evaluation),
+            "benefit_error": self._benefit_error(evaluation),
         }
+
+    def _benefit_error(self, evaluation: Evaluation) -> float:
+        if not any(evaluation.plan) or evaluation.time == inf:
+            return 0.0
+        share_off = self.design.precision.share_off
+        return sum(share_off(each) * self._total(each) for each in (self.design.today, evaluation))
+
+    def _evidence(self) -> Record | None:
+        if (evidence := self.ranking.standing_evidence) is None:
+            return None
+        names = "plans_tried", "plans_since_gain", "forecasts_checked"
+        return {name: getattr(evidence, name) for name in names}
 
     def _option(self, project: int, choice: int) -> Record:
         owner = self.candidates.projects[project]
@@ -146,6 +160,7 @@ class DesignReport:
                     "benefit_alone": worth.alone,
                     "benefit_in_plan": worth.in_plan,
                     "benefit_per_cost": per_cost,
+                    "benefit_error": worth.error if values else None,
                     "makes_worse": worth.makes_worse if values else None,
                     "cuts_off_trips": -inf in values if values else None,
                     "build_order": steps.get((project, choice)),
@@ -161,6 +176,7 @@ class DesignReport:
                 "cumulative_cost": self.candidates.cost(step.evaluation.plan),
                 "total_travel_time": self._total(step.evaluation),
                 "cumulative_benefit": self.today - self._total(step.evaluation),
+                "benefit_error": self._benefit_error(step.evaluation),
             }
             for rank, step in enumerate(self.design.build_order, start=1)
         ]
@@ -202,7 +218,8 @@ class DesignReport:
                 record, bound = self._describe(ranking.best.evaluation), ranking.lower_bound
             records.append(
                 {"budget": ranking.constraints.budget, **record}
-                | {"lower_bound": bound if ranking.best else None, "status": _status(ranking)}
+                | {"lower_bound": bound if ranking.best else None}
+                | _standing(ranking)
             )
         return records
 
@@ -236,11 +253,21 @@ class DesignReport:
 
     def _warnings(self) -> list[str]:
         warnings = []
-        gap = max(self.best.evaluation.gap, self.design.today.gap)
-        if gap > EXACT_GAP:
+        loosest = self.design.precision.loosest_gap
+        gaps = [
+            each.gap
+            for each in (self.best.evaluation, self.design.today, *self.design.named)
+            if each.gap > (EXACT_GAP if each.is_final else loosest)
+        ]
+        if gaps:
             warnings.append(
-                f"An equilibrium did not converge: its relative gap is {gap:.1e}. "
+                f"An equilibrium did not converge: its relative gap is {max(gaps):.1e}. "
                 + UNCONVERGED_CURE
+            )
+        if self.design.are_flows_rough:
+            warnings.append(
+                "The run ended while the chosen plan's flows were solved once more. Its saving "
+                "holds, but the flows and the figures by class are rough."
             )
         if trouble := self.design.cluster_trouble:
             warnings.append(f"The cluster failed ({trouble}), and this computer solved the rest.")
@@ -249,6 +276,14 @@ class DesignReport:
         if self.ranking.rest_bound == inf and len(self.ranking.plans) < self.ranking.wanted:
             warnings.append(f"Only {len(self.ranking.plans)} plans meet the budget and the rules.")
         return warnings
+
+
+def _standing(ranking: Ranking) -> Record:
+    return {
+        "status": _status(ranking),
+        "settled": ranking.is_settled,
+        "estimated_regret": ranking.estimated_regret,
+    }
 
 
 def _status(ranking: Ranking) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from dndp_core.study.plain_text import paragraphs, table
-from dndp_core.study.wording import Values, assignment_in_words, design_in_words, plan_labels
+from dndp_core.study.certainty import standing
+from dndp_core.study.plain_text import number, paragraphs, table
+from dndp_core.study.rounding import Values, as_shown, in_two_digits
+from dndp_core.study.wording import assignment_in_words, design_in_words, plan_labels
 
 _MOST_ROWS = 20
 
@@ -21,10 +23,11 @@ def summarise_assignment(result: Values) -> str:
 
 
 def summarise_design(result: Values) -> str:
+    shown = as_shown(result)
     parts = [
         *map(paragraphs, design_in_words(result)),
-        *filter(None, [_worth(result)]),
-        *_extras(result),
+        *filter(None, [_worth(shown)]),
+        *_extras(shown),
     ]
     solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
     effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
@@ -56,7 +59,12 @@ def _worth(result: Values) -> str:
     shown = max(_MOST_ROWS, len(result["selected"]))
     rest = f"\n... and {len(rows) - shown:,} more that were not chosen." * (len(rows) > shown)
     has_star = any(_note(row) == " *" for row in rows[:shown])
-    return table(columns, rows[:shown]) + rest + "\n* Adds time, alone or in the plan." * has_star
+    rest += "\n* Adds time, alone or in the plan." * has_star
+    if error := max(row["benefit_error"] or 0.0 for row in rows):
+        rest += (
+            f"\nThese savings are computed to within about {number(in_two_digits(error))} minutes."
+        )
+    return table(columns, rows[:shown]) + rest
 
 
 def _note(candidate: Values) -> str:
@@ -77,7 +85,7 @@ def _extras(result: Values) -> Iterator[str]:
         )
     if sweep := result["budget_sweep"]:
         columns = {"Budget": "budget", **plan, "Status": "status", "Projects": "label"}
-        yield table(columns, _labelled(sweep))
+        yield table(columns, _labelled([each | {"status": standing(each)} for each in sweep]))
     if len(result["scenarios"]) > 1:
         columns = {"Scenario": "name", "Weight": "weight", "Today": "baseline_travel_time"}
         yield table(

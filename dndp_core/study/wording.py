@@ -1,16 +1,10 @@
 """A result in plain words."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
+from dndp_core.study.certainty import STOPS, certainty_in_words
 from dndp_core.study.plain_text import number
-
-Values = Mapping[str, Any]
-_STOPS = {
-    "time_limit": "The time limit ended the run.",
-    "max_equilibria": "The limit on equilibria ended the run.",
-    "cancelled": "The run was stopped.",
-}
+from dndp_core.study.rounding import Values, as_shown, in_two_digits
 
 
 def plan_labels(plan: Values) -> list[str]:
@@ -22,7 +16,7 @@ def assignment_in_words(result: Values) -> str:
     lines = [
         f"Total travel time: {number(result['total_travel_time'])} minutes",
         f"Relative gap {result['relative_gap']:.1e} after {result['iterations']} iterations "
-        f"and {result['seconds']:.2f} s. {_STOPS.get(result['stopped'], '')}".rstrip(),
+        f"and {result['seconds']:.2f} s. {STOPS.get(result['stopped'], '')}".rstrip(),
     ]
     if result["transit_travel_time"]:
         lines.append(f"Bus passengers: {number(result['transit_travel_time'])} minutes")
@@ -33,8 +27,9 @@ def assignment_in_words(result: Values) -> str:
 
 def design_in_words(result: Values) -> list[str]:
     """The recommendation, then its certainty and any screening."""
-    answer = "\n".join([_recommendation(result), *_winners(result), *_queues(result)])
-    return [answer, *filter(None, [_certainty(result), _screening(result)])]
+    shown = as_shown(result)
+    lines = _recommendation(shown), *_precision(shown), *_winners(shown), *_queues(shown)
+    return ["\n".join(lines), *filter(None, [certainty_in_words(result), _screening(result)])]
 
 
 def _recommendation(result: Values) -> str:
@@ -55,6 +50,11 @@ def _recommendation(result: Values) -> str:
         + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
         f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
     )
+
+
+def _precision(result: Values) -> Iterator[str]:
+    if error := result["benefit_error"]:
+        yield f"That saving is computed to within about {number(in_two_digits(error))} minutes."
 
 
 def _with_capacities(plan: Values) -> Iterator[str]:
@@ -110,35 +110,4 @@ def _screening(result: Values) -> str:
     reasons = "".join(f"\n  {count:,}: {why}" for why, count in screening["left_out"].items())
     return f"Screening looked at {screening['bus_links']:,} directions with buses" + (
         f", and left out:{reasons}" if reasons else "."
-    )
-
-
-def _certainty(result: Values) -> str:
-    if not result["candidates"]:
-        return ""
-    if result["objective"] == "total_travel_time":
-        return _proof(result)
-    aim = "The aim is the bus passengers' time: the bound and the savings below are theirs alone."
-    return f"{aim}\n{_proof(result)}"
-
-
-def _proof(result: Values) -> str:
-    stop = _STOPS.get(result["stopped"], "")
-    if result["status"] == "optimal":
-        margin = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
-        return f"Optimal: it is proven that no plan is more than {margin}% better.\n{stop}".rstrip()
-    if result["lower_bound"] is None:
-        return f"This is the best plan found. Nothing is proven about better ones.\n{stop}".rstrip()
-    if not result["stopped"]:
-        return (
-            "This is the best plan found, but it is not proven best.\n"
-            f"No plan takes less than {number(result['lower_bound'])} minutes, which is "
-            f"{result['optimality_gap']:.2%} less. More time would not change this answer."
-        )
-    room = result[result["objective"]] - result["lower_bound"]
-    return (
-        f"This is the best plan found, but it is not proven best.\n{stop}".rstrip()
-        + f"\nNo plan takes less than {number(result['lower_bound'])} minutes, so more time could "
-        f"gain at most {number(room)} minutes ({result['optimality_gap']:.2%}), "
-        "and may gain nothing."
     )

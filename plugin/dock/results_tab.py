@@ -27,6 +27,7 @@ from ..results.run_layers import RunLayers
 from ..toolkit import tr
 from .chart import Chart
 from .form import plain_label
+from .verdict import saving, verdict
 from .widgets import number, side_by_side, stack
 from .workbench import Workbench
 
@@ -43,15 +44,6 @@ def _describe(plan: dict[str, Any]) -> str:
         )
 
     return "; ".join(map(one, plan["selected"])) or tr("Nothing")
-
-
-def _verdict(result: Result) -> str:
-    """What must be seen without scrolling."""
-    status, gap = result.values.get("status"), result.values.get("optimality_gap")
-    text = tr("Proven best.") if status == "optimal" else tr("Not proven best.") if status else ""
-    if status == "feasible" and gap is not None:
-        text += " " + tr("The best is at most {}% quicker.", number(round(100 * gap, 2)))
-    return f"{text} {tr('See the warnings below.') * bool(result.warnings)}".strip()
 
 
 class ResultsTab(QWidget):
@@ -85,7 +77,7 @@ class ResultsTab(QWidget):
         self.layers = RunLayers(folder, self.values["command"])
         warnings = (tr("Warning: {}", each) for each in result.warnings)
         self.words.setPlainText("\n\n".join([*self.values["in_words"], *warnings]))
-        self.verdict.setText(_verdict(result))
+        self.verdict.setText(verdict(result))
         self.setEnabled(True)
         for widget in self._of_plans:
             widget.setVisible("plans" in self.values)
@@ -111,7 +103,7 @@ class ResultsTab(QWidget):
         self._listed = [plan for _, plan in titled]
         for title, plan in titled:
             QTreeWidgetItem(
-                self.plans, [title, number(plan["cost"]), number(plan["benefit"]), _describe(plan)]
+                self.plans, [title, number(plan["cost"]), saving(plan), _describe(plan)]
             )
         for column in range(self.plans.columnCount()):
             self.plans.resizeColumnToContents(column)

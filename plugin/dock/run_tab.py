@@ -62,7 +62,7 @@ class RunTab(QWidget):
         self.lanes.tick(tr("Join links into corridors"), "corridors")
         self.lanes.tick(tr("Share the budget with road projects"), "with_projects")
         self.solver = StudyForm(document, lambda: ("solver",))
-        self.solver.text(tr("Time limit (s)"), "time_limit", tr("300 for roads, 90 for lanes"))
+        self.solver.text(tr("Time limit (s)"), "time_limit", tr("Until proven or settled"))
         self.solver.tick(tr("Hard capacities, with queues"), "capacitated")
         return [self.plan, self.lanes, self.solver]
 

@@ -41,6 +41,7 @@ def _measure_alias(field: str) -> str:
         "benefit_alone": tr("Time saved if built alone"),
         "benefit_in_plan": tr("Time saved within the plan"),
         "benefit_per_cost": tr("Time saved per unit of cost"),
+        "benefit_error": tr("Precision of the time saved (min)"),
         "makes_worse": tr("Makes traffic worse"),
         "build_order": tr("Build order"),
         "buses": tr("Buses (PCE)"),

@@ -1,7 +1,5 @@
 """`lanes`: the best bus lanes within a budget."""
 
-from math import inf
-
 import numpy as np
 
 from dndp_core.io.candidate_row import Row
@@ -9,7 +7,7 @@ from dndp_core.io.geopackage import Layer
 from dndp_core.io.problems import Problems
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import Progress
-from dndp_core.study.assign_job import DEFAULT_GAP, assign_today
+from dndp_core.study.assign_job import assign_today
 from dndp_core.study.city import City
 from dndp_core.study.city_files import CityFiles
 from dndp_core.study.design_job import find_design
@@ -20,8 +18,11 @@ from dndp_core.study.result import Result
 from dndp_core.study.run import Run
 from dndp_core.study.summary import summarise_design
 
-# Lanes save far less than a bound can resolve, so their proof seldom ends in any time.
 DEFAULT_TIME_LIMIT = 90.0
+# Screening compares volumes to two digits. At this gap they have about three.
+SCREENING_GAP = 1e-6
+# Screening may take this share of the time limit.
+SCREENING_SHARE = 0.25
 
 
 def design_lanes(city: City, run: Run) -> Result:
@@ -30,7 +31,7 @@ def design_lanes(city: City, run: Run) -> Result:
         screening, seconds = _screen(files, run)
         projects = [row for rows in city.projects.rows.values() for row in rows]
         city = City(files, without_taken_names(screening.rows, projects, files.problems) + projects)
-    report = find_design(city, run, files.study.sections_of("lanes"), DEFAULT_TIME_LIMIT)
+    report = find_design(city, run, files.study.sections_of("lanes"), DEFAULT_TIME_LIMIT, seconds)
     values = report.values | {"seconds": report.values["seconds"] + seconds, "screening": None}
     if screening:
         values["screening"] = {
@@ -71,9 +72,15 @@ def _screen(files: CityFiles, run: Run) -> tuple[Screening, float]:
     today = City(files, [])
     message = "Screening the bus links"
     quiet = run._replace(listener=lambda _: run.listener(Progress("assign", message, 0.0)))
-    equilibria, allowance = assign_today(today, DEFAULT_GAP, quiet, inf)
+    seconds = SCREENING_SHARE * (files.study.keys.solver.time_limit or DEFAULT_TIME_LIMIT)
+    equilibria, allowance = assign_today(today, SCREENING_GAP, quiet, seconds)
     if allowance.is_cancelled():
         raise StoppedError("Stopped before there was any result.")
+    if any(each.can_approach(SCREENING_GAP) for each in equilibria):
+        gap = max(each.gap for each in equilibria)
+        problem = f"the time limit ended the screening at a relative gap of {gap:.1e}"
+        cure = "Its volumes are rough, so it may have missed a lane: allow more time."
+        files.problems.warn(files.study.path, "solver.time_limit", problem, cure)
     return Screening(today, [each.traffic() for each in equilibria]), allowance.seconds_used
 
 

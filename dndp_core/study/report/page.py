@@ -8,18 +8,21 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from dndp_core.io.geopackage import Layer
+from dndp_core.study.certainty import standing
 from dndp_core.study.plain_text import number
 from dndp_core.study.report.charts import Chart, Series, line_chart
 from dndp_core.study.report.map import draw_map
-from dndp_core.study.wording import Values, plan_labels
+from dndp_core.study.rounding import Values, as_shown, in_two_digits
+from dndp_core.study.wording import plan_labels
 
 
 def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
     pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    pages.filters |= {"number": number, "labels": plan_labels}
+    pages.filters |= {"number": number, "labels": plan_labels, "two_digits": in_two_digits}
+    pages.filters["standing"] = standing
     is_design = result["command"] != "assign"
     return pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8")).render(
-        r=result,
+        r=as_shown(result) if is_design else result,
         is_design=is_design,
         map=draw_map(layers),
         curve=_budget_curve(result) if is_design else None,

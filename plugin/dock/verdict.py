@@ -1,0 +1,48 @@
+"""How sure and how precise a result is, in the few words that are seen without scrolling."""
+
+from __future__ import annotations
+
+from math import floor, log10
+from typing import Any
+
+from ..engine.events import Result
+from ..toolkit import tr
+from .widgets import number
+
+
+def verdict(result: Result) -> str:
+    warnings = tr("See the warnings below.") * bool(result.warnings)
+    return " ".join(filter(None, (_standing(result.values), _room(result.values), warnings)))
+
+
+def saving(plan: dict[str, Any]) -> str:
+    """With no more digits than are known. Older results do not say how many that is."""
+    benefit, error = plan["benefit"], plan.get("benefit_error")
+    return number(round(benefit, -floor(log10(error))) + 0.0 if benefit and error else benefit)
+
+
+def _standing(values: dict[str, Any]) -> str:
+    if "status" not in values:
+        return ""
+    if values["status"] == "optimal":
+        return tr("Proven best.")
+    if values.get("settled"):
+        return tr("Settled: more time is unlikely to find a better plan.")
+    if values.get("stopped"):
+        return tr("Cut short: more time may find a better plan.")
+    return tr("Not proven best.")
+
+
+def _room(values: dict[str, Any]) -> str:
+    """What a better plan could gain: by the evidence if there is any, or else by the bound."""
+    if values.get("status") != "feasible":
+        return ""
+    regret, gap = values.get("estimated_regret"), values.get("optimality_gap")
+    if regret == 0.0:
+        return tr("That is an estimate, not a guarantee.")
+    if regret is not None:
+        minutes = number(float(f"{regret:.2g}"))
+        return tr("By our estimate, one could save up to {} minutes more.", minutes)
+    if gap is not None:
+        return tr("The best is at most {}% quicker.", number(round(100 * gap, 2)))
+    return ""
