@@ -14,10 +14,13 @@ from benchmarks import (
     gao,
     lanes,
     methods,
+    metropolis,
     projects,
     scale,
     search,
+    settling,
     startup,
+    tail,
     wang,
 )
 from benchmarks.data import MissingDataError, data_folder
@@ -36,7 +39,10 @@ class Benchmark(Protocol):
 
 BENCHMARKS: dict[str, Benchmark] = {
     "assignment": assignment,
+    "tail": tail,
     "evaluation": evaluation,
+    "metropolis": metropolis,
+    "settling": settling,
     "projects": projects,
     "scale": scale,
     "cluster": cluster,

@@ -20,6 +20,10 @@ def data_file(name: str) -> Path:
     return _existing(data_folder() / name)
 
 
+def case_file(name: str) -> Path:
+    return _existing(data_folder().with_name("cases") / name)
+
+
 def _existing(path: Path) -> Path:
     if not path.exists():
         raise MissingDataError(

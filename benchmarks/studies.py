@@ -12,8 +12,12 @@ from benchmarks.candidates import write_candidates
 from benchmarks.data import data_file
 from benchmarks.region import write_region
 from dndp_core import run_assignment
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.settings import DesignSettings
+from dndp_core.study.checks.inspection import inspect_city
 from dndp_core.study.city import City
 from dndp_core.study.city_files import CityFiles
+from dndp_core.study.design_job import pose_design
 from dndp_core.study.examples.coquimbo import write_coquimbo
 from dndp_core.study.study_file import read_study
 
@@ -44,6 +48,13 @@ def city_study(name: str) -> Path:
 
 def read_city(study: Path) -> City:
     return City(CityFiles(read_study(study, None, {})), [])
+
+
+def read_problem(
+    study: Path, settings: dict[str, Any], trips: Path | None = None
+) -> tuple[DesignProblem, DesignSettings]:
+    files = CityFiles(read_study(study, trips, settings))
+    return pose_design(inspect_city(files, "design", will_solve=True), ("design",))
 
 
 def design_keys(study: Path, count: int, seed: int) -> dict[str, Any]:
