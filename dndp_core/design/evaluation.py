@@ -16,8 +16,9 @@ from dndp_core.model.rules import Limit
 EXACT_GAP = 1e-9
 # Plans whose times differ by less than this share are equally good, and the cheaper one wins.
 TIE = 1e-7
-# An unfinished total is seldom wrong by more than this many times the gap. Only a heuristic.
-USUAL_ERROR_PER_GAP = 60.0
+# An unfinished total is seldom off by more than this share times the root of the gap, and near the
+# end than this many times the gap. Only heuristics.
+USUAL_ERROR_SCALE, USUAL_ERROR_PER_GAP = 0.15, 400.0
 # A solve measures its own earlier errors from this gap down, once it has gone so much further.
 MEASURED_FROM_GAP, MEASURED_AFTER = 1e-4, 10.0
 
@@ -48,7 +49,7 @@ class Question:
     cutoff: float = inf  # nothing more, once it is worse than this
     estimate_gap: float | None = None  # believe that at this gap, without proof
     finest_gap: float = 0.0  # an estimate at this gap will do for any plan
-    error_scale: float = inf  # as in `likely_error`
+    error_scale: float = USUAL_ERROR_SCALE  # as in `likely_error`
     is_required: bool = False  # if time runs out, any flows that hold all trips will do
 
     def is_answered_by(self, known: Evaluation) -> bool:

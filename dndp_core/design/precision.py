@@ -10,6 +10,7 @@ from math import inf
 from dndp_core.design.evaluation import (
     EXACT,
     USUAL_ERROR_PER_GAP,
+    USUAL_ERROR_SCALE,
     Evaluation,
     Question,
     at_gap,
@@ -20,14 +21,14 @@ from dndp_core.design.problem import DesignProblem
 # The search's gap lies between these, unless the study asks for a looser one, up to the last.
 TIGHTEST_SEARCH_GAP, SEARCH_GAP, LARGE_SEARCH_GAP, LOOSEST_GAP = 1e-8, 1e-6, 1e-5, 1e-3
 # The errors allowed, as shares of the best plan's saving.
-SEARCH_ERROR = 0.1  # over the number of projects
-WORTH_ERROR = 1e-3
-RIVAL_ERROR = 5e-4
+SEARCH_ERROR = 0.25  # over the number of projects
+WORTH_ERROR = 2e-3
+RIVAL_ERROR = 1e-3
 ANSWER_ERROR = 1e-4
 # A smaller saving than this share of the total time counts as this.
 LEAST_SAVING = 1e-3
 # A city's own error scale is believed after so many solves have measured it, with this margin.
-MEASURES_NEEDED, SCALE_MARGIN = 8, 1.5
+MEASURES_NEEDED, SCALE_MARGIN = 8, 2.0
 
 
 class Precision:
@@ -77,7 +78,7 @@ class Precision:
     @property
     def _scale(self) -> float:
         is_measured = self._measures >= MEASURES_NEEDED and self._widest_scale > 0.0
-        return SCALE_MARGIN * self._widest_scale if is_measured else inf
+        return SCALE_MARGIN * self._widest_scale if is_measured else USUAL_ERROR_SCALE
 
     def _gap_for(self, share: float, saving: float) -> float:
         """The inverse of `likely_error`, for an error of that share of the saving."""

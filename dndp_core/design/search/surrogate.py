@@ -18,7 +18,7 @@ from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Candidates, Choices, Plan, stacked
 
 # Samples kept: the first so many per option, which span all projects, and the quickest others.
-SPANNING_PER_OPTION, QUICKEST_KEPT = 3, 300
+SPANNING_PER_OPTION, MOST_SPANNING, QUICKEST_KEPT = 3, 2000, 300
 # Plans that differ in every option have this logarithm of their interactions' correlation.
 DISSIMILARITY = 2.0
 # Before any data: the interactions' spread, as a share of all options' effects together.
@@ -26,7 +26,7 @@ FIRST_INTERACTION = 0.2
 # An option is taken to be at least this share of the usual size: idle alone, it may work in pairs.
 LEAST_SIZE = 0.3
 # An evaluation's likely error is this many standard deviations.
-DEVIATIONS_PER_ERROR = 5.0
+DEVIATIONS_PER_ERROR = 10.0
 # No time is trusted to less than this share of the usual option's effect.
 LEAST_NOISE = 1e-3
 _TINY = 1e-9
@@ -113,7 +113,7 @@ class Surrogate:
         known = self._samples.get(evaluation.plan)
         if known is None or evaluation.gap <= known.gap:
             self._samples[evaluation.plan] = evaluation
-        spanning = SPANNING_PER_OPTION * len(self._effects)
+        spanning = min(SPANNING_PER_OPTION * len(self._effects), MOST_SPANNING)
         if len(self._samples) > spanning + QUICKEST_KEPT * 4 // 3:
             samples = list(self._samples.values())
             quickest = sorted(samples[spanning:], key=lambda each: each.time)[:QUICKEST_KEPT]
