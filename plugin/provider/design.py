@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingOutputBoolean,
     QgsProcessingOutputDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
@@ -37,7 +38,8 @@ class DesignAlgorithm(StudyAlgorithm):
             "Options left empty keep the study's values.\n"
             "The map shows the selected projects, the other candidates and the change in traffic. "
             "The status is 'optimal' only if it is proven that no plan is better; "
-            "otherwise it is 'feasible'.\n"
+            "otherwise it is 'feasible'. Where a proof is out of reach, the run ends once the plan "
+            "has settled, unless a time limit is set.\n"
             "Cancel saves the best plan so far in the results folder. "
             "To stop early and still see the map, set a time limit."
         )
@@ -54,6 +56,8 @@ class DesignAlgorithm(StudyAlgorithm):
             QgsProcessingOutputNumber("LOWER_BOUND", tr("Proven lower bound on travel time")),
             QgsProcessingOutputNumber("COST", tr("Cost of the plan")),
             QgsProcessingOutputNumber("EQUILIBRIA", tr("Equilibria solved")),
+            QgsProcessingOutputNumber("ESTIMATED_REGRET", tr("What a better plan might save")),
+            QgsProcessingOutputBoolean("SETTLED", tr("More time is unlikely to help")),
             QgsProcessingOutputString("STATUS", tr("Status")),
             QgsProcessingOutputString("SELECTED", tr("Names of the selected projects")),
         ]

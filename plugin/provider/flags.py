@@ -35,7 +35,7 @@ def solver_flags() -> list[QgsProcessingParameterDefinition]:
         ),
         _explained(
             _number("TIME_LIMIT", tr("Time limit (seconds)"), _DOUBLE, minimum=0, decimals=1),
-            tr("Stops after this long and gives the best result so far."),
+            tr("The most time to use. With it, a design seeks a proof even after it has settled."),
         ),
         _explained(
             QgsProcessingParameterBoolean("CAPACITATED", tr("Hard capacities"), False),

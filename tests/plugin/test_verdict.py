@@ -1,0 +1,54 @@
+import pytest
+from plugin_support import SAMPLE, run
+
+SETTLED = {"status": "feasible", "settled": True, "optimality_gap": 0.03}
+
+
+def verdict_of(values):
+    from dndp.dock.verdict import verdict
+    from dndp.engine.events import Result
+
+    return verdict(Result("", values))
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"status": "optimal", "settled": True, "estimated_regret": 0.2}, "Proven best."),
+        (
+            SETTLED | {"estimated_regret": 437.2, "stopped": "time_limit"},
+            "Settled: more time is unlikely to find a better plan. "
+            "By our estimate, one could save up to 440 minutes more.",
+        ),
+        (
+            SETTLED | {"estimated_regret": 0.0},
+            "Settled: more time is unlikely to find a better plan. "
+            "That is an estimate, not a guarantee.",
+        ),
+        (
+            SETTLED | {"settled": False, "estimated_regret": None, "stopped": "cancelled"},
+            "Cut short: more time may find a better plan. The best is at most 3% quicker.",
+        ),
+        # As release 0.1.0 wrote it.
+        ({"status": "feasible", "optimality_gap": None, "stopped": None}, "Not proven best."),
+        ({"command": "assign"}, ""),
+    ],
+)
+def test_the_verdict_says_proven_settled_or_cut_short(values, words):
+    assert verdict_of(values) == words
+
+
+def test_savings_are_rounded_to_their_error():
+    from dndp.dock.verdict import saving
+
+    plans = {"benefit": 456.78, "benefit_error": 12.0}, {"benefit": 456.0}, {"benefit": None}
+    assert [saving(plan) for plan in plans] == ["460", "456", "-"]
+
+
+@pytest.mark.usefixtures("qgis_new_project")
+def test_processing_says_whether_the_plan_has_settled(tmp_path):
+    study = str(SAMPLE / "study.toml")
+    cut_short = run("design", tmp_path / "a", STUDY=study, MAX_EQUILIBRIA=5)
+    assert (cut_short["SETTLED"], cut_short["ESTIMATED_REGRET"]) == (False, None)
+    whole = run("design", tmp_path / "b", STUDY=study, BUDGET="10%")
+    assert whole["SETTLED"] and whole["ESTIMATED_REGRET"] < 10
