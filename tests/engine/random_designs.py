@@ -5,7 +5,7 @@ from itertools import product
 from math import inf
 
 import numpy as np
-from random_cities import network_of, random_city, random_demand
+from random_cities import bpr_links, demand_of, network_of, random_city, random_demand
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.design.problem import DesignProblem
@@ -167,3 +167,19 @@ def ranked_plans(problem, truth, budget):
         and (outcomes <= caps).all()
         and all(rule.usage[projects, list(plan)].sum() <= rule.at_most for rule in problem.rules)
     )
+
+
+def grid_with_widenings(project_count, seed=5, side=8):
+    """A congested grid of two-way streets between twelve zones."""
+    random, nodes = np.random.default_rng(seed), np.arange(side * side).reshape(side, side)
+    one = np.append(nodes[:, :-1], nodes[:-1])
+    other = np.append(nodes[:, 1:], nodes[1:])
+    links = bpr_links(random.uniform(1, 3, 2 * len(one)), random.uniform(20, 40, 2 * len(one)))
+    zones = random.choice(nodes.size, 12, replace=False)
+    demand = demand_of([(0, o, d, random.uniform(2, 12)) for o in zones for d in zones if o != d])
+    projects = tuple(
+        Project(str(link), (Option("", random.uniform(1, 5), (Edit(link, {"capacity": 70.0}),)),))
+        for link in random.choice(len(links), project_count, replace=False).tolist()
+    )
+    network = network_of(np.append(one, other), np.append(other, one), links)
+    return DesignProblem(network, (Scenario("", demand, links),), Candidates(projects))

@@ -10,6 +10,7 @@ from random_cities import bpr_links, demand_of, network_of
 from random_designs import every_plan, random_problem, ranked_plans
 
 from dndp_core.design.bounds.cuts import Cut, Relaxation
+from dndp_core.design.bounds.proof import Proof
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.search.search import Search
 from dndp_core.design.settings import DesignSettings
@@ -97,6 +98,36 @@ def test_the_method_enumerate_finds_it_too(seed):
 def test_auto_finds_it_under_hard_capacities(seed):
     assert_is_the_best(*question(seed, is_capacitated=True))
     assert_cuts_hold(seed, is_capacitated=True)
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=60)
+def test_a_large_networks_rough_equilibria_change_neither_plan_nor_proof(seed, is_searched):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dndp_core.design.problem.LARGE_WORK", 0)
+        patch.setattr(Proof, "is_quick", lambda _: not is_searched)
+        problem, asked = question(seed)
+        truth, design = assert_is_the_best(problem, asked)
+    nothing = problem.candidates.nothing
+    for option, worth in design.worth.items():
+        saving = truth[nothing][0] - truth[with_choice(nothing, *option)][0]
+        assert worth.alone == pytest.approx(saving, abs=worth.error + ROUNDING * truth[nothing][0])
+
+
+@given(seeds)
+@settings(max_examples=60)
+def test_the_search_alone_keeps_to_options_rules_and_limits(seed):
+    problem, asked = question(seed, ends_when_settled=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Proof, "is_quick", lambda _: False)
+        patch.setattr(Proof, "is_in_reach", lambda *_: False)
+        patch.setattr(Proof, "complete", lambda *_: None)
+        ranking = solve_design(problem, asked).rankings[0]
+    allowed = {plan: t for t, _, plan in ranked_plans(problem, every_plan(problem), asked.budget)}
+    assert {each.evaluation.plan for each in ranking.plans[:5]} <= allowed.keys()
+    if ranking.is_settled:
+        least = min(allowed.values()) * (1 + ROUNDING)
+        assert ranking.best.time - ranking.estimated_regret <= least
 
 
 def assert_cuts_hold(seed, is_capacitated=False):

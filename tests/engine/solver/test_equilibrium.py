@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_cities import (
+    assert_carries,
     bpr_links,
     checked_gap,
     demand_of,
@@ -102,3 +103,18 @@ def test_a_blocked_centroid_is_no_short_cut():
     assert solved(network, demand).flows.tolist() == [[1, 1, 0]]
     blocked = replace(network, passable=np.zeros(3, bool))
     assert solved(blocked, demand).flows.tolist() == [[0, 0, 1]]
+
+
+@given(generators, st.sampled_from([0.1, 1e9]))
+def test_a_restart_that_drops_traces_of_flow_loses_no_trip(random, trace):
+    network, demand = random_city(random)
+    before = solved(network, demand)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in (("WORK_PER_STEP", 0), ("MANY_SIDE_ROUTES", -1)):
+            patch.setattr(f"dndp_core.assignment.equilibrium.{name}", value)
+        patch.setattr("dndp_core.assignment.equilibrium.TRACE_OF_FLOW", trace)
+        after = Equilibrium(before.assignment, network.links, before.warm_start())
+    assert_carries(network, demand, network.links, after.flows)
+    if trace > 1:
+        assert sum(len(bundle.routes) for bundle in after.routes) == len(demand.volume)
+    assert abs(checked_gap(network, demand, network.links, after.solve(1e-11).flows)) < 2e-11

@@ -8,6 +8,8 @@ from published_networks import GAO_ANSWERS, gao_plan, write_gao
 from random_cities import checked_gap
 
 from dndp_core import run_assignment, run_design
+from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.study.checks.inspection import inspect_city
 from dndp_core.study.city import City
 from dndp_core.study.city_files import CityFiles
 from dndp_core.study.study_file import read_study
@@ -96,3 +98,21 @@ def test_some_of_reys_instances(data, instance):
         )
         assert result["status"] == "optimal"
         assert result["total_travel_time"] == pytest.approx(float(case["total_travel_time"]), 1e-6)
+
+
+def test_winnipeg_settles_on_the_best_known_plan(data):
+    result = run_design(data / "cases/cities/winnipeg_20.toml")
+    assert (result["settled"], result["stopped"], len(result["selected"])) == (True, None, 11)
+    assert result["benefit"] == pytest.approx(16_212.8, abs=0.1)
+    assert result["equilibria"] <= 1500
+
+
+def test_barcelona_has_no_slow_tail(data):
+    """Thousands of its routes carry a trace of flow, which must not hold the joint shift up."""
+    network, trips = (data / "benchmarks/dndp" / f"B_{k}.txt" for k in ("DNDP_20_1", "trips"))
+    files = CityFiles(read_study(network, trips, {"solver": {"demand_scale": 2}}))
+    city = inspect_city(files, "design", will_solve=True)
+    today = city.scenarios[0]
+    equilibrium = Equilibrium(Assignment.of(city.network, today.demand), today.links).solve(1e-10)
+    assert equilibrium.has_met(1e-10) and len(equilibrium.gaps) < 60
+    assert abs(checked_gap(city.network, today.demand, today.links, equilibrium.flows)) < 2e-10
