@@ -14,8 +14,8 @@ from benchmarks.studies import city_study, design_keys, read_problem
 from benchmarks.tables import Table, count_true, seconds
 from benchmarks.yardstick import run_yardstick
 from dndp_core import run_design
-from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.threads import Crew
 from dndp_core.design.problem import DesignProblem
 from dndp_core.model.projects import Plan
 

@@ -10,8 +10,8 @@ from benchmarks.machine import in_new_process, peak_megabytes
 from benchmarks.studies import city_study, read_city
 from benchmarks.tables import Table, say, seconds
 from dndp_core import run_assignment
-from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.threads import Crew
 from dndp_core.design.evaluation import EXACT_GAP
 from dndp_core.design.precision import SEARCH_GAP
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.queues import queue_delay
+from dndp_core.assignment.capacitated.queues import queue_delay
 from dndp_core.model.arrays import Floats, Record, Records
 from dndp_core.model.delay import BPR2, INRETS, delay
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel

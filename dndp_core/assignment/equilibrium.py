@@ -9,13 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.assignment import objective
+from dndp_core.assignment.capacitated.queues import NO_QUEUES, new_queues, queue_delays
+from dndp_core.assignment.capacitated.unserved import unserved_pairs
 from dndp_core.assignment.costs import load_links
-from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.iteration import Goal, gap_of, run_passes, settle, totals
-from dndp_core.assignment.paths.hierarchy import Hierarchy, build_hierarchy
-from dndp_core.assignment.queues import NO_QUEUES, new_queues, queue_delays
-from dndp_core.assignment.route_search import search_routes
-from dndp_core.assignment.routes import (
+from dndp_core.assignment.routes.bundles import (
     Routes,
     class_flows,
     copy_routes,
@@ -24,9 +22,11 @@ from dndp_core.assignment.routes import (
     side_route_count,
     thinned_copy,
 )
+from dndp_core.assignment.routes.search import search_routes
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, build_hierarchy
+from dndp_core.assignment.threads import Crew
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
-from dndp_core.assignment.unserved import unserved_pairs
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.balancing import sweep
+from dndp_core.assignment.capacitated.queue_balancing import balance_with_queues
+from dndp_core.assignment.capacitated.queues import MISFIT_PER_GAP, misfit
 from dndp_core.assignment.costs import Loads, class_costs, reload_links
-from dndp_core.assignment.forks import Forks, find_forks, store_flows
-from dndp_core.assignment.joint_shift import shift_jointly
 from dndp_core.assignment.objective import congestion_doubt, rough_time
-from dndp_core.assignment.paths.hierarchy import Hierarchy
-from dndp_core.assignment.queue_balancing import balance_with_queues
-from dndp_core.assignment.queues import MISFIT_PER_GAP, misfit
-from dndp_core.assignment.route_search import EXCESS_COST, LEAST_COST, search_routes, search_work
-from dndp_core.assignment.routes import Routes, class_flows
+from dndp_core.assignment.routes.balancing import sweep
+from dndp_core.assignment.routes.bundles import Routes, class_flows
+from dndp_core.assignment.routes.forks import Forks, find_forks, store_flows
+from dndp_core.assignment.routes.joint_shift import shift_jointly
+from dndp_core.assignment.routes.search import EXCESS_COST, LEAST_COST, search_routes, search_work
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
 from dndp_core.assignment.trips import Trips
 from dndp_core.model.arrays import Floats
 from dndp_core.model.jit import allocating_kernel, kernel, long_kernel

@@ -8,8 +8,8 @@ from math import sqrt
 import numpy as np
 
 from dndp_core.assignment.costs import Loads, class_costs
-from dndp_core.assignment.paths.hierarchy import Hierarchy
-from dndp_core.assignment.route_search import LEAST_COST
+from dndp_core.assignment.routes.search import LEAST_COST
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
 from dndp_core.assignment.trips import Trips, class_distances, pairs_of
 from dndp_core.model.arrays import Floats
 from dndp_core.model.delay import steepest_slope

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.assignment.forks import Forks, find_forks
+from dndp_core.assignment.routes.forks import Forks, find_forks
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.delay import beckmann_value, link_times
 

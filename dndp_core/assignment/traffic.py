@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.assignment.strategies import Rides, assign_passengers
+from dndp_core.assignment.transit.optimal_strategies import Rides, assign_passengers
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.delay import link_times
 from dndp_core.model.demand import Demand

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.paths.hierarchy import Hierarchy
-from dndp_core.assignment.paths.lanes import LANES
-from dndp_core.assignment.paths.shortcuts import price_shortcuts
-from dndp_core.assignment.paths.sweeps import distance_to, grow_trees, new_trees
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
+from dndp_core.assignment.shortest_paths.shortcuts import price_shortcuts
+from dndp_core.assignment.shortest_paths.sweeps import distance_to, grow_trees, new_trees
+from dndp_core.assignment.shortest_paths.vectors import LANES
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.demand import Demand
 from dndp_core.model.jit import allocating_kernel, inner_kernel

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf, sqrt
 
-from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.threads import Crew
 from dndp_core.design.allowance import Exhausted
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.warm_starts import Starts

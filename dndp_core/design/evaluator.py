@@ -8,7 +8,7 @@ from functools import partial
 from math import inf
 from time import perf_counter
 
-from dndp_core.assignment.crew import Crew
+from dndp_core.assignment.threads import Crew
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.cluster import Cluster

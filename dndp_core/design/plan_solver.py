@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
-from dndp_core.assignment.crew import Crew
+from dndp_core.assignment.threads import Crew
 from dndp_core.design.evaluation import EXACT, Question, Solved, solve_plan
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.sizing import Sizer

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from dndp_core.assignment.crew import Crew
+from dndp_core.assignment.threads import Crew
 from dndp_core.design import appraisal, refinement
 from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.appraisal import BuildStep, Worth

@@ -3,12 +3,12 @@
 from math import inf, log
 from typing import Any
 
-from dndp_core.assignment.crew import Crew
+from dndp_core.assignment.capacitated.published_itt import PublishedItt
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.published_itt import PublishedItt
+from dndp_core.assignment.threads import Crew
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.allowance import Allowance
-from dndp_core.io.geopackage import Layer
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.study.checks.assumptions import UNCONVERGED_CURE, assumption_values

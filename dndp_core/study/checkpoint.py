@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dndp_core.design.journal import Journal
-from dndp_core.io.checkpoint import CHECKPOINT, CheckpointWriter, read_checkpoint
+from dndp_core.io.output.checkpoint import CHECKPOINT, CheckpointWriter, read_checkpoint
 from dndp_core.model.errors import InputError, listing
 from dndp_core.study.city import City
 from dndp_core.version import __version__

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.bus_lanes import become_lane
 from dndp_core.model.network import Network

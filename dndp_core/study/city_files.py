@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row, column_key
-from dndp_core.io.candidate_table import read_candidates, unused_columns
-from dndp_core.io.problems import Problems
+from dndp_core.io.candidates.row import Row, column_key
+from dndp_core.io.candidates.table import read_candidates, unused_columns
+from dndp_core.io.diagnostics import Problems
 from dndp_core.model.arrays import Flags, Floats
 from dndp_core.model.errors import listing
 from dndp_core.model.scenario import Scenario

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dndp_core.design.methods import METHODS
-from dndp_core.io.output_folder import check_folder, json_text, write_files
+from dndp_core.io.output.folder import check_folder, json_text, write_files
 from dndp_core.model.errors import InputError, StoppedError, suggestion
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.study.api import run_design, run_lanes

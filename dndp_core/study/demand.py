@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.aem import read_aem
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.omx import read_omx
-from dndp_core.io.problems import MOST_PARTS, Problems
+from dndp_core.io.diagnostics import MOST_PARTS, Problems
+from dndp_core.io.matrices.aem import read_aem
+from dndp_core.io.matrices.omx import read_omx
+from dndp_core.io.matrices.trip_sheet import read_trip_sheet
+from dndp_core.io.matrices.trip_table import TripTable
+from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.tntp.trips import has_tntp_trips, read_trips
-from dndp_core.io.trip_sheet import read_trip_sheet
-from dndp_core.io.trip_table import TripTable
 from dndp_core.model.arrays import Flags
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.errors import Feature, InputError, listing, suggestion

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.io.geopackage import Layer
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Records
 from dndp_core.study.design_report import DesignReport
 from dndp_core.study.lanes.layer import priority_lanes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import LANES
 from dndp_core.model.errors import suggestion

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from dndp_core.io.aequilibrae_project import read_project
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.omx import list_cores
-from dndp_core.io.output_folder import write_files
+from dndp_core.io.matrices.omx import list_cores
+from dndp_core.io.network.aequilibrae_project import read_project
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.io.output.folder import write_files
 from dndp_core.model.errors import InputError
 from dndp_core.study.plain_text import paragraphs
 from dndp_core.study.schema import STUDY_FORMAT

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.network.link_table import LinkTable, Shapes
 from dndp_core.model.arrays import Floats
 
 SNAP_METRES = 25.0

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dndp_core.assignment.unserved import reach, unserved_minutes
+from dndp_core.assignment.capacitated.unserved import reach, unserved_minutes
 from dndp_core.model.arrays import Flags, Records
 from dndp_core.model.errors import Feature, InputError
 from dndp_core.model.links import LINK, UNLIMITED_CAPACITY

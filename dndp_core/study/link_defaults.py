@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.problems import Problems
-from dndp_core.io.text import composed
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.io.text.decoding import composed
 from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.errors import suggestion
 from dndp_core.study.link_records import kilometres_per_length

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.link_table import LinkTable
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.errors import listing
 
 

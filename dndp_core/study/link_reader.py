@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.problems import Problems
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.delay import FUNCTIONS
 from dndp_core.model.errors import InputError, listing

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.io.link_table import LinkTable
+from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, INRETS
 from dndp_core.model.links import UNLIMITED_CAPACITY

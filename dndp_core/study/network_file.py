@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
-from dndp_core.io.aequilibrae_project import read_project, scenario_folders
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.problems import Problems
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.aequilibrae_project import read_project, scenario_folders
+from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.tntp import network as tntp
 from dndp_core.model.errors import listing, suggestion
 from dndp_core.study.study_file import Study

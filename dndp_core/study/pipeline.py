@@ -9,8 +9,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from dndp_core.io.output_folder import check_folder
-from dndp_core.io.problems import Problems
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.output.folder import check_folder
 from dndp_core.model.errors import InputError
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.study.checkpoint import Checkpoint

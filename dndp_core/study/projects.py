@@ -5,9 +5,9 @@ from math import prod
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.io.ceilings import OPTIONS
-from dndp_core.io.problems import Problems
+from dndp_core.io.diagnostics import Problems
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link

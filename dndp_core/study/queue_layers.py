@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.io.geopackage import Layer
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.links import is_limited
 from dndp_core.study.city import City

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from dndp_core.io.geopackage import Layer
-from dndp_core.io.output_folder import check_folder, write_results
+from dndp_core.io.output.folder import check_folder, write_results
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.study.answer import Answer
 from dndp_core.study.plain_text import paragraphs
 from dndp_core.study.wording import assignment_in_words, design_in_words

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row, column_key
-from dndp_core.io.problems import Problems
-from dndp_core.io.text import composed
+from dndp_core.io.candidates.row import Row, column_key
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.text.decoding import composed
 from dndp_core.model.arrays import Floats
 from dndp_core.model.conflicts import Conflict, find_conflicts
 from dndp_core.model.errors import listing, suggestion

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from math import floor
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.model.projects import MAX_OPTIONS, Sizing
 
 _RANGE = ("capacity", "capacity_max", "capacity_step")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.assignment.strategies import Rides
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.problems import Problems
-from dndp_core.io.timetable import Timetable, read_timetable
+from dndp_core.assignment.transit.optimal_strategies import Rides
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.io.network.timetable import Timetable, read_timetable
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.transit import Transit

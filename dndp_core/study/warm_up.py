@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from dndp_core.assignment.capacitated.queues import NO_QUEUES, queue_delays
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.queues import NO_QUEUES, queue_delays
-from dndp_core.assignment.routes import side_route_count, thinned_copy
+from dndp_core.assignment.routes.bundles import side_route_count, thinned_copy
 from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK

@@ -23,7 +23,7 @@ write_coquimbo(Path(sys.argv[1]))
 PRINT_BUSES = """
 import json, sys
 from pathlib import Path
-from dndp_core.io.aequilibrae_project import read_project
+from dndp_core.io.network.aequilibrae_project import read_project
 from dndp_core.study.geography import Geography
 from dndp_core.study.schema import ScenarioSection, StudyFile
 from dndp_core.study.study_file import Study

@@ -15,9 +15,9 @@ from math import isfinite
 
 import numpy as np
 
-from dndp_core.assignment.crew import Crew
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
-from dndp_core.assignment.paths.hierarchy import Hierarchy
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
+from dndp_core.assignment.threads import Crew
 from dndp_core.assignment.trips import Trips
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links

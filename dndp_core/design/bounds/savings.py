@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.assignment.paths.hierarchy import Hierarchy
-from dndp_core.assignment.paths.shortcuts import price_shortcuts
-from dndp_core.assignment.paths.sweeps import distance_table
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
+from dndp_core.assignment.shortest_paths.shortcuts import price_shortcuts
+from dndp_core.assignment.shortest_paths.sweeps import distance_table
 from dndp_core.assignment.trips import Trips, class_distances, pairs_of
 from dndp_core.design.bounds.conjugate import idle_profit, marginal_cost, profit
 from dndp_core.design.bounds.prices import Market

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dndp_core.assignment.strategies import assign_passengers
+from dndp_core.assignment.transit.optimal_strategies import assign_passengers
 from dndp_core.design.problem import ScenarioModel
 from dndp_core.model.delay import link_times
 

@@ -10,8 +10,8 @@ from math import inf
 
 import numpy as np
 
+from dndp_core.assignment.capacitated.queues import NO_QUEUES
 from dndp_core.assignment.costs import load_links
-from dndp_core.assignment.queues import NO_QUEUES
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.decomposition.master import Master
 from dndp_core.design.decomposition.merit_order import merit_order, merit_plan

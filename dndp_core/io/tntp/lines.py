@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.text import read_text
+from dndp_core.io.text.decoding import read_text
 from dndp_core.model.errors import InputError
 
 _FACTORS = {"TOLL FACTOR": "toll", "DISTANCE FACTOR": "length"}

@@ -9,8 +9,8 @@ from statistics import mode
 import numpy as np
 
 from dndp_core.io.ceilings import CANDIDATE_ROWS, LINKS, ZONES
-from dndp_core.io.link_table import LinkTable, Shapes
-from dndp_core.io.problems import Problems
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.link_table import LinkTable, Shapes
 from dndp_core.io.tntp.lines import Line, cost_factors, read_number, split_file
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.errors import InputError

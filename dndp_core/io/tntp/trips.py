@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.problems import Problems
-from dndp_core.io.text import read_text
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.matrices.trip_table import TripTable
+from dndp_core.io.text.decoding import read_text
 from dndp_core.io.tntp.lines import Line, cost_factors, read_number, split_file
-from dndp_core.io.trip_table import TripTable
 from dndp_core.model.errors import InputError
 
 # Files round their cells, so the sum may differ this much from the declared total.

@@ -6,11 +6,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.output_folder import GEOPACKAGE
-from dndp_core.io.problems import Problems
-from dndp_core.io.spatialite import connect
-from dndp_core.io.text import read_text
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.spatialite import connect
+from dndp_core.io.output.folder import GEOPACKAGE
+from dndp_core.io.text.decoding import read_text
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import BUS_LANE, LANES
 from dndp_core.model.errors import InputError

@@ -9,12 +9,12 @@ from typing import Any
 
 import tomlkit
 
-from dndp_core.io.aequilibrae_project import DATABASE
-from dndp_core.io.output_folder import require_empty_folder
-from dndp_core.io.problems import Problems
-from dndp_core.io.spatialite import copy_database
-from dndp_core.io.study_text import read_study_text
-from dndp_core.io.timetable import DATABASE as TIMETABLE
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.aequilibrae_project import DATABASE
+from dndp_core.io.network.spatialite import copy_database
+from dndp_core.io.network.timetable import DATABASE as TIMETABLE
+from dndp_core.io.output.folder import require_empty_folder
+from dndp_core.io.text.study_text import read_study_text
 from dndp_core.model.errors import OutputError
 from dndp_core.study.apply.chosen import Chosen, chosen_links
 from dndp_core.study.apply.link_writer import LinkWriter

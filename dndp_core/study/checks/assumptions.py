@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.io.problems import MOST_PARTS
+from dndp_core.io.diagnostics import MOST_PARTS
 from dndp_core.model.arrays import Flags, Ints
 from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.study.checks.paths import Stranded

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.model.errors import InputError, listing
 from dndp_core.model.projects import Option
 from dndp_core.study.checks.units import typical_speed

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.io.link_table import LinkTable, Shapes
+from dndp_core.io.network.link_table import LinkTable, Shapes
 from dndp_core.model.errors import Feature
 from dndp_core.model.network import positions_of
 from dndp_core.study.geography import reprojected

@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from dndp_core.io.problem_files import write_problems
-from dndp_core.io.problems import Problems
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.output.check_files import write_problems
 from dndp_core.model.errors import InputError, suggestion
 from dndp_core.study.answer import Answer
 from dndp_core.study.checks.features import FeatureMap

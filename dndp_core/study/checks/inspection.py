@@ -1,8 +1,8 @@
 """Reading a whole study and finding all its problems. Checks and runs both start here."""
 
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.candidate_table import read_candidates
-from dndp_core.io.problems import Problems
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.candidates.table import read_candidates
+from dndp_core.io.diagnostics import Problems
 from dndp_core.model.errors import InputError
 from dndp_core.study.checks.assumptions import report_stranded, warn_of_defaults
 from dndp_core.study.checks.units import warn_of_units

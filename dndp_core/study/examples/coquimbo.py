@@ -8,8 +8,8 @@ from shutil import rmtree
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
-from dndp_core.io.aequilibrae_project import DATABASE
-from dndp_core.io.output_folder import require_empty_folder
+from dndp_core.io.network.aequilibrae_project import DATABASE
+from dndp_core.io.output.folder import require_empty_folder
 from dndp_core.model.errors import OutputError
 from dndp_core.study.examples.coquimbo_demand import derive_trips, write_trips
 from dndp_core.study.examples.coquimbo_roads import fill_roads

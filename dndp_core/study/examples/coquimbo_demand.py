@@ -11,9 +11,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from dndp_core.io.aequilibrae_project import DATABASE, read_project
-from dndp_core.io.link_table import LinkTable
-from dndp_core.io.timetable import read_timetable
+from dndp_core.io.network.aequilibrae_project import DATABASE, read_project
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.io.network.timetable import read_timetable
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.study.passengers.plane import Plane
 

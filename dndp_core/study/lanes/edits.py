@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from dndp_core.io.candidate_row import Row
+from dndp_core.io.candidates.row import Row
 from dndp_core.model.bus_lanes import BUS_LANE, LANES, LEAST_LANES
 from dndp_core.model.errors import suggestion
 from dndp_core.model.projects import Edit

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dndp_core.io.candidate_row import Row
-from dndp_core.io.geopackage import Layer
-from dndp_core.io.problems import Problems
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import Progress
 from dndp_core.study.assign_job import assign_today

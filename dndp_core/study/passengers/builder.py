@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dndp_core.io.timetable import Calls, Pattern, Timetable
-from dndp_core.io.trip_table import TripTable
+from dndp_core.io.matrices.trip_table import TripTable
+from dndp_core.io.network.timetable import Calls, Pattern, Timetable
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.errors import listing
 from dndp_core.model.transit import Route, Transit

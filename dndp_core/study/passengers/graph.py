@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from dndp_core.io.timetable import Calls
+from dndp_core.io.network.timetable import Calls
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.transit import Step
 from dndp_core.study.passengers.walks import Walks

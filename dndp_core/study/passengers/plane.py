@@ -5,8 +5,8 @@ import shapely
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
-from dndp_core.io.link_table import LinkTable, Shapes
-from dndp_core.io.timetable import Timetable
+from dndp_core.io.network.link_table import LinkTable, Shapes
+from dndp_core.io.network.timetable import Timetable
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.errors import InputError
 from dndp_core.study.geography import projected

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from dndp_core.io.geopackage import Layer
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Flags, Records
 
 WIDTH, HEIGHT, MARGIN = 760.0, 560.0, 15.0

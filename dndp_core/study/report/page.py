@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from dndp_core.io.geopackage import Layer
+from dndp_core.io.output.geopackage import Layer
 from dndp_core.study.certainty import standing
 from dndp_core.study.plain_text import number
 from dndp_core.study.report.charts import Chart, Series, line_chart

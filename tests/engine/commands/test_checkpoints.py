@@ -16,7 +16,7 @@ from study_files import column, read_table, write_braess, write_text, write_town
 from dndp_core import InputError, run_design
 from dndp_core.design.bounds.cuts import Relaxation
 from dndp_core.design.plan_solver import PlanSolver
-from dndp_core.io import checkpoint
+from dndp_core.io.output import checkpoint
 
 SIZED = """\
 project,action,link_id,capacity,capacity_max,cost_per_capacity,cost

@@ -10,7 +10,7 @@ import pytest
 from study_files import snapshot, write_town
 
 from dndp_core import OutputError, run_design
-from dndp_core.io import checkpoint
+from dndp_core.io.output import checkpoint
 
 NAMES = ["report.html", "result.json", "results.gpkg"]
 

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from study_files import write_layer, write_text
 
 from dndp_core import InputError
-from dndp_core.io.candidate_table import read_candidates
-from dndp_core.io.numbers import readings
-from dndp_core.io.problems import Problems
+from dndp_core.io.candidates.table import read_candidates
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.text.numbers import readings
 
 TABLE = "project,action,capacity,cost\nBrücke,new,1800,2.5\n"
 

@@ -10,7 +10,8 @@ import pytest
 from study_files import BRAESS_NETWORK, STUDY, write_braess, write_text, write_town
 
 from dndp_core import InputError, run_design
-from dndp_core.io import ceilings, trip_table
+from dndp_core.io import ceilings
+from dndp_core.io.matrices import trip_table
 
 HEADER = "project,action,link_id,capacity,cost\n"
 

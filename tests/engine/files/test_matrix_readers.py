@@ -5,8 +5,8 @@ from pytest import approx
 from study_files import STUDY, TODAY, TRIPS, ZONES, cells_of, square, write_omx, write_town
 
 from dndp_core import InputError, run_assignment
-from dndp_core.io.aem import read_aem
-from dndp_core.io.omx import read_omx
+from dndp_core.io.matrices.aem import read_aem
+from dndp_core.io.matrices.omx import read_omx
 
 SORTED_ZONES = np.sort(ZONES)
 

@@ -19,8 +19,8 @@ from study_files import (
 )
 
 from dndp_core import InputError, run_assignment, run_design
-from dndp_core.io.aequilibrae_project import read_project
-from dndp_core.io.spatialite import copy_database
+from dndp_core.io.network.aequilibrae_project import read_project
+from dndp_core.io.network.spatialite import copy_database
 
 
 def minutes(study, **arguments):

@@ -5,8 +5,8 @@ from pytest import approx
 from study_files import STUDY, TODAY, TRIP_LIST, TRIP_SQUARE, cells_of, write_text, write_town
 
 from dndp_core import InputError, run_assignment
-from dndp_core.io.problems import Problems
-from dndp_core.io.trip_sheet import read_trip_sheet
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.matrices.trip_sheet import read_trip_sheet
 
 
 def minutes(folder, text, encoding="utf-8", more="", name="trips.csv"):

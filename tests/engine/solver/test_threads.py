@@ -7,7 +7,7 @@ import pytest
 
 from dndp_core import run_assignment, run_design
 from dndp_core.assignment import equilibrium
-from dndp_core.assignment.crew import Crew
+from dndp_core.assignment.threads import Crew
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from study_files import link, spatialite_blob, write_omx, write_project, write_text
 
-from dndp_core.io.aequilibrae_project import read_project
+from dndp_core.io.network.aequilibrae_project import read_project
 from dndp_core.study.geography import Geography
 from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import read_study

@@ -1,0 +1,102 @@
+"""Shortest-path trees from a block of origins, one in each lane of the processor's vectors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, span
+from dndp_core.assignment.shortest_paths.shortcuts import Shortcuts
+from dndp_core.assignment.shortest_paths.vectors import (
+    LANES,
+    read_labels,
+    relaxed,
+    unreached,
+    write_labels,
+)
+from dndp_core.model.arrays import Flags, Floats, Indices, Ints
+from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
+
+_CACHE_LINE = 64
+
+
+class Trees(NamedTuple):
+    """Row r belongs to vertex `first_swept` + r. Lanes do not affect each other."""
+
+    distance: Floats  # [row, lane]
+    last_arc: Indices  # [row, lane]
+    is_reached: Flags  # by row, in some lane, on the way up
+
+
+@allocating_kernel
+def new_trees(hierarchy: Hierarchy) -> Trees:
+    rows = len(hierarchy.is_passable) - hierarchy.first_swept
+    cells = rows * LANES
+    # A vector that straddles two cache lines takes twice as long to read.
+    room = np.empty(cells + _CACHE_LINE // 8)
+    start = (_CACHE_LINE - np.int64(room.ctypes.data) % _CACHE_LINE) // 8
+    distance = room[start : start + cells].reshape((rows, LANES))
+    return Trees(distance, np.empty((rows, LANES), np.uint32), np.empty(rows, np.bool_))
+
+
+@kernel
+def grow_trees(hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, trees: Trees) -> None:
+    """`origins` are at most LANES swept vertices."""
+    for row in range(len(trees.is_reached)):
+        trees.is_reached[row] = False
+    for lane, origin in enumerate(origins):
+        row = origin - hierarchy.first_swept
+        if not trees.is_reached[row]:
+            write_labels(trees.distance, trees.last_arc, row, unreached())
+        trees.distance[row, lane], trees.is_reached[row] = 0.0, True
+    _climb(hierarchy, shortcuts.cost, trees)
+    _descend(hierarchy, shortcuts.cost, trees)
+
+
+@kernel
+def _climb(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
+    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+    for row in range(len(is_reached)):
+        for edge in span(hierarchy.first_edge, base + row):
+            if not is_reached[row]:
+                break
+            arc = edge + edge
+            if cost[arc] < np.inf:
+                upper = hierarchy.arc_tail[arc + np.uint64(1)] - base
+                labels = (
+                    read_labels(distance, last_arc, upper) if is_reached[upper] else unreached()
+                )
+                write_labels(
+                    distance, last_arc, upper, relaxed(labels, distance, row, arc, cost[arc])
+                )
+                is_reached[upper] = True
+
+
+@kernel
+def _descend(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
+    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+    for row in range(len(is_reached) - 1, -1, -1):
+        labels = read_labels(distance, last_arc, row) if is_reached[row] else unreached()
+        for edge in span(hierarchy.first_edge, base + row):
+            arc = edge + edge + np.uint64(1)
+            labels = relaxed(labels, distance, hierarchy.arc_tail[arc] - base, arc, cost[arc])
+        write_labels(distance, last_arc, row, labels)
+
+
+@inner_kernel
+def distance_to(hierarchy: Hierarchy, trees: Trees, lane: int, vertex: int) -> float:
+    return trees.distance[np.uint64(vertex - hierarchy.first_swept), np.uint64(lane)]
+
+
+@allocating_kernel
+def distance_table(
+    hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, destinations: Ints
+) -> Floats:
+    """[origin, destination], both given as swept vertices."""
+    table, trees = np.empty((len(origins), len(destinations))), new_trees(hierarchy)
+    for first in range(0, len(origins), LANES):
+        block = origins[first : first + LANES]
+        grow_trees(hierarchy, shortcuts, block, trees)
+        for column, destination in enumerate(destinations):
+            for lane in range(len(block)):
+                table[first + lane, column] = distance_to(hierarchy, trees, lane, destination)
+    return table

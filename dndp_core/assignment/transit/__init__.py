@@ -1,0 +1,1 @@
+"""Bus passengers' choice of routes."""

@@ -1,0 +1,1 @@
+"""Networks and timetables in AequilibraE's databases."""
