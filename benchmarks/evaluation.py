@@ -15,8 +15,8 @@ from benchmarks.studies import CITIES, city_study, design_keys, read_city
 from benchmarks.tables import Table, say
 from dndp_core import Result, run_design
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.design.evaluation import EXACT, Solved, solve_plan
-from dndp_core.design.plan_solver import PlanSolver
+from dndp_core.design.evaluation.equilibria import EXACT, Solved, solve_plan
+from dndp_core.design.evaluation.plan_solver import PlanSolver
 
 PROJECTS, SEED = 20, 0
 # Of the plans that a design evaluates, every so manyth is also solved in the other ways.

@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.studies import city_study, design_keys
 from benchmarks.tables import Table, percent, seconds, yes_or_no
 from dndp_core import Result, run_design
-from dndp_core.design.evaluation import TIE
+from dndp_core.design.evaluation.equilibria import TIE
 
 # City, projects, seed, and the time limit in seconds.
 CASES = (

@@ -12,8 +12,8 @@ from benchmarks.tables import Table, say, seconds
 from dndp_core import run_assignment
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.threads import Crew
-from dndp_core.design.evaluation import EXACT_GAP
-from dndp_core.design.precision import SEARCH_GAP
+from dndp_core.design.evaluation.equilibria import EXACT_GAP
+from dndp_core.design.evaluation.precision import SEARCH_GAP
 
 GAP, THREADS = 1e-5, 2
 WIDENED_LINKS, WIDER = 5, 1.5

@@ -5,8 +5,8 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.evaluation import TIE, Evaluation
-from dndp_core.design.evaluator import Traffics
+from dndp_core.design.evaluation.equilibria import TIE, Evaluation
+from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import Constraints
 from dndp_core.model.projects import Candidates
 from dndp_core.model.rules import LIMIT_TOLERANCE

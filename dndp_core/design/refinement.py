@@ -1,8 +1,8 @@
 """Solving ranked plans further, where their order or the answer depends on it."""
 
-from dndp_core.design.evaluation import EXACT, Evaluation, Question, at_gap
+from dndp_core.design.context import Session
+from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Question, at_gap
 from dndp_core.design.ranking import SHOWN_PLANS, RankedPlan, Ranking
-from dndp_core.design.session import Session
 from dndp_core.model.projects import Plan
 
 # Rivals are solved to a gap this much tighter at a time, since that often tells them apart.

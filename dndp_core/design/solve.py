@@ -7,20 +7,21 @@ from math import inf
 from typing import Any
 
 from dndp_core.assignment.threads import Crew
-from dndp_core.design import appraisal, refinement
-from dndp_core.design.allowance import Allowance, Exhausted
-from dndp_core.design.appraisal import BuildStep, Worth
-from dndp_core.design.cluster import joined
-from dndp_core.design.evaluation import EXACT, EXACT_GAP, Evaluation
-from dndp_core.design.evaluator import Evaluator, Traffics
-from dndp_core.design.journal import Journal
+from dndp_core.design import refinement
+from dndp_core.design import worth as appraisal
+from dndp_core.design.context import Milestone, Session
+from dndp_core.design.evaluation.cluster import joined
+from dndp_core.design.evaluation.equilibria import EXACT, EXACT_GAP, Evaluation
+from dndp_core.design.evaluation.evaluator import Evaluator, Traffics
+from dndp_core.design.evaluation.journal import Journal
+from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
-from dndp_core.design.precision import Precision
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
-from dndp_core.design.session import Milestone, Session
 from dndp_core.design.settings import DesignSettings
+from dndp_core.design.stopping import Allowance, Exhausted
+from dndp_core.design.worth import BuildStep, Worth
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import ProgressListener
 from dndp_core.model.projects import Choice, Plan

@@ -7,7 +7,7 @@ from dndp_core.assignment.capacitated.published_itt import PublishedItt
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.threads import Crew
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.allowance import Allowance
+from dndp_core.design.stopping import Allowance
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener

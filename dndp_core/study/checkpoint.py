@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from dndp_core.design.journal import Journal
+from dndp_core.design.evaluation.journal import Journal
 from dndp_core.io.output.checkpoint import CHECKPOINT, CheckpointWriter, read_checkpoint
 from dndp_core.model.errors import InputError, listing
 from dndp_core.study.city import City

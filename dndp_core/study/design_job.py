@@ -5,7 +5,7 @@ from math import inf
 
 from threadpoolctl import threadpool_limits
 
-from dndp_core.design.cluster import ClusterError
+from dndp_core.design.evaluation.cluster import ClusterError
 from dndp_core.design.methods import METHODS, load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking

@@ -6,13 +6,13 @@ from math import inf
 from typing import Any
 
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.appraisal import benefit_per_cost
-from dndp_core.design.evaluation import EXACT_GAP, Evaluation
-from dndp_core.design.evaluator import Traffics
+from dndp_core.design.evaluation.equilibria import EXACT_GAP, Evaluation
+from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import Design
+from dndp_core.design.worth import benefit_per_cost
 from dndp_core.model.projects import built
 from dndp_core.study.checks.assumptions import UNCONVERGED_CURE, assumption_values
 from dndp_core.study.city import City

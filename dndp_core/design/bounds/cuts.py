@@ -23,9 +23,9 @@ from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
 from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.bounds.transit_floor import transit_floor
-from dndp_core.design.journal import Journal
+from dndp_core.design.evaluation.journal import Journal
+from dndp_core.design.evaluation.warm_starts import Starts, WarmStarts
 from dndp_core.design.problem import DesignProblem, ScenarioModel
-from dndp_core.design.warm_starts import Starts, WarmStarts
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.jit import allocating_kernel, kernel, long_kernel
 from dndp_core.model.network import Network

@@ -4,16 +4,16 @@ from math import inf, prod
 
 import numpy as np
 
-from dndp_core.design.bounds.blend import Blend
+from dndp_core.design.bounds.aggregation import Blend
 from dndp_core.design.bounds.cuts import RELAXATION_GAP, Cut
+from dndp_core.design.bounds.enumerator import Walk
+from dndp_core.design.bounds.exclusion import Guess, Sifter
 from dndp_core.design.bounds.plan_count import count_plans_under
-from dndp_core.design.bounds.sifting import Guess, Sifter
-from dndp_core.design.bounds.walk import Walk
-from dndp_core.design.evaluation import EXACT
+from dndp_core.design.context import Session
+from dndp_core.design.evaluation.equilibria import EXACT
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.refinement import refine_leaders
 from dndp_core.design.search.quadratic import Quadratic
-from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan, with_choice
 

@@ -1,27 +1,30 @@
-"""One file per design method. Each is imported only when it is asked for."""
+"""The default method and two plain ones. The papers' are in `published`.
+
+Each is imported only when it is asked for.
+"""
 
 from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
+from dndp_core.design.context import Session
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
-from dndp_core.design.session import Session
 from dndp_core.design.settings import DesignSettings
 
-# By name: the module, which has a function of the same name, and may have one named `objection`.
+# By name: the module, which has a function named like itself, and may have one named `objection`.
 METHODS = {
-    "auto": "auto",
-    "enumerate": "enumeration",
-    "greedy": "greedy",
-    "bb-alpha": "bb_alpha",
-    "gbd": "gbd",
-    "bb-benders": "bb_benders",
-    "oa": "oa",
-    "sobb": "sobb",
-    "soic": "soic",
-    "mkkt": "mkkt",
-    "rlt": "rlt",
+    "auto": "methods.auto",
+    "enumerate": "methods.enumeration",
+    "greedy": "methods.greedy",
+    "bb-alpha": "published.bb_alpha",
+    "gbd": "published.gbd",
+    "bb-benders": "published.bb_benders",
+    "oa": "published.oa",
+    "sobb": "published.sobb",
+    "soic": "published.soic",
+    "mkkt": "published.mkkt",
+    "rlt": "published.rlt",
 }
 
 
@@ -33,5 +36,6 @@ class Method(NamedTuple):
 
 
 def load_method(name: str) -> Method:
-    module = import_module(f"{__name__}.{METHODS[name]}")
-    return Method(getattr(module, METHODS[name]), getattr(module, "objection", lambda *_: None))
+    module = import_module(f"dndp_core.design.{METHODS[name]}")
+    function = METHODS[name].rpartition(".")[2]
+    return Method(getattr(module, function), getattr(module, "objection", lambda *_: None))

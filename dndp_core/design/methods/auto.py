@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from dndp_core.design.allowance import Allowance, Exhausted
 from dndp_core.design.bounds.proof import Proof
+from dndp_core.design.context import Session
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.search import Search
-from dndp_core.design.session import Session
+from dndp_core.design.stopping import Allowance, Exhausted
 
 # Shares of the time left: for a first bound, and for searching on where a proof is out of reach.
 BOUND_SHARE, FURTHER_SEARCH_SHARE = 0.15, 0.5

@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.bounds.walk import Threshold, Walk
+from dndp_core.design.bounds.enumerator import Threshold, Walk
+from dndp_core.design.context import Session
 from dndp_core.design.ranking import Ranking
-from dndp_core.design.session import Session
 
 
 def enumeration(session: Session) -> Callable[[Ranking], None]:

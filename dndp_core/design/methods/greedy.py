@@ -5,9 +5,9 @@ This is common practice. It ignores how projects affect each other, and it prove
 
 from collections.abc import Callable
 
-from dndp_core.design.appraisal import benefit_per_cost
+from dndp_core.design.context import Session
 from dndp_core.design.ranking import Ranking
-from dndp_core.design.session import Session
+from dndp_core.design.worth import benefit_per_cost
 from dndp_core.model.projects import with_choice
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.design.evaluation import TIE
+from dndp_core.design.evaluation.equilibria import TIE
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.annealing import Chains, Landscape, anneal
 from dndp_core.design.search.quadratic import built_columns

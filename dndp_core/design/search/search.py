@@ -5,7 +5,8 @@ from math import exp, inf
 
 import numpy as np
 
-from dndp_core.design.evaluation import EXACT, Evaluation, Question
+from dndp_core.design.context import Session
+from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Question
 from dndp_core.design.ranking import Evidence, Ranking
 from dndp_core.design.refinement import worth_question
 from dndp_core.design.search import surveys
@@ -13,7 +14,6 @@ from dndp_core.design.search.forecast_errors import ForecastErrors
 from dndp_core.design.search.proposals import Proposals, Proposer
 from dndp_core.design.search.quadratic import Quadratic, built_columns
 from dndp_core.design.search.surrogate import Surrogate
-from dndp_core.design.session import Session
 from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan, stacked
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs, dtrtrs
 
-from dndp_core.design.evaluation import Evaluation
-from dndp_core.design.precision import Precision
+from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.search.quadratic import Quadratic, built_columns
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Candidates, Choices, Plan, stacked

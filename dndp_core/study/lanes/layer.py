@@ -3,8 +3,8 @@
 import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.merit import lane_need
+from dndp_core.design.worth import benefit_per_cost
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.projects import Plan, built

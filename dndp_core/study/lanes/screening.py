@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.appraisal import benefit_per_cost
 from dndp_core.design.merit import lane_need
+from dndp_core.design.worth import benefit_per_cost
 from dndp_core.io.candidates.row import Row
 from dndp_core.model.arrays import Flags, Ints
 from dndp_core.model.links import is_limited

@@ -8,7 +8,7 @@ from study_files import column, read_table, write_town
 
 from dndp_core import run_design, run_lanes
 from dndp_core.assignment import equilibrium
-from dndp_core.design import allowance
+from dndp_core.design import stopping as allowance
 from dndp_core.design.bounds.proof import Proof
 from dndp_core.study.rounding import rounded
 

@@ -15,7 +15,7 @@ from study_files import column, read_table, write_braess, write_text, write_town
 
 from dndp_core import InputError, run_design
 from dndp_core.design.bounds.cuts import Relaxation
-from dndp_core.design.plan_solver import PlanSolver
+from dndp_core.design.evaluation.plan_solver import PlanSolver
 from dndp_core.io.output import checkpoint
 
 SIZED = """\

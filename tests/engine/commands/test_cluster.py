@@ -16,8 +16,8 @@ from pytest import approx
 from study_files import column, read_table, write_town
 
 from dndp_core import InputError, run_design
-from dndp_core.design import cluster as cluster_module
-from dndp_core.design.cluster import Cluster
+from dndp_core.design.evaluation import cluster as cluster_module
+from dndp_core.design.evaluation.cluster import Cluster
 
 QUESTION = {"budget": "15%", "method": "enumerate", "threads": 1}
 

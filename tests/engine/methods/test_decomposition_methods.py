@@ -162,7 +162,7 @@ def test_max_equilibria(tmp_path, method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_cancel(tmp_path, method, monkeypatch):
-    monkeypatch.setattr("dndp_core.design.session.SECONDS_BETWEEN_REPORTS", 0.0)
+    monkeypatch.setattr("dndp_core.design.context.SECONDS_BETWEEN_REPORTS", 0.0)
     reports = []
     result = run_gao(
         tmp_path,

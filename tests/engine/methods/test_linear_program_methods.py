@@ -19,9 +19,13 @@ from benchmarks.wang import KNOWN as WANG_ANSWERS
 from dndp_core import run_design
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.methods import load_method
-from dndp_core.design.milp.envelopes import integral_ceiling, time_ceilings, total_time_tangent
-from dndp_core.design.milp.roads import Arc
 from dndp_core.design.problem import DesignProblem
+from dndp_core.design.published.milp.envelopes import (
+    integral_ceiling,
+    time_ceilings,
+    total_time_tangent,
+)
+from dndp_core.design.published.milp.roads import Arc
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
 from dndp_core.model.delay import BPR, CONICAL

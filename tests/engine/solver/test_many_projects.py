@@ -3,7 +3,7 @@ import tracemalloc
 import pytest
 from random_designs import grid_with_widenings
 
-from dndp_core.design.evaluation import TIE
+from dndp_core.design.evaluation.equilibria import TIE
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
 

@@ -8,12 +8,12 @@ from random_cities import network_of
 from random_designs import grid_with_widenings
 
 from dndp_core.design.bounds.proof import Proof
-from dndp_core.design.evaluation import Evaluation
+from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.warm_starts import WarmStarts
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Evidence, Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.solve import solve_design
-from dndp_core.design.warm_starts import WarmStarts
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.scenario import Scenario
 

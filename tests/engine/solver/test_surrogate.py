@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from random_designs import grid_with_widenings
 
 from dndp_core.design.bounds.plan_count import count_plans_under
-from dndp_core.design.evaluation import Evaluation
-from dndp_core.design.precision import Precision
+from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.problem import Constraints
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.forecast_errors import ForecastErrors

@@ -1,0 +1,100 @@
+"""What all methods share during one run: the evaluator, the rankings and the progress reports."""
+
+from math import inf
+from typing import NamedTuple
+
+from dndp_core.design.bounds.cuts import Relaxation
+from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.evaluator import Evaluator, Traffics
+from dndp_core.design.evaluation.precision import Precision
+from dndp_core.design.ranking import Ranking
+from dndp_core.design.settings import DesignSettings
+from dndp_core.model.progress import Progress, ProgressListener
+
+SECONDS_BETWEEN_REPORTS = 0.2
+_MESSAGES = {
+    "search": "Searching for good plans",
+    "prove": "Ruling out the other plans",
+    "appraise": "Appraising the projects",
+}
+
+
+class Milestone(NamedTuple):
+    seconds: float
+    equilibria: int
+    best: float | None
+    lower_bound: float | None
+    iteration: int  # as a published method counts them; else 0
+    settled: bool
+    estimated_regret: float | None
+
+
+class Session:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        precision: Precision,
+        rankings: list[Ranking],
+        settings: DesignSettings,
+        listener: ProgressListener,
+    ) -> None:
+        """The first ranking is for the study's budget, and any others for a sweep."""
+        self.evaluator, self.rankings, self.settings = evaluator, rankings, settings
+        self.precision = precision
+        self.problem, self.allowance = evaluator.problem, evaluator.allowance
+        self.candidates = self.problem.candidates
+        self.history: list[Milestone] = []
+        self.stage, self.iteration = "search", 0
+        self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
+        evaluator.listeners.append(self.hear)
+
+    def new_relaxation(self) -> Relaxation:
+        evaluator = self.evaluator
+        return Relaxation(
+            self.problem, self.allowance.is_time_up, evaluator.journal, evaluator.crew
+        )
+
+    def hear(self, evaluation: Evaluation, traffic: Traffics) -> None:
+        self.precision.hear(evaluation)
+        if evaluation.is_final or evaluation.gap <= self.precision.loosest_gap:
+            self.offer(evaluation, traffic, self.precision.share_off(evaluation))
+        self.report()
+
+    def offer(self, evaluation: Evaluation, traffic: Traffics, share_off: float = 0.0) -> None:
+        for index, ranking in enumerate(self.rankings):
+            ranking.offer(evaluation, traffic, share_off)
+            if ranking.best and ranking.best.evaluation is evaluation:
+                self.evaluator.pin("best of a sweep" if index else "best", evaluation.plan)
+
+    def saving(self, ranking: Ranking) -> float:
+        """Of its best plan, as a share of today's time."""
+        today = self.evaluator.today.time
+        return abs(1.0 - ranking.best.time / today) if ranking.best and today else 0.0
+
+    def enter(self, stage: str) -> None:
+        self.stage, self._reported_at = stage, -inf
+        self.report()
+
+    def next_iteration(self) -> None:
+        self.iteration += 1
+        self.allowance.check_clock()
+        self.report()
+
+    def report(self) -> None:
+        ranking, allowance = self.rankings[0], self.allowance
+        seconds, best = allowance.seconds_used, ranking.best
+        time = best.time if best else None
+        figures = seconds, allowance.equilibria_used, time, ranking.lower_bound
+        is_settled, last = ranking.is_settled, self.history[-1] if self.history else None
+        if not last or (last.best, last.lower_bound, last.settled) != (*figures[2:], is_settled):
+            regret = ranking.estimated_regret
+            self.history.append(Milestone(*figures, self.iteration, is_settled, regret))
+        if seconds - self._reported_at < SECONDS_BETWEEN_REPORTS:
+            return
+        self._reported_at = seconds
+        self._fraction = max(self._fraction, allowance.share_used)
+        selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
+        message = _MESSAGES[self.stage]
+        if is_settled and self.stage != "appraise":
+            message = f"The plan has settled. {message}"
+        self._listener(Progress(self.stage, message, self._fraction, *figures, selected))

@@ -1,0 +1,107 @@
+"""Plan evaluations on a Dask cluster. Dask is imported only once a scheduler is named."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from time import monotonic
+from typing import Any
+from uuid import uuid4
+
+from dndp_core.design.evaluation.equilibria import Evaluation, Question
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.stopping import Allowance
+from dndp_core.model.projects import Plan
+
+SECONDS_TO_CONNECT = 10.0
+# A cluster may be without workers for this long, as while it restarts one.
+SECONDS_WITHOUT_WORKERS = 30.0
+_SECONDS_BETWEEN_LOOKS = 0.2
+
+
+class ClusterError(Exception):
+    """The cluster cannot be used at all. Its arguments are the problem and the cure."""
+
+
+class Cluster:
+    """Dask reruns the plans of a worker that dies. After any other failure the cluster is left."""
+
+    def __init__(self, client: Any, model_name: str) -> None:
+        self._client, self._model_name = client, model_name
+        self.solved_plans, self.trouble = 0, ""
+        self._threads, self._counted_at, self._staffed_at = 0, -1e9, monotonic()
+
+    @property
+    def threads(self) -> int:
+        """Of all workers; zero once the cluster has failed."""
+        if not self.trouble and monotonic() > self._counted_at + 1.0:
+            self._count_threads()
+        return 0 if self.trouble else max(self._threads, 1)
+
+    def start(
+        self, plans: Sequence[Plan], question: Question, most_solves: float, allowance: Allowance
+    ) -> Callable[[], list[Evaluation]]:
+        """What is returned gathers the plans that were solved in time and without a failure."""
+        from dndp_core.design.evaluation.cluster_worker import evaluate
+
+        futures, given = [], (self._model_name, question, most_solves, allowance.seconds_left)
+        with self._noting_trouble():
+            futures = [self._client.submit(evaluate, plan, *given, pure=False) for plan in plans]
+        return lambda: self._gather(futures, allowance)
+
+    def _gather(self, futures: list[Any], allowance: Allowance) -> list[Evaluation]:
+        evaluations: list[Evaluation] = []
+        with self._noting_trouble():
+            for future in futures:
+                while not future.done() and self.threads and not allowance.is_time_up():
+                    with suppress(TimeoutError):
+                        future.result(_SECONDS_BETWEEN_LOOKS)
+            # Futures that are dropped unfinished are cancelled.
+            done = [future for future in futures if future.done() and not self.trouble]
+            evaluations = list(filter(None, self._client.gather(done)))
+        self.solved_plans += len(evaluations)
+        return evaluations
+
+    def _count_threads(self) -> None:
+        with self._noting_trouble():
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), monotonic()
+            if self._threads:
+                self._staffed_at = monotonic()
+            elif monotonic() > self._staffed_at + SECONDS_WITHOUT_WORKERS:
+                self.trouble = "it had no workers"
+
+    @contextmanager
+    def _noting_trouble(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # a fault of our own shows again when the plan is solved here
+            self.trouble = f"{type(error).__name__}: {error}"[:200]
+
+
+@contextmanager
+def joined(
+    address: str | None, problem: DesignProblem, budget: float, gap: float
+) -> Iterator[Cluster | None]:
+    """Each worker, present or future, gets the model once, and forgets it when the run ends."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+
+        from dndp_core.design.evaluation.cluster_worker import Caretaker, Model
+    except ImportError:
+        cure = "Install the engine with its extra 'cluster', or run without a scheduler."
+        raise ClusterError("Dask is not installed", cure) from None
+    try:
+        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        cure = "Start the scheduler, and give its address as tcp://HOST:PORT."
+        raise ClusterError(f"no scheduler answers at {address} ({error})", cure) from None
+    with client:
+        name = f"dndp-{uuid4().hex}"
+        try:
+            client.register_plugin(Caretaker(name, client.id), name=f"{name}-caretaker")
+            client.register_plugin(Model(problem, budget, gap), name=name)
+        except Exception as error:
+            cure = "Install this version of the engine on the scheduler and on every worker."
+            raise ClusterError(f"the cluster cannot load the model ({error})", cure) from None
+        yield Cluster(client, name)

@@ -1,0 +1,182 @@
+"""Solving one plan's user equilibria, no further than the question at hand needs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from math import inf, sqrt
+
+from dndp_core.assignment.equilibrium import Equilibrium
+from dndp_core.assignment.threads import Crew
+from dndp_core.design.evaluation.warm_starts import Starts
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.stopping import Exhausted
+from dndp_core.model.projects import Plan, Sizes
+from dndp_core.model.rules import Limit
+
+# A plan solved to this relative gap or tighter counts as exact.
+EXACT_GAP = 1e-9
+# Plans whose times differ by less than this share are equally good, and the cheaper one wins.
+TIE = 1e-7
+# An unfinished total is seldom off by more than this share times the root of the gap, and near the
+# end than this many times the gap. Only heuristics.
+USUAL_ERROR_SCALE, USUAL_ERROR_PER_GAP = 0.15, 400.0
+# A solve measures its own earlier errors from this gap down, once it has gone so much further.
+MEASURED_FROM_GAP, MEASURED_AFTER = 1e-4, 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    plan: Plan
+    time: float  # infinite if the plan leaves trips without a path
+    floor: float  # proven: the plan's time is no less. Equal to `time` if that is exact
+    gap: float
+    is_final: bool  # solved to the run's tightest gap, or as far as the solver gets
+    outcomes: tuple[float, ...] = ()  # by limit
+    sizes: Sizes = field(default_factory=dict)  # all of the above holds for these alone
+    solves: int = 1  # of each scenario
+    # The most that the total was off on the way here, as a share over the root of the gap then.
+    error_scale: float | None = None
+
+
+def likely_error(gap: float, error_scale: float) -> float:
+    """The share by which a total at this gap may be off. An estimate, and zero if it is exact."""
+    return 0.0 if gap <= EXACT_GAP else min(USUAL_ERROR_PER_GAP * gap, error_scale * sqrt(gap))
+
+
+@dataclass(frozen=True)
+class Question:
+    """What we need to know of a plan. By default: its exact time."""
+
+    cutoff: float = inf  # nothing more, once it is worse than this
+    estimate_gap: float | None = None  # believe that at this gap, without proof
+    finest_gap: float = 0.0  # an estimate at this gap will do for any plan
+    error_scale: float = USUAL_ERROR_SCALE  # as in `likely_error`
+    is_required: bool = False  # if time runs out, any flows that hold all trips will do
+
+    def is_answered_by(self, known: Evaluation) -> bool:
+        if known.is_final:
+            return True
+        if self.estimate_gap is None:
+            return known.floor > self.cutoff
+        return self.is_estimated(known.time, known.gap)
+
+    def is_estimated(self, time: float, gap: float) -> bool:
+        if self.estimate_gap is None or gap > self.estimate_gap:
+            return False
+        is_worse = time * (1.0 - likely_error(gap, self.error_scale)) > self.cutoff
+        return is_worse or gap <= self.finest_gap
+
+
+def at_gap(gap: float) -> Question:
+    """The time at this gap, whatever it turns out to be."""
+    return Question(-inf, gap, gap) if gap > EXACT_GAP else EXACT
+
+
+EXACT = Question()
+Solved = tuple[Evaluation, list[Equilibrium]]
+
+
+def solve_plan(
+    problem: DesignProblem,
+    plan: Plan,
+    starts: Starts | None,
+    gap: float,
+    question: Question,
+    check_clock: Callable[[], None],
+    sizes: Sizes,
+    crew: Crew | None = None,
+) -> Solved:
+    equilibria = [
+        Equilibrium(
+            model.assignment,
+            problem.links(model, plan, sizes),
+            starts[index] if starts else None,
+            crew=crew,
+        )
+        for index, model in enumerate(problem.models)
+    ]
+    floor: float | None = None
+    trail: list[tuple[float, float]] = []
+    while unfinished := [each for each in equilibria if each.can_approach(gap)]:
+        reached = max(each.gap for each in equilibria)
+        if (floor := _floor_if_answered(problem, equilibria, reached, question)) is not None:
+            break
+        try:
+            check_clock()
+        except Exhausted:
+            if not question.is_required:
+                raise
+            if reached < inf:
+                break
+        if problem.is_large and question.estimate_gap and reached <= MEASURED_FROM_GAP:
+            trail.append((reached, _time(problem, equilibria)))
+        for equilibrium in unfinished:
+            _step(problem, equilibrium, gap, question)
+            if not equilibrium.is_routable:
+                return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
+    time, reached = _time(problem, equilibria), max(each.gap for each in equilibria)
+    if floor is None:
+        floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
+    outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
+    scale = _error_scale(trail, reached, time)
+    is_final = not unfinished
+    return Evaluation(plan, time, floor, reached, is_final, outcomes, sizes, 1, scale), equilibria
+
+
+def _error_scale(trail: list[tuple[float, float]], gap: float, time: float) -> float | None:
+    """`trail` holds the gaps and totals before each step."""
+    earlier = [(was, total) for was, total in trail if was > MEASURED_AFTER * gap and time > 0.0]
+    return max((abs(total / time - 1.0) / sqrt(was) for was, total in earlier), default=None)
+
+
+def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:
+    """Go on until the question may have its answer."""
+    if question.estimate_gap is not None:
+        is_close = equilibrium.gap <= question.estimate_gap
+        aim = equilibrium.gap / 10 if is_close else question.estimate_gap
+        equilibrium.step(max(gap, aim, min(question.finest_gap, equilibrium.gap / 2)))
+    elif question.cutoff == inf or not problem.has_floor:
+        equilibrium.step(gap)
+    elif len(problem.models) == 1:
+        equilibrium.step(gap, question.cutoff / problem.models[0].weight)
+    else:
+        equilibrium.step(gap, passes=1)
+
+
+def _floor_if_answered(
+    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, question: Question
+) -> float | None:
+    if question.estimate_gap is not None:
+        is_estimated = gap <= question.estimate_gap and question.is_estimated(
+            _time(problem, equilibria), gap
+        )
+        return _floor(problem, equilibria) if is_estimated else None
+    if question.cutoff == inf or gap == inf or not problem.has_floor:
+        return None
+    # The floor can cost a pass of trees, so first see whether it has a chance.
+    doubt = _weighted(problem, [each.congestion_doubt() for each in equilibria])
+    if _time(problem, equilibria) - doubt <= question.cutoff:
+        return None
+    floor = _floor(problem, equilibria)
+    return floor if floor > question.cutoff else None
+
+
+def _time(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
+    return _weighted(problem, [each.total_time() for each in equilibria])
+
+
+def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
+    return _weighted(problem, [each.time_floor() for each in equilibria])
+
+
+def _weighted(problem: DesignProblem, values: Sequence[float]) -> float:
+    return sum(model.weight * value for model, value in zip(problem.models, values, strict=True))
+
+
+def _outcome(limit: Limit, equilibria: list[Equilibrium]) -> float:
+    total = 0.0
+    for weight, equilibrium in zip(limit.scenario_weights, equilibria, strict=True):
+        traffic = equilibrium.traffic()
+        by_link = traffic.times if limit.link_weights is None else limit.link_weights
+        total += weight * (limit.class_factors / traffic.demand.pce @ traffic.flows @ by_link)
+        total += weight * traffic.transit_time if limit.counts_passengers else 0.0
+    return float(total)

@@ -1,0 +1,86 @@
+"""How far to solve each plan, and how far off its time may then be.
+
+On a small network an exact equilibrium costs little more than a rough one, so all that is reported
+is exact. On a large one it costs ten times as much, and each gap follows from the error that its
+purpose can bear. Errors are estimates: they steer the work and round the answer, but bound nothing.
+"""
+
+from math import inf
+
+from dndp_core.design.evaluation.equilibria import (
+    EXACT,
+    USUAL_ERROR_PER_GAP,
+    USUAL_ERROR_SCALE,
+    Evaluation,
+    Question,
+    at_gap,
+    likely_error,
+)
+from dndp_core.design.problem import DesignProblem
+
+# The search's gap lies between these, unless the study asks for a looser one, up to the last.
+TIGHTEST_SEARCH_GAP, SEARCH_GAP, LARGE_SEARCH_GAP, LOOSEST_GAP = 1e-8, 1e-6, 1e-5, 1e-3
+# The errors allowed, as shares of the best plan's saving.
+SEARCH_ERROR = 0.25  # over the number of projects
+WORTH_ERROR = 2e-3
+RIVAL_ERROR = 1e-3
+ANSWER_ERROR = 1e-4
+# A smaller saving than this share of the total time counts as this.
+LEAST_SAVING = 1e-3
+# A city's own error scale is believed after so many solves have measured it, with this margin.
+MEASURES_NEEDED, SCALE_MARGIN = 8, 2.0
+
+
+class Precision:
+    def __init__(self, problem: DesignProblem, asked_gap: float | None) -> None:
+        self._is_large, self._project_count = problem.is_large, max(len(problem.candidates), 1)
+        self._asked_gap = min(asked_gap or 0.0, LOOSEST_GAP)
+        self.loosest_gap = max(LARGE_SEARCH_GAP if self._is_large else SEARCH_GAP, self._asked_gap)
+        self._measures, self._widest_scale = 0, 0.0
+
+    def hear(self, evaluation: Evaluation) -> None:
+        if evaluation.error_scale is not None:
+            self._measures += 1
+            self._widest_scale = max(self._widest_scale, evaluation.error_scale)
+
+    def share_off(self, evaluation: Evaluation) -> float:
+        """The share by which its time and outcomes may be off."""
+        return likely_error(evaluation.gap, self._scale)
+
+    def error(self, evaluation: Evaluation) -> float:
+        """In minutes."""
+        return self.share_off(evaluation) * evaluation.time if evaluation.time < inf else 0.0
+
+    def for_today(self) -> Question:
+        return at_gap(self.loosest_gap) if self._is_large else EXACT
+
+    def for_search(self, saving: float, cutoff: float = -inf) -> Question:
+        """`saving`, here and below, is the best plan's, as a share of today's time.
+
+        A plan that may be quicker than `cutoff` is solved further.
+        """
+        gap = self.loosest_gap
+        if saving > 0.0:
+            needed = self._gap_for(SEARCH_ERROR / self._project_count, saving)
+            gap = min(max(needed, TIGHTEST_SEARCH_GAP, self._asked_gap), gap)
+        finest = min(self._gap_for(RIVAL_ERROR, saving), gap) if self._is_large else 0.0
+        return Question(cutoff, gap, finest, self._scale)
+
+    def for_worth(self, saving: float) -> Question:
+        gap = min(max(self._gap_for(WORTH_ERROR, saving), self._asked_gap), self.loosest_gap)
+        return at_gap(gap) if self._is_large else EXACT
+
+    def for_answer(self, saving: float) -> Question:
+        """For today's network and the chosen plan, and for telling that plan from its rivals."""
+        gap = min(self._gap_for(ANSWER_ERROR, saving), self._asked_gap or inf, SEARCH_GAP)
+        return at_gap(gap) if self._is_large else EXACT
+
+    @property
+    def _scale(self) -> float:
+        is_measured = self._measures >= MEASURES_NEEDED and self._widest_scale > 0.0
+        return SCALE_MARGIN * self._widest_scale if is_measured else USUAL_ERROR_SCALE
+
+    def _gap_for(self, share: float, saving: float) -> float:
+        """The inverse of `likely_error`, for an error of that share of the saving."""
+        error = share * max(saving, LEAST_SAVING)
+        return max(error / USUAL_ERROR_PER_GAP, (error / self._scale) ** 2)

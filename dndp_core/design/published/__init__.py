@@ -1,0 +1,1 @@
+"""The papers' methods, for comparison, with their MILP and Benders parts."""
