@@ -25,7 +25,7 @@ def describe_machine() -> str:
 
 
 def time_warm_up() -> float:
-    from dndp_core.study.warm_up import warm_up_assignment, warm_up_design
+    from dndp_core.jobs.warm_up import warm_up_assignment, warm_up_design
 
     started = perf_counter()
     warm_up_assignment()

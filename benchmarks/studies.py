@@ -12,13 +12,13 @@ from benchmarks.candidates import write_candidates
 from benchmarks.data import data_file
 from benchmarks.region import write_region
 from dndp_core import run_assignment
+from dndp_core.city.base_case import CityFiles
+from dndp_core.city.city import City
+from dndp_core.city.inspection import inspect_city
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.settings import DesignSettings
-from dndp_core.study.checks.inspection import inspect_city
-from dndp_core.study.city import City
-from dndp_core.study.city_files import CityFiles
-from dndp_core.study.design_job import pose_design
-from dndp_core.study.examples.coquimbo import write_coquimbo
+from dndp_core.jobs.design import pose_design
+from dndp_core.jobs.example.coquimbo import write_coquimbo
 from dndp_core.study.study_file import read_study
 
 CITIES = ("Winnipeg", "ChicagoSketch", "berlin-center", "coquimbo")

@@ -8,7 +8,7 @@ from dndp_core.model.progress import Progress
 from dndp_core.version import __version__
 
 if TYPE_CHECKING:
-    from dndp_core.study.api import Result, run_assignment, run_check, run_design, run_lanes
+    from dndp_core.jobs.api import Result, run_assignment, run_check, run_design, run_lanes
 
 __all__ = [
     "InputError",
@@ -27,5 +27,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """The solver loads on first use, so that `dndp --help` need not wait for it."""
     if name in __all__:
-        return getattr(import_module("dndp_core.study.api"), name)
+        return getattr(import_module("dndp_core.jobs.api"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

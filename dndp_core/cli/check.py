@@ -30,7 +30,7 @@ def check(
     has_errors = False
 
     def job(**hooks: Any) -> Any:
-        from dndp_core.study.api import run_check
+        from dndp_core.jobs.api import run_check
 
         nonlocal has_errors
         keys = read_settings(settings, {})

@@ -20,7 +20,7 @@ def init(
     """Guess a first study from a project's fields and matrices."""
 
     def job(**_: Any) -> Any:
-        from dndp_core.study.first_guess import guess_study
+        from dndp_core.jobs.init import guess_study
 
         return guess_study(project, out)
 
@@ -38,7 +38,7 @@ def apply(
     """Write a plan into a copy of the AequilibraE project."""
 
     def job(**_: Any) -> Any:
-        from dndp_core.study.apply.job import apply_plan
+        from dndp_core.jobs.apply.job import apply_plan
 
         return apply_plan(study, result, out, rank)
 
@@ -52,7 +52,7 @@ def example(
     """Write a study that is ready to run."""
 
     def job(**_: Any) -> Any:
-        from dndp_core.study.examples.coquimbo import write_coquimbo
+        from dndp_core.jobs.example.coquimbo import write_coquimbo
 
         if name.lower() != "coquimbo":
             raise InputError(name, "", "there is no such example", "Use coquimbo.")

@@ -142,7 +142,7 @@ def compare(
     solver = {"time_limit": time_limit, "threads": threads, "demand_scale": demand_scale}
 
     def job(**hooks: Any) -> Any:
-        from dndp_core.study.comparison import compare_methods
+        from dndp_core.jobs.compare import compare_methods
 
         keys = read_settings(settings, {"solver": solver, command: {"budget": budget}})
         return compare_methods(study, trips, out, command, _split(methods or ""), keys, **hooks)

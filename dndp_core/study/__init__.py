@@ -1,1 +1,1 @@
-"""From a study file to a problem, and from a solved problem to results."""
+"""The study file alone: its keys, reading it, and laying settings over it."""

@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from dndp_core.study.design_schema import DesignSection, LanesSection
 from dndp_core.study.key_types import (
     NOT_A_FLAG,
     DecimalMark,
@@ -18,7 +19,6 @@ from dndp_core.study.key_types import (
     Positive,
     Section,
 )
-from dndp_core.study.question_schema import DesignSection, LanesSection
 
 STUDY_FORMAT = 1
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from dndp_core.io.diagnostics import Problems
 from dndp_core.io.text.study_text import read_study_text
 from dndp_core.model.errors import InputError, InputErrors, suggestion
-from dndp_core.study.question_schema import DesignSection
+from dndp_core.study.design_schema import DesignSection
 from dndp_core.study.schema import STUDY_FORMAT, ScenarioSection, StudyFile
 
 Settings = Mapping[str, Any]

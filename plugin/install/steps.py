@@ -24,7 +24,7 @@ _COPY_SOURCE = (
 )
 _WARM_UP = (
     "import dndp_core.cli.app;"
-    "from dndp_core.study.warm_up import warm_up_assignment, warm_up_design;"
+    "from dndp_core.jobs.warm_up import warm_up_assignment, warm_up_design;"
     "warm_up_assignment(); warm_up_design()"
 )
 Announce = Callable[[int, str], None]

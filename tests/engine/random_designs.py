@@ -8,13 +8,13 @@ import numpy as np
 from random_cities import bpr_links, demand_of, network_of, random_city, random_demand
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.design.problem import DesignProblem
 from dndp_core.model.bus_lanes import BUS_LANE
 from dndp_core.model.delay import link_times
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.rules import Limit, Rule
 from dndp_core.model.scenario import Scenario
-from dndp_core.study.hard_capacities import with_hard_capacities
 
 UNBUILT = 3
 

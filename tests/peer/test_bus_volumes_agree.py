@@ -15,7 +15,7 @@ PERIODS = {("07:30", "08:30"): (27_000, 30_600), ("06:30", "08:17:30"): (23_400,
 WRITE_COQUIMBO = """
 import sys
 from pathlib import Path
-from dndp_core.study.examples.coquimbo import write_coquimbo
+from dndp_core.jobs.example.coquimbo import write_coquimbo
 
 write_coquimbo(Path(sys.argv[1]))
 """
@@ -24,10 +24,10 @@ PRINT_BUSES = """
 import json, sys
 from pathlib import Path
 from dndp_core.io.network.aequilibrae_project import read_project
-from dndp_core.study.geography import Geography
+from dndp_core.city.geography import Geography
 from dndp_core.study.schema import ScenarioSection, StudyFile
 from dndp_core.study.study_file import Study
-from dndp_core.study.transit import read_service
+from dndp_core.city.transit.service import read_service
 
 folder = Path(sys.argv[1])
 table = read_project(folder)

@@ -24,7 +24,7 @@ from study_files import (
 )
 
 from dndp_core import InputError, run_design
-from dndp_core.study.api import run_check
+from dndp_core.jobs.api import run_check
 
 HEADER = "project,action,link_id,a_node,b_node,capacity,time,cost\n"
 FAULTS = [
@@ -165,7 +165,7 @@ def test_a_check_loads_no_solver(sample):
     script = f"""
 from numba.core.dispatcher import Dispatcher
 import gc
-from dndp_core.study.api import run_check
+from dndp_core.jobs.api import run_check
 run_check({str(sample / "study.toml")!r}, settings={{"solver": {{"capacitated": True}}}})
 # One kernel is loaded on purpose, to show that this way of looking finds kernels.
 import numpy

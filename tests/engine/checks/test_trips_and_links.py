@@ -22,8 +22,8 @@ from study_files import (
 )
 
 from dndp_core import InputError, run_assignment, run_design
-from dndp_core.study.api import run_check
-from dndp_core.study.road_graph import RoadGraph
+from dndp_core.city.network.road_graph import RoadGraph
+from dndp_core.jobs.api import run_check
 
 LEAVE_OUT = {"network": {"trips_without_path": "leave_out"}}
 TYPES = ("main", "main", "side")
@@ -162,8 +162,8 @@ def test_times_in_another_unit_where_lengths_have_none(tmp_path):
     [(1.5, None), (10, "daily trips on hourly capacities"), (0.001, "trips in thousands")],
 )
 def test_trips_of_another_period(monkeypatch, sample, searched_nodes, scale, words):
-    monkeypatch.setattr("dndp_core.study.checks.units._SEARCHED_NODES", searched_nodes)
-    monkeypatch.setattr("dndp_core.study.checks.units._LEAST_ORIGINS", 16)
+    monkeypatch.setattr("dndp_core.city.checks.units._SEARCHED_NODES", searched_nodes)
+    monkeypatch.setattr("dndp_core.city.checks.units._LEAST_ORIGINS", 16)
     settings = {"solver": {"demand_scale": scale}}
     found = problems(sample / "study.toml", command="assign", settings=settings)
     assert [words in each for each in found] == [True] * bool(words)
@@ -213,6 +213,6 @@ def test_only_the_rules_that_clash_are_named(tmp_path, more, clashes):
 
 
 def test_a_design_on_an_unconverged_equilibrium_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("dndp_core.study.design_report.EXACT_GAP", -1.0)
+    monkeypatch.setattr("dndp_core.results.keys.design.EXACT_GAP", -1.0)
     (warning,) = run_design(write_town(tmp_path))["warnings"]
     assert "did not converge" in warning and "allow more time" in warning

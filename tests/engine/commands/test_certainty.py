@@ -10,7 +10,7 @@ from dndp_core import run_design, run_lanes
 from dndp_core.assignment import equilibrium
 from dndp_core.design import stopping as allowance
 from dndp_core.design.bounds.proof import Proof
-from dndp_core.study.rounding import rounded
+from dndp_core.results.words.rounding import rounded
 
 
 @pytest.fixture(scope="module")

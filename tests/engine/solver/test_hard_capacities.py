@@ -8,8 +8,8 @@ from study_files import column, read_table
 
 from dndp_core import run_assignment
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.scenario import Scenario
-from dndp_core.study.hard_capacities import with_hard_capacities
 
 
 def assert_is_an_equilibrium(seed):

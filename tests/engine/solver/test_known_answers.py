@@ -9,9 +9,9 @@ from random_cities import checked_gap
 
 from dndp_core import run_assignment, run_design
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.study.checks.inspection import inspect_city
-from dndp_core.study.city import City
-from dndp_core.study.city_files import CityFiles
+from dndp_core.city.base_case import CityFiles
+from dndp_core.city.city import City
+from dndp_core.city.inspection import inspect_city
 from dndp_core.study.study_file import read_study
 
 

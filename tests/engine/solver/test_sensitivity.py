@@ -4,8 +4,8 @@ from random_cities import random_city
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.sensitivity import time_elasticities
+from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.scenario import Scenario
-from dndp_core.study.hard_capacities import with_hard_capacities
 
 STEP = 1e-5
 

@@ -6,7 +6,7 @@ from timetable_files import service_of
 from dndp_core import InputError, OutputError, run_assignment
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
 from dndp_core.io.network.aequilibrae_project import read_project
-from dndp_core.study.examples import coquimbo
+from dndp_core.jobs.example import coquimbo
 
 
 @pytest.fixture(scope="module")

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from study_files import link, spatialite_blob, write_omx, write_project, write_text
 
+from dndp_core.city.geography import Geography
+from dndp_core.city.transit.service import read_service
 from dndp_core.io.network.aequilibrae_project import read_project
-from dndp_core.study.geography import Geography
 from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import read_study
-from dndp_core.study.transit import read_service
 
 DEGREES_PER_KM = 1 / 111.319490793
 WALK_MINUTES_PER_KM = 12.5

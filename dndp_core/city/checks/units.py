@@ -1,0 +1,130 @@
+"""Numbers that can be solved with, but look as if they were in another unit or period."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from dndp_core.city.city import City
+from dndp_core.city.network.link_records import kilometres_per_length, parameter_sources
+from dndp_core.model.arrays import Flags, Floats
+from dndp_core.model.delay import BPR2
+from dndp_core.model.errors import Feature, InputError, listing
+from dndp_core.model.links import is_limited
+from dndp_core.model.scenario import Scenario
+
+# Seconds or hours for minutes move a speed sixty-fold, far outside these.
+PLAUSIBLE_KMH = 3.0, 200.0
+PLAUSIBLE_TRIP_MINUTES = 0.5, 300.0
+# With everyone on the quickest route, which crowds roads more than an equilibrium does.
+PLAUSIBLE_LOAD = 0.02, 4.0
+# Below this BPR alpha, a capacity is only a scale, as in files that set every one to 1.
+_LEAST_ALPHA = 0.01
+_SEARCHED_NODES, _LEAST_ORIGINS, _SHOWN_LINKS = 1_000_000, 32, 5
+
+
+def warn_of_units(city: City) -> None:
+    if city.files.link_reader.has_stand_in.mean() > 0.5:
+        return
+    if speed := typical_speed(city):
+        _check_speed(city, speed)
+    for scenario in city.files.scenarios:
+        flows, other_flows, trips = _quickest_flows(city, scenario)
+        if trips > 0.0:
+            _check_loads(city, scenario, flows, other_flows)
+            if not speed and scenario is city.files.scenarios[0]:
+                _check_trip_time(city, float(flows @ _minutes(city)) / trips)
+
+
+def typical_speed(city: City) -> float | None:
+    """The median of today's roads in km/h, if their lengths are known."""
+    with suppress(InputError):
+        lengths = city.table.values(city.table.default_fields["length"], "a check")
+        kilometres = lengths * kilometres_per_length(city.study)
+        if (where := _is_road(city) & (kilometres > 0.0)).any():
+            return float(np.median(60.0 * kilometres[where] / _minutes(city)[where]))
+    return None
+
+
+def _minutes(city: City) -> Floats:
+    return city.network.links["free_time"][: len(city.files.links)]
+
+
+def _is_road(city: City) -> Flags:
+    files = city.files
+    is_real = ~city.is_connector[: len(files.links)] & ~files.link_reader.has_stand_in
+    return is_real & (files.links["access"] != 0) & (_minutes(city) > 0.0)
+
+
+def _time_field(city: City) -> str:
+    return f"field '{parameter_sources(city.study, city.table)['free_time']}'"
+
+
+def _check_speed(city: City, speed: float) -> None:
+    if not PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]:
+        unit = "seconds" if speed < PLAUSIBLE_KMH[0] else "hours"
+        cure = f"Times must be in minutes, and these look like {unit}. Check the lengths' unit too."
+        if city.study.keys.network.speed:
+            cure = "Speeds must be in km/h."
+        problem = f"the typical link's free-flow speed is {speed:,.4g} km/h"
+        city.files.problems.warn(city.table.path, _time_field(city), problem, cure)
+
+
+def _check_trip_time(city: City, minutes: float) -> None:
+    if minutes > 0.0 and not PLAUSIBLE_TRIP_MINUTES[0] <= minutes <= PLAUSIBLE_TRIP_MINUTES[1]:
+        unit = "hours" if minutes < PLAUSIBLE_TRIP_MINUTES[0] else "seconds"
+        problem = f"the average trip takes {minutes:,.4g} minutes on empty roads"
+        cure = f"Times must be in minutes, and these look like {unit}."
+        city.files.problems.warn(city.table.path, _time_field(city), problem, cure)
+
+
+def _check_loads(city: City, scenario: Scenario, flows: Floats, other_flows: Floats) -> None:
+    links = scenario.scaled(scenario.links)
+    is_scale = (links["function"] <= BPR2) & (links["alpha"] < _LEAST_ALPHA)
+    is_judged = _is_road(city) & is_limited(links) & (links["capacity"] > 0.0) & ~is_scale
+    roads = np.flatnonzero(is_judged & (flows > 0.0))
+    if len(roads) == 0:
+        return
+    weights, capacity = (flows * _minutes(city))[roads], links["capacity"][roads]
+    # Under sampling the first errs high and the second low, so neither raises a false alarm.
+    loads, other_loads = ((f + links["background"])[roads] / capacity for f in (flows, other_flows))
+    place = f"scenario '{scenario.name}'" if len(city.scenarios) > 1 else ""
+    problem = "on the quickest routes, the typical volume/capacity is {:,.3g}"
+    cure = "Trips and capacities must cover the same period: "
+    if (load := _median(other_loads, weights)) > PLAUSIBLE_LOAD[1]:
+        fullest = roads[np.argsort(-other_loads, kind="stable")[:_SHOWN_LINKS]]
+        ids = list(dict.fromkeys(city.network.link_ids[fullest].tolist()))
+        problem = f"{problem.format(load)}, and highest on link {listing(ids)}"
+        cure += "are these daily trips on hourly capacities, or capacities per lane?"
+        city.files.problems.warn(city.study.path, place, problem, cure, Feature(link_ids=ids))
+    elif (load := _median(loads, weights)) < PLAUSIBLE_LOAD[0] and not city.files.problems.errors:
+        cure += "are these hourly trips on daily capacities, or trips in thousands?"
+        city.files.problems.warn(city.study.path, place, problem.format(load), cure)
+
+
+def _median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    passed = np.cumsum(weights[order])
+    return float(values[order][passed.searchsorted(passed[-1] / 2.0)])
+
+
+def _quickest_flows(city: City, scenario: Scenario) -> tuple[Floats, Floats, float]:
+    """Two estimates of the flows, and the trips in PCE behind the first.
+
+    A large city's come from two separate samples of origins. One sample alone would find the
+    roads full just where its own scaled-up trips are.
+    """
+    demand, graph = scenario.demand, city.files.graph
+    origins = np.unique(demand.origin)
+    most = max(_SEARCHED_NODES // (len(graph.is_blocked) * len(demand.classes)), _LEAST_ORIGINS)
+    step = 1 if len(origins) <= most else -(-2 * len(origins) // most)
+    estimates = []
+    for first in sorted({0, step // 2}):
+        is_sampled = np.isin(demand.origin, origins[first::step])
+        flows, scale = np.zeros(len(graph.tail)), 1.0
+        for index in np.unique(demand.vehicle_class[is_sampled]).tolist():
+            own = is_sampled & (demand.vehicle_class == index)
+            start, end = (e[own].astype(np.int64) for e in (demand.origin, demand.destination))
+            flows += graph.quickest_flows(index, _minutes(city), start, end, demand.volume[own])
+            scale = demand.volume.sum() / demand.volume[is_sampled].sum()
+        estimates.append(scale * flows)
+    return estimates[0], estimates[-1], float(demand.volume.sum())

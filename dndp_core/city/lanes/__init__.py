@@ -1,0 +1,1 @@
+"""Bus-lane studies: what they need, their aims, screening and corridors."""

@@ -1,0 +1,1 @@
+"""From a network file's fields to link records."""

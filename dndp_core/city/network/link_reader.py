@@ -1,0 +1,127 @@
+"""From a network file's fields to link records. A value that is reported gets a stand-in."""
+
+import numpy as np
+
+from dndp_core.city.network.link_defaults import Filled, fill_defaults
+from dndp_core.city.network.link_records import (
+    Fault,
+    access_for,
+    conical_beta,
+    derives_beta,
+    faults,
+    kilometres_per_length,
+    parameter_sources,
+)
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.model.arrays import Flags, Floats, Ints
+from dndp_core.model.delay import FUNCTIONS
+from dndp_core.model.errors import InputError, listing
+from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
+from dndp_core.study.study_file import Study
+
+_STAND_INS = {"free_time": 1.0, "capacity": UNLIMITED_CAPACITY, "beta": 1.0}
+_CONICAL_STAND_INS = {"alpha": 4.0, "beta": 7.0 / 6.0}
+
+
+class LinkReader:
+    """`links` are the table's directed links, without buses. Unused ones may hold NaN."""
+
+    def __init__(self, study: Study, table: LinkTable, problems: Problems) -> None:
+        self._study, self._table, self._problems = study, table, problems
+        self._sources, network = parameter_sources(study, table), study.keys.network
+        self.links = links = np.zeros(len(table.directed[0]), LINK)
+        self.has_stand_in = np.zeros(len(links), bool)
+        self.unplaced_classes: set[int] = set()  # whose mode is wrong, so their links are unknown
+        links["function"], links["access"] = FUNCTIONS[network.delay.function], self._access()
+        unread = {}
+        for name, source in self._sources.items():
+            links[name], unread[name] = self._read(source, "[network]")
+        if network.lanes:
+            self._read(network.lanes, "[network] lanes")
+        is_empty = {name: np.isnan(links[name]) & ~unread[name] for name in unread}
+        if network.speed:
+            unread["free_time"] |= self._turn_speeds_into_times()
+        before = problems.fault_count
+        self.filled: list[Filled] = fill_defaults(study, table, links, is_empty, problems)
+        if derives_beta(study):
+            links["beta"] = conical_beta(links["alpha"])
+        for name, where in unread.items():
+            is_unfilled = is_empty[name] & (problems.fault_count > before)
+            self._stand_in(name, where | is_unfilled)
+        self.require_sound(np.zeros(len(links), bool))
+
+    def require_sound(self, is_ridden: Flags) -> None:
+        """Links need their values if a class may use them, or if passengers ride on them."""
+        while True:
+            links = self.links.copy()
+            links["passengers"] = is_ridden
+            if (fault := next(faults(links), None)) is None:
+                return
+            self._problems.add(self._error(fault))
+            self._stand_in(fault.field, fault.where)
+
+    def _read(self, source: float | str, asked_by: str) -> tuple[Floats, Flags]:
+        """The values, and where they could not be read."""
+        count = len(self.links)
+        if not isinstance(source, str):
+            return np.full(count, source), np.zeros(count, bool)
+        read = self._problems.attempt(self._table.values_and_texts, source, asked_by)
+        if read and read[1].any():
+            self._problems.add(self._table.text_error(source, read[1]))
+        return read or (np.full(count, np.nan), np.ones(count, bool))
+
+    def _turn_speeds_into_times(self) -> Flags:
+        """Returns where that failed for a reason other than the speed."""
+        field, links = self._table.default_fields["length"], self.links
+        lengths, unread = self._read(field, "[network] speed")
+        unit = self._problems.attempt(kilometres_per_length, self._study)
+        speeds = np.where(links["free_time"] > 0.0, links["free_time"], np.nan)
+        links["free_time"] = 60.0 * lengths * (unit or np.nan) / speeds
+        is_bad = ~(lengths >= 0.0) & ~unread & (links["access"] != 0) & (speeds > 0.0)
+        if is_bad.any():
+            self._problems.add(self._table.value_error(field, is_bad, "Give a length from 0 up."))
+        return unread | is_bad | (unit is None)
+
+    def _stand_in(self, field: str, where: Flags) -> None:
+        values = {field: _STAND_INS.get(field, 0.0)}
+        if self._study.keys.network.delay.function == "conical" and field in _CONICAL_STAND_INS:
+            values = _CONICAL_STAND_INS
+        for name, value in values.items():
+            self.links[name][where] = value
+        self.has_stand_in |= where
+
+    def _error(self, fault: Fault) -> InputError:
+        study, source, cure = self._study, self._sources[fault.field], f"Give {fault.demand}"
+        for each in self.filled:
+            if each.field == fault.field and (each.where & fault.where).any():
+                location = ("network", "defaults", each.link_type, each.key)
+                return study.error(location, f"{each.value:g} cannot be used", f"{cure}.")
+        if not isinstance(source, str):
+            key = "tau" if fault.field == "beta" and study.keys.network.delay.tau else fault.field
+            return study.error(("network", "delay", key), f"{source:g} cannot be used", f"{cure}.")
+        is_empty = np.isnan(self._table.values_and_texts(source, "[network]")[0][fault.where])
+        if is_empty.any() and fault.field != "length" and "link_type" in self._table.columns:
+            cure += ", or a default for the link's type in [network.defaults]"
+        return self._table.value_error(source, fault.where, f"{cure}.")
+
+    def _access(self) -> Ints | int:
+        study, table = self._study, self._table
+        if table.modes is None:
+            return (1 << len(study.keys.classes)) - 1
+        distinct = set(table.modes)
+        known = sorted(set("".join(distinct)))
+        cure = f"Set 'mode' to one of: {listing(known, most=30)}."
+        for index, section in enumerate(study.keys.classes):
+            if section.mode is None and len(set(map(frozenset, distinct))) > 1:
+                problem = "links differ in their modes, but none is given"
+                self._problems.add(study.error(("class", index), problem, cure))
+            elif section.mode is not None and section.mode not in known:
+                problem = f"no link has mode '{section.mode}'"
+                self._problems.add(study.error(("class", index, "mode"), problem, cure))
+            else:
+                continue
+            self.unplaced_classes.add(index)
+        placed = ~sum(1 << index for index in self.unplaced_classes)
+        access = {modes: access_for(study, modes) & placed for modes in distinct}
+        return np.array([access[modes] for modes in table.modes], np.int64)[table.directed[0]]

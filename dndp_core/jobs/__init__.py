@@ -1,0 +1,1 @@
+"""One module per command, and the Python API. Each reads, solves and writes."""

@@ -1,0 +1,98 @@
+"""Finding again, from a result, the links as its plan leaves them."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dndp_core.city.base_case import CityFiles
+from dndp_core.city.city import City
+from dndp_core.city.inspection import read_files
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.network.spatialite import connect
+from dndp_core.io.output.folder import GEOPACKAGE
+from dndp_core.io.text.decoding import read_text
+from dndp_core.model.arrays import Records
+from dndp_core.model.bus_lanes import BUS_LANE, LANES
+from dndp_core.model.errors import InputError
+from dndp_core.model.projects import built, choices_of
+from dndp_core.model.variants import links_under, list_variants
+from dndp_core.results.provenance import sha256_of
+from dndp_core.study.study_file import read_study
+
+
+class Chosen(NamedTuple):
+    city: City
+    links: Records  # under the plan
+    lane_counts: dict[int, float]  # by link, where the plan gives one
+    painted: set[int]  # the links that get a bus lane
+
+
+def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
+    result = _read_result(result_path, rank)
+    keys = {name: result["settings"].get(name, {}) for name in ("design", "lanes")}
+    study, problems = read_study(study_path, None, keys), Problems()
+    if not study.keys.network.project:
+        raise study.error(
+            ("network",), "this is no AequilibraE project", "Only those can be copied."
+        )
+    files = read_files(study, [result["command"]], problems)
+    problems.raise_errors()
+    assert files
+    city = City(files, _rows(files, result, result_path), False)
+    problems.raise_errors()
+    known = {each["sha256"] for each in result["inputs"]}
+    for path in (files.table.path, *study.candidate_files()):
+        if path in files.paths and sha256_of(path) not in known:
+            problem = f"{result_path.name} was not made from this file as it is now"
+            raise InputError(path, "", problem, "Run the study again, and apply the new result.")
+    wanted, candidates = result["plans"][rank - 1], city.projects.candidates
+    choices, sizes = [], {}
+    for index, project in enumerate(candidates.projects):
+        names = [option.name for option in project.options]
+        is_built = project.name in wanted["selected"]
+        choices.append(
+            is_built and 1 + names.index(wanted["selected_options"].get(project.name, ""))
+        )
+        sizes[index] = wanted["selected_capacities"].get(project.name)
+    plan, today = bytes(choices), city.scenarios[0].links
+    variants = list_variants(city.network, today, candidates.at_sizes(plan, sizes))
+    edits = [edit for option in built(plan) for edit in candidates.option(*option).edits]
+    return Chosen(
+        city,
+        links_under(today, variants, choices_of(plan)),
+        {edit.link: edit.values[LANES] for edit in edits if LANES in edit.values},
+        {edit.link for edit in edits if BUS_LANE in edit.values},
+    )
+
+
+def _read_result(path: Path, rank: int) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        result: dict[str, Any] = json.loads(text)
+        result["plans"][rank - 1], result["inputs"], result["settings"]
+    except (ValueError, LookupError, TypeError):
+        cure = "Give the result.json of a design or lanes run, and a rank that it lists."
+        raise InputError(path, "", f"there is no plan of rank {rank} here", cure) from None
+    return result
+
+
+def _rows(files: CityFiles, result: dict[str, Any], result_path: Path) -> list[Row]:
+    keys = files.study.keys
+    if result["command"] == "design":
+        return files.candidate_rows(keys.design)
+    rows = files.candidate_rows(keys.design) if keys.lanes.with_projects else []
+    if keys.lanes.candidates:
+        return rows + files.candidate_rows(keys.lanes)
+    path, names = result_path.with_name(GEOPACKAGE), ("project", "link_id", "direction", "cost")
+    query = f"SELECT {', '.join(names)} FROM lane_screening WHERE project IS NOT NULL"
+    try:
+        with closing(connect(path)) as layers:
+            lanes = [dict(zip(names, row, strict=True)) for row in layers.execute(query)]
+    except sqlite3.Error as error:
+        raise InputError(
+            path, "", f"cannot be read ({error})", "Keep it beside its result."
+        ) from None
+    return rows + [Row(path, "lane_screening", lane | {"action": "bus_lane"}) for lane in lanes]

@@ -1,0 +1,134 @@
+"""Editing a copy of the links table. AequilibraE's triggers keep nodes and lengths in step."""
+
+import sqlite3
+from typing import Any
+
+import numpy as np
+import shapely
+
+from dndp_core.city.candidates.edits import NewLink
+from dndp_core.city.city import City
+from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.model.arrays import Record, Records
+from dndp_core.model.errors import InputError
+
+# Every link needs some mode. This is AequilibraE's for transit.
+_BUS_MODE = "t"
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class LinkWriter:
+    """Each direction that is edited or built becomes a one-way link, as modes have no direction."""
+
+    def __init__(self, database: sqlite3.Connection, city: City) -> None:
+        self._database, self._city, self._table = database, city, city.table
+        self._last_id = int(self._table.link_id.max())
+        # By today's link id and direction: the link that its buses use from now on.
+        self.bus_links: dict[tuple[int, int], int] = {}
+
+    def write(self, links: Records, lane_counts: dict[int, float], painted: set[int]) -> None:
+        city, network = self._city, self._city.network
+        self._database.execute(
+            "INSERT OR IGNORE INTO modes (mode_name, mode_id) VALUES ('transit', 't')"
+        )
+        today, old_count = city.scenarios[0].links, len(city.files.links)
+        lane_of = dict(zip(network.lane_roads.tolist(), network.lane_links.tolist(), strict=True))
+        for link in np.flatnonzero((links != today)[:old_count]).tolist():
+            key = int(network.link_ids[link]), int(network.directions[link])
+            own = self.bus_links[key] = self._one_way(*key)
+            lanes = lane_counts.get(link, city.files.lanes[link])
+            if link in painted:
+                lane = self.bus_links[key] = self._clone(own, key[1])
+                self._set_record(lane, key[1], links[lane_of[link]], today[link], 1)
+                self._set(own, key[1], dict.fromkeys(self._bus_fields(), 0))
+            self._set_record(own, key[1], links[link], today[link], lanes - (link in painted))
+        for link, new in enumerate(city.new_links, start=old_count):
+            if links["access"][link]:
+                lanes = new.row.number("lanes") or np.nan
+                self._set_record(self._build(new), new.direction, links[link], None, lanes)
+
+    def _one_way(self, link_id: int, direction: int) -> int:
+        if self._value("direction", link_id) != 0:
+            return link_id
+        self._database.execute(
+            "UPDATE links SET direction = ? WHERE link_id = ?", (-direction, link_id)
+        )
+        return self._clone(link_id, direction)
+
+    def _clone(self, link_id: int, direction: int) -> int:
+        self._last_id += 1
+        others = self._table.columns.keys() - {"ogc_fid", "link_id", "direction"}
+        names = ", ".join(map(_quoted, ["geometry", *sorted(others)]))
+        self._database.execute(
+            f"INSERT INTO links (link_id, direction, {names}) "
+            f"SELECT ?, ?, {names} FROM links WHERE link_id = ?",
+            (self._last_id, direction, link_id),
+        )
+        return self._last_id
+
+    def _build(self, new: NewLink) -> int:
+        geography, self._last_id = self._city.geography, self._last_id + 1
+        assert geography.shapes
+        ends = shapely.get_coordinates(geography.shapes.points[[new.a_node, new.b_node]])
+        line = shapely.get_coordinates(geography.line(new.row, new.a_node, new.b_node))
+        # The triggers join a link only to nodes that lie exactly at its ends.
+        shape = shapely.LineString([ends[0], *line[1:-1], ends[1]])
+        self._database.execute(
+            "INSERT INTO links "
+            "(link_id, a_node, b_node, direction, modes, link_type, name, geometry) "
+            "VALUES (?, 0, 0, ?, ?, 'default', ?, GeomFromWKB(?, 4326))",
+            (self._last_id, new.direction, _BUS_MODE, new.row.text("project"), shape.wkb),
+        )
+        biases = filter(None, (each.bias for each in self._city.study.keys.classes))
+        values = {field: new.row.number(field) or 0.0 for field in biases}
+        self._set(self._last_id, new.direction, values | dict.fromkeys(self._bus_fields(), 0))
+        return self._last_id
+
+    def _set_record(
+        self, link_id: int, direction: int, record: Record, today: Record | None, lanes: float
+    ) -> None:
+        study = self._city.study
+        values: dict[str, Any] = {"modes": self._modes(link_id, int(record["access"]))}
+        for name, source in parameter_sources(study, self._table).items():
+            if not isinstance(source, str):
+                if name in ("alpha", "beta") and record[name] != self._city.files.links[name][0]:
+                    cure = f"Make {name} a link field, and run the study again."
+                    raise study.error(("network", "delay"), f"a project has its own {name}", cure)
+            elif today is None or record[name] != today[name]:
+                values[source] = float(record[name])
+        if (speed := study.keys.network.speed) in values and speed:
+            values[speed] = 0.06 * self._value("distance", link_id) / max(values[speed], 1e-9)
+        if self._table.has_field(field := study.keys.network.lanes or "lanes") and lanes >= 0:
+            values[field] = float(lanes)
+        self._set(link_id, direction, values)
+
+    def _modes(self, link_id: int, access: int) -> str:
+        """Modes of no class stay as they are."""
+        classes = self._city.study.keys.classes
+        if any(each.mode is None for each in classes):
+            raise InputError(self._city.study.path, "class", "a mode is missing", "Give each one.")
+        opened = {each.mode for k, each in enumerate(classes) if access >> k & 1}
+        closed = {each.mode for k, each in enumerate(classes) if not access >> k & 1}
+        if opened & closed:
+            problem = "the plan treats two classes of one mode differently"
+            raise InputError(self._city.study.path, "class", problem, "Give each its own mode.")
+        kept = {*self._value("modes", link_id), *opened} - closed
+        return "".join(sorted(filter(None, kept))) or _BUS_MODE
+
+    def _bus_fields(self) -> list[str]:
+        sections = self._city.study.keys.transit, *self._city.study.keys.scenario
+        return [field for each in sections for field in (each.background, each.passengers) if field]
+
+    def _value(self, column: str, link_id: int) -> Any:
+        query = f"SELECT {column} FROM links WHERE link_id = ?"
+        return self._database.execute(query, (link_id,)).fetchone()[0]
+
+    def _set(self, link_id: int, direction: int, values: dict[str, Any]) -> None:
+        for field, value in values.items():
+            column = _quoted(self._table.column_name(field, direction))
+            self._database.execute(
+                f"UPDATE links SET {column} = ? WHERE link_id = ?", (value, link_id)
+            )

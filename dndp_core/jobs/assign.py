@@ -1,0 +1,134 @@
+"""`assign`: the equilibrium of today's network."""
+
+from math import inf, log
+from typing import Any
+
+from dndp_core.assignment.capacitated.published_itt import PublishedItt
+from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.city.checks.assumptions import UNCONVERGED_CURE, assumption_values
+from dndp_core.city.city import City
+from dndp_core.design.stopping import Allowance
+from dndp_core.io.output.geopackage import Layer
+from dndp_core.jobs.run import Run
+from dndp_core.jobs.warm_up import warm_up_assignment
+from dndp_core.model.delay import beckmann_value
+from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.results.layers.links import flow_layers, link_lines, totals
+from dndp_core.results.layers.queues import queue_layers, queue_values
+from dndp_core.results.result import Result
+from dndp_core.results.words.summary import summarise_assignment
+
+DEFAULT_GAP = 1e-8
+
+
+def assign_city(city: City, run: Run) -> Result:
+    files, solver = city.files, city.study.keys.solver
+    gap = solver.gap or DEFAULT_GAP
+    equilibria, allowance = assign_today(city, gap, run, solver.time_limit or inf)
+    seconds, reached = allowance.seconds_used, max(each.gap for each in equilibria)
+    traffic = [each.traffic() for each in equilibria]
+    warnings, stopped = list(files.warnings), None
+    if any(each.can_approach(gap) for each in equilibria):
+        stopped = "cancelled" if allowance.is_cancelled() else "time_limit"
+    if not all(each.has_met(gap) for each in equilibria):
+        warnings.append(
+            f"The equilibrium did not converge: its gap is {reached:.1e}, and {gap:.1e} was asked."
+            f" {UNCONVERGED_CURE}"
+        )
+    scenarios = [
+        {
+            "name": s.name,
+            "weight": s.weight,
+            "total_travel_time": t.total_time,
+            "relative_gap": e.gap,
+        }
+        for s, t, e in zip(city.scenarios, traffic, equilibria, strict=True)
+    ]
+    values = {
+        "command": "assign",
+        **totals(city, traffic),
+        **queue_values(city, traffic),
+        "beckmann": sum(
+            s.weight * _beckmann(t) for s, t in zip(city.scenarios, traffic, strict=True)
+        ),
+        "relative_gap": reached,
+        "iterations": max(len(each.gaps) for each in equilibria),
+        "altruism": solver.altruism,
+        "intrazonal_trips": files.intrazonal_trips,
+        **assumption_values(city),
+        "scenarios": scenarios,
+        "seconds": seconds,
+        "stopped": stopped,
+        "warnings": warnings,
+    }
+    gaps = [each.gaps for each in equilibria]
+    return Result(
+        values, summarise_assignment, lambda: _layers(city, traffic, gaps, scenarios), files.paths
+    )
+
+
+def assign_today(
+    city: City, gap: float, run: Run, seconds: float
+) -> tuple[list[Equilibrium], Allowance]:
+    """Each scenario's equilibrium. However early it is stopped, every trip is on the network."""
+    city.files.problems.raise_errors()
+    solver = city.study.keys.solver
+    is_published = solver.capacitated and solver.queue_update == "published"
+    warm_up_assignment()
+    allowance, equilibria = Allowance(seconds, is_cancelled=run.is_cancelled), []
+    run.listener(Progress("assign", "Assigning", 0.0))
+    with Crew(run.threads) as crew:
+        for scenario in city.scenarios:
+            equilibrium = (PublishedItt if is_published else Equilibrium)(
+                Assignment.of(city.network, scenario.demand, scenario.transit),
+                scenario.scaled(scenario.links),
+                altruism=solver.altruism,
+                crew=crew,
+            )
+            equilibrium.step(gap, passes=1)
+            equilibria.append(equilibrium)
+        _converge(equilibria, gap, allowance, run.listener)
+    return equilibria, allowance
+
+
+def _converge(
+    equilibria: list[Equilibrium], gap: float, allowance: Allowance, listener: ProgressListener
+) -> None:
+    fraction = 0.0
+    while unfinished := [each for each in equilibria if each.can_approach(gap)]:
+        if all(each.is_loaded for each in equilibria):
+            if allowance.is_time_up():
+                return
+            reached = max(each.gap for each in equilibria)
+            fraction = max(fraction, log(max(reached, gap)) / log(gap))
+            message = f"Assigning: relative gap {reached:.1e}"
+            listener(Progress("assign", message, fraction, allowance.seconds_used))
+        for equilibrium in unfinished:
+            equilibrium.step(gap)
+
+
+def _beckmann(traffic: Traffic) -> float:
+    """Of the roads alone: without queues or unserved trips."""
+    roads = slice(traffic.network.road_count)
+    bias = float((traffic.flows * traffic.network.bias).sum())
+    return beckmann_value(traffic.links[roads], traffic.flows.sum(axis=0)[roads]) + bias
+
+
+def _layers(
+    city: City, traffic: list[Traffic], gaps: list[list[float]], scenarios: list[dict[str, Any]]
+) -> dict[str, Layer]:
+    lines = link_lines(city)
+    layers = flow_layers(city, lines, traffic) | queue_layers(city, lines, traffic)
+    steps = [
+        {"scenario": scenario.name, "iteration": iteration, "relative_gap": gap}
+        for scenario, own in zip(city.scenarios, gaps, strict=True)
+        for iteration, gap in enumerate(own, start=1)
+    ]
+    types = {"scenario": str, "iteration": int, "relative_gap": float}
+    layers["convergence"] = Layer.of_rows(types, steps)
+    if len(scenarios) > 1:
+        types = {"name": str, "weight": float, "total_travel_time": float, "relative_gap": float}
+        layers["scenarios"] = Layer.of_rows(types, scenarios)
+    return layers

@@ -1,0 +1,102 @@
+"""`check`: a study's problems, as a result, as text and as layers."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from dndp_core.city.base_case import CityFiles
+from dndp_core.city.inspection import budget_error, inspect_city, read_files
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.output.check_files import write_problems
+from dndp_core.model.errors import InputError, suggestion
+from dndp_core.results.json_mapping import Answer
+from dndp_core.results.layers.problem_shapes import FeatureMap
+from dndp_core.results.words.plain_text import paragraphs
+from dndp_core.study.study_file import Settings, Study, read_study
+from dndp_core.version import __version__
+
+CHECK_FORMAT = 1
+COMMANDS = ("assign", "design", "lanes")
+MOST_PER_FILE = 1000
+
+
+class Findings(Answer):
+    """Reads like `check.json`. `str(findings)` lists the problems."""
+
+    def __init__(self, problems: Problems, features: FeatureMap, inputs: list[Path]) -> None:
+        self.has_errors, self._inputs = bool(problems.errors), inputs
+        self._errors, self._warnings = problems.errors, problems.warnings
+        listed = [
+            {"severity": severity}
+            | {key: getattr(each, key) for key in ("file", "place", "problem", "cure")}
+            | {"wkt": features.wkt(each.feature)}
+            for severity, own in (("error", self._errors), ("warning", self._warnings))
+            for each in _one_by_one(own)
+        ]
+        self._values: dict[str, Any] = {"format": CHECK_FORMAT, "version": __version__}
+        self._values |= {
+            "command": "check",
+            "problems": listed,
+            "crs": features.crs,
+            "warnings": [],
+        }
+
+    def __str__(self) -> str:
+        texts, counts = [], []
+        for kind, own in (("error", self._errors), ("warning", self._warnings)):
+            listed = list(_one_by_one(own))
+            texts += [paragraphs(f"{kind.title()}: {each}".rstrip()) for each in listed]
+            counts += [f"{len(listed):,} {kind}{'s' * (len(listed) > 1)}"] if listed else []
+        verdict = "Mend the errors before a run." if self.has_errors else "The study can be run."
+        return "\n\n".join([*texts, f"{' and '.join(counts) or 'No problems'}. {verdict}"])
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Write `problems.gpkg` and `check.json`, in place of any earlier ones."""
+        write_problems(Path(folder), self._values, self._inputs)
+
+
+def check_study(
+    path: Path, trips: Path | None, settings: Settings, command: str | None
+) -> Findings:
+    if command not in (None, *COMMANDS):
+        problem = f"there is no command '{command}'"
+        raise InputError("the run's arguments", "command", problem, suggestion(command, COMMANDS))
+    problems, inputs, shapes = Problems(), [path], None
+    study = problems.attempt(read_study, path, trips, settings, problems)
+    files = study and _inspect(study, command, problems)
+    inputs += study.candidate_files() if study else []
+    if files:
+        inputs += files.paths
+        shapes = problems.attempt(lambda: files.geography.shapes)
+    return Findings(problems, FeatureMap(files.table if files else None, shapes), inputs)
+
+
+def _inspect(study: Study, command: str | None, problems: Problems) -> CityFiles | None:
+    asked = [name for name in COMMANDS[1:] if study.question(name).model_fields_set]
+    commands = [command] if command else asked
+    files = read_files(study, commands, problems)
+    if not command and files and files.tntp_rows and "design" not in commands:
+        commands.insert(0, "design")
+    for name in commands:
+        if error := budget_error(study, name):
+            if command:
+                problems.add(error)
+            else:
+                problems.warn(error.file, error.place, error.problem, error.cure)
+    if files:
+        for name in commands or ["assign"]:
+            inspect_city(files, name, will_solve=False)
+    return files
+
+
+def _one_by_one(problems: list[InputError]) -> Iterator[InputError]:
+    """Each feature by itself, up to a number that a list can still show."""
+    by_file: dict[str, list[InputError]] = {}
+    for problem in problems:
+        by_file.setdefault(problem.file, []).extend(problem.parts or [problem])
+    for file, own in by_file.items():
+        yield from own[:MOST_PER_FILE]
+        if len(own) > MOST_PER_FILE:
+            more = f"{len(own) - MOST_PER_FILE:,} more are not listed"
+            yield InputError(file, "", more, "Mend those above, and check again.")

@@ -1,0 +1,77 @@
+"""What every solving command does: read, check, solve and write."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from dndp_core.city.city import City
+from dndp_core.city.inspection import budget_error, inspect_city, read_files
+from dndp_core.io.diagnostics import Problems
+from dndp_core.io.output.folder import check_folder
+from dndp_core.jobs.checkpoint import Checkpoint
+from dndp_core.jobs.run import Run
+from dndp_core.model.errors import InputError
+from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.results.provenance import provenance
+from dndp_core.results.result import Result
+from dndp_core.study.study_file import read_study
+
+File = str | PathLike[str]
+Job = Callable[[City, Run], Result]
+
+
+def run_job(
+    command: str,
+    job: Job,
+    study: File,
+    trips: File | None,
+    out: File | None,
+    settings: Mapping[str, Any],
+    on_progress: ProgressListener | None,
+    is_cancelled: Callable[[], bool] | None,
+) -> Result:
+    listener = on_progress or (lambda _: None)
+    listener(Progress("read", "Reading the study"))
+    problems = Problems()
+    read = read_study(Path(study), Path(trips) if trips else None, settings, problems)
+    if error := budget_error(read, command):
+        problems.add(error)
+    if files := read_files(read, [command], problems):
+        city = inspect_city(files, command, will_solve=True)
+        if out is not None:
+            problems.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
+            # A broken node file should stop the run now, and not after it.
+            problems.attempt(lambda: city.geography.shapes)
+    problems.raise_errors()
+    facts = provenance(city.files)
+    listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
+    threads = read.keys.solver.threads or _core_count()
+    checkpoint = Checkpoint(None if out is None else Path(out), command, facts)
+    with closing(checkpoint):
+        # Our matrices are small: BLAS's own threads would only take cores from ours.
+        with threadpool_limits(1), _refusing_overflow(read.path):
+            result = job(city, Run(threads, listener, is_cancelled or (lambda: False), checkpoint))
+        result._record(facts)
+        if out is not None:
+            listener(Progress("write", "Writing the results", 1.0))
+            result.write(out)
+        checkpoint.finish(was_cancelled=result["stopped"] == "cancelled")
+    return result
+
+
+@contextmanager
+def _refusing_overflow(study: Path) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        cure = "Look for an enormous number of trips, a tiny capacity or a high power."
+        raise InputError(study, "", "link times grow too large to compute", cure) from None
+
+
+def _core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""From an answer to result keys, layers, words and the report."""

@@ -1,0 +1,1 @@
+"""The layers and tables of a GeoPackage."""

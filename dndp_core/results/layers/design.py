@@ -1,0 +1,91 @@
+"""A finished design, as the layers and tables of a GeoPackage."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dndp_core.city.transit.service import ROUTE_COLUMNS
+from dndp_core.io.output.geopackage import Layer
+from dndp_core.model.arrays import Records
+from dndp_core.results.keys.design import DesignReport
+from dndp_core.results.layers.lanes import priority_lanes
+from dndp_core.results.layers.links import flow_layers, link_lines, on_map
+from dndp_core.results.layers.queues import queue_layers
+from dndp_core.results.words.paragraphs import plan_labels
+
+
+def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:
+    kinds = ((str, texts), (int, whole), (float, real))
+    return {name: kind for kind, names in kinds for name in names.split()}
+
+
+_PLAN = _types("projects", real="cost total_travel_time benefit benefit_error")
+_EVIDENCE = _types(whole="settled", real="estimated_regret")
+_CANDIDATE = (
+    _types("project option action", "selected build_order", "cost capacity")
+    | _types(real="benefit_alone benefit_in_plan benefit_per_cost benefit_error")
+    | _types(whole="makes_worse cuts_off_trips")
+)
+# The result's lists, each written as the table of the same name unless it is empty.
+_TABLES = {
+    "plans": _types(whole="rank") | _PLAN | _types(whole="proven"),
+    "named_plans": _types("name") | _PLAN | _types("breaks", real="behind_best"),
+    "budget_sweep": _types(real="budget")
+    | _PLAN
+    | _types("status", real="lower_bound")
+    | _EVIDENCE,
+    "build_order": _types(whole="step")
+    | _types("project option", real="cost cumulative_cost total_travel_time cumulative_benefit")
+    | _types(real="benefit_error"),
+    "scenarios": _types("name", real="weight baseline_travel_time total_travel_time benefit"),
+    "routes": _types("scenario") | ROUTE_COLUMNS,
+    "limits": _types("name", real="at_most baseline value"),
+    "classes": _types("name", real="trips baseline_vehicle_minutes vehicle_minutes bias_minutes"),
+}
+_CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
+
+
+def design_layers(report: DesignReport) -> dict[str, Layer]:
+    city, records = report.city, report.values["candidates"]
+    lines = link_lines(city)
+    shapes = _option_shapes(report, lines)
+    is_chosen = np.array([record["selected"] for record in records], bool)
+    chosen = [record for record in records if record["selected"]]
+    layers = {
+        name: on_map(city, Layer.of_rows(_CANDIDATE, rows), geometry, "MultiLineString")
+        for name, rows, geometry in (
+            ("selected_projects", chosen, shapes[is_chosen]),
+            ("candidates", records, shapes),
+        )
+    }
+    layers |= flow_layers(city, lines, report.after, report.before)
+    layers |= queue_layers(city, lines, report.after)
+    if report.command == "lanes" or len(city.network.lane_roads):
+        states = report.before[0], report.after[0]
+        layers["priority_lanes"] = priority_lanes(city, lines, report.plan, *states)
+    for name, types in _TABLES.items():
+        if rows := report.values[name]:
+            layers[name] = Layer.of_rows(types, [_flattened(row) for row in rows])
+    history = [milestone._asdict() for milestone in report.design.history]
+    return layers | {"convergence": Layer.of_rows(_CONVERGENCE, history)}
+
+
+def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
+    projects = "; ".join(plan_labels(record)) if record.get("selected") is not None else None
+    return {**record, "projects": projects, "breaks": "; ".join(record.get("breaks", ())) or None}
+
+
+def _option_shapes(report: DesignReport, lines: Records | None) -> Records:
+    """The lines of all links that each option edits, once for both directions."""
+    options = [option for _, _, option in report.candidates.options()]
+    shapes = np.full(len(options), None, object)
+    if lines is None:
+        return shapes
+    import shapely
+
+    for index, option in enumerate(options):
+        own = [lines[edit.link] for edit in option.edits if lines[edit.link] is not None]
+        distinct = {line.normalize().wkb: line for line in reversed(own)}
+        shapes[index] = shapely.MultiLineString(list(distinct.values())[::-1]) if own else None
+    return shapes

@@ -1,0 +1,138 @@
+"""Flows and times by link, as totals and as map layers."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.city.city import City
+from dndp_core.io.output.geopackage import Layer
+from dndp_core.model.arrays import Floats, Ints, Records
+from dndp_core.model.links import is_limited
+
+Columns = dict[str, tuple[type, Any]]
+
+
+def totals(city: City, traffic: list[Traffic]) -> dict[str, Any]:
+    """The result's keys that describe one state of the network, weighted over the scenarios."""
+    weights = np.array([scenario.weight for scenario in city.scenarios])
+    trips = weights @ [each.demand.class_volume / each.demand.pce for each in traffic]
+    minutes = weights @ [each.vehicles @ each.times for each in traffic]
+    bias = weights @ [(each.vehicles * city.network.bias).sum(axis=1) for each in traffic]
+    by_class = zip(city.study.keys.classes, trips, minutes, bias, strict=True)
+    return {
+        "total_travel_time": float(weights @ [each.total_time for each in traffic]),
+        "road_travel_time": float(weights @ [each.road_time for each in traffic]),
+        "transit_travel_time": float(weights @ [each.transit_time for each in traffic]),
+        "classes": [
+            {"name": section.name, "trips": count, "vehicle_minutes": time, "bias_minutes": paid}
+            for section, count, time, paid in by_class
+        ],
+    }
+
+
+def link_lines(city: City) -> Records | None:
+    """Each road's line, in its direction of travel."""
+    shapes = city.geography.shapes
+    if shapes is None:
+        return None
+    import shapely
+
+    lines = np.empty(city.network.road_count, object)
+    new = [city.geography.line(each.row, each.a_node, each.b_node) for each in city.new_links]
+    lines[:] = [*shapes.lines[city.table.directed[0]], *new]
+    return np.where(city.network.directions[: len(lines)] == 1, lines, shapely.reverse(lines))
+
+
+def flow_layers(
+    city: City, lines: Records | None, after: list[Traffic], before: list[Traffic] | None = None
+) -> dict[str, Layer]:
+    """`link_flows` shows the first scenario; with several, `scenario_link_flows` shows them all."""
+    parts, identity = [], link_identity(city, np.arange(city.network.road_count))
+    for index, traffic in enumerate(after):
+        measures = _measures(city, traffic)
+        if before:
+            measures = _compared(_measures(city, before[index]), measures)
+        parts.append(identity | {name: (float, v) for name, v in measures.items()})
+    layers = {"link_flows": on_map(city, Layer(parts[0]), lines, "LineString")}
+    if len(parts) > 1:
+        repeated = None if lines is None else np.tile(lines, len(parts))
+        joined = Layer(stacked_columns(city, parts))
+        layers["scenario_link_flows"] = on_map(city, joined, repeated, "LineString")
+    return layers
+
+
+def stacked_columns(city: City, parts: list[Columns]) -> Columns:
+    """One part per scenario, as one table."""
+    counts = [len(next(iter(part.values()))[1]) for part in parts]
+    joined: Columns = {"scenario": (str, np.repeat([s.name for s in city.scenarios], counts))}
+    for name, (kind, _) in parts[0].items():
+        joined[name] = kind, [value for part in parts for value in part[name][1]]
+    return joined
+
+
+def on_map(city: City, layer: Layer, geometry: Records | None, geometry_type: str) -> Layer:
+    shapes = city.geography.shapes
+    if shapes is None:
+        return layer
+    return replace(layer, geometry=geometry, geometry_type=geometry_type, crs=shapes.crs)
+
+
+def link_identity(city: City, roads: Ints) -> Columns:
+    network, old_count = city.network, len(city.files.links)
+    return {
+        "link_id": (int, network.link_ids[roads]),
+        "direction": (int, network.directions[roads]),
+        "from_node": (int, network.node_ids[network.tail[roads]]),
+        "to_node": (int, network.node_ids[network.head[roads]]),
+        "name": (str, [city.link_names[road] for road in roads]),
+        "connector": (int, city.is_connector[roads]),
+        "project": (str, [city.link_names[road] if road >= old_count else None for road in roads]),
+    }
+
+
+def _measures(city: City, traffic: Traffic) -> dict[str, Floats]:
+    """Flows cover the whole direction. Beside a bus lane, the rest describes the other lanes."""
+    network, roads = city.network, slice(city.network.road_count)
+    links, flow = traffic.links[roads], traffic.flows.sum(axis=0)
+    is_used = (links["access"] != 0) | (traffic.passengers > 0.0)
+    capacity = np.where(is_used & is_limited(links), links["capacity"], np.nan)
+    measures = {
+        "flow": network.by_road(flow),
+        **dict(zip(_flow_fields(city), network.by_road(traffic.vehicles), strict=True)),
+        "time": np.where(is_used, traffic.times[roads], np.nan),
+        "capacity": capacity,
+        "volume_capacity": (flow[roads] + links["background"]) / capacity,
+    }
+    if network.capacities:
+        measures["queue_delay"] = traffic.queues[roads]
+    if any(
+        s.transit or s.links["background"].any() or s.links["passengers"].any()
+        for s in city.scenarios
+    ):
+        buses = network.by_road(traffic.links["background"])
+        bus_time = np.where(buses + traffic.passengers > 0.0, traffic.bus_times, np.nan)
+        measures |= {"buses": buses, "passengers": traffic.passengers, "bus_time": bus_time}
+    return measures
+
+
+def _compared(before: dict[str, Floats], after: dict[str, Floats]) -> dict[str, Floats]:
+    columns: dict[str, Floats] = {}
+    for name in after:
+        columns |= {f"{name}_before": before[name], f"{name}_after": after[name]}
+        if name.startswith("flow"):
+            columns[f"{name}_change"] = after[name] - before[name]
+    return columns
+
+
+def _flow_fields(city: City) -> list[str]:
+    """Field names for the classes, distinct even to a database that ignores case."""
+    fields: list[str] = []
+    for section in city.study.keys.classes:
+        field = "flow_" + re.sub(r"\W", "_", section.name)
+        while field.lower() in map(str.lower, fields):
+            field += "_"
+        fields.append(field)
+    return fields

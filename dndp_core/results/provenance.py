@@ -1,0 +1,36 @@
+"""What a result was made from."""
+
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+from dndp_core.city.base_case import CityFiles
+
+_LIBRARIES = ("numpy", "numba", "scipy", "highspy", "aequilibrae")
+_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
+
+
+def provenance(files: CityFiles) -> dict[str, Any]:
+    return {
+        "inputs": [
+            {"path": str(path.absolute()), "sha256": sha256_of(path)}
+            for path in dict.fromkeys(files.paths)
+        ],
+        "settings": files.study.keys.model_dump(by_alias=True, exclude_unset=True, warnings=False),
+        "versions": {"python": python_version()} | {name: version(name) for name in _LIBRARIES},
+    }
+
+
+def sha256_of(path: Path) -> str:
+    """Of the file, followed by any that hold a part of its data."""
+    parts = [path, Path(f"{path}-wal")]
+    if path.suffix.lower() == ".shp":
+        parts += [path.with_suffix(end) for own in _SHAPEFILE_PARTS for end in (own, own.upper())]
+    digest = sha256()
+    for part in filter(Path.is_file, parts):
+        with part.open("rb") as file:
+            while block := file.read(2**20):
+                digest.update(block)
+    return digest.hexdigest()

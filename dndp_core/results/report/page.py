@@ -1,0 +1,70 @@
+"""Filling the page's template from a result and its layers."""
+
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from math import log10
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from dndp_core.io.output.geopackage import Layer
+from dndp_core.results.report.charts import Chart, Series, line_chart
+from dndp_core.results.report.map import draw_map
+from dndp_core.results.words.certainty import standing
+from dndp_core.results.words.paragraphs import plan_labels
+from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
+
+
+def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
+    pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    pages.filters |= {"number": number, "labels": plan_labels, "two_digits": in_two_digits}
+    pages.filters["standing"] = standing
+    is_design = result["command"] != "assign"
+    return pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8")).render(
+        r=as_shown(result) if is_design else result,
+        is_design=is_design,
+        map=draw_map(layers),
+        curve=_budget_curve(result) if is_design else None,
+        convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
+        settings=list(_flattened(result["settings"])),
+    )
+
+
+def _budget_curve(result: Values) -> Chart | None:
+    if sweep := [each for each in result["budget_sweep"] if each["benefit"] is not None]:
+        points = [(each["budget"], each["benefit"]) for each in sweep]
+        return line_chart("Budget", "Minutes saved in all", Series("Best plan found", points))
+    steps = [
+        (each["cumulative_cost"], each["cumulative_benefit"]) for each in result["build_order"]
+    ]
+    points = [(0.0, 0.0), *(step for step in steps if step[1] is not None)]
+    return line_chart("Spent", "Minutes saved in all", Series("The plan, step by step", points))
+
+
+def _proof_chart(result: Values) -> Chart | None:
+    def series(name: str, key: str) -> Series:
+        points = [(each["equilibria"], each[key]) for each in result["history"] if each[key]]
+        return Series(name, points + [(result["equilibria"], y) for _, y in points[-1:]], True)
+
+    lines = series("Best plan", "best"), series("Proven bound", "lower_bound")
+    return line_chart("Equilibria solved", "Minutes", *lines)
+
+
+def _gap_chart(steps: Layer) -> Chart | None:
+    columns = (steps.columns[name][1] for name in ("scenario", "iteration", "relative_gap"))
+    points: dict[str, list[tuple[float, float]]] = {}
+    for scenario, iteration, gap in zip(*columns, strict=True):
+        points.setdefault(scenario, []).append((iteration, log10(max(gap, 1e-16))))
+    lines = (Series(*each) for each in points.items())
+    return line_chart("Iteration", "Relative gap, as a power of ten", *lines)
+
+
+def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and any(isinstance(each, dict) for each in value):
+        value = dict(enumerate(value, start=1))
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _flattened(inner, f"{name}.{key}".lstrip("."))
+    else:
+        yield name, value

@@ -1,0 +1,87 @@
+"""How sure a design's answer is, in plain words: proven, settled or cut short."""
+
+from collections.abc import Iterator
+
+from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.rounding import Values, in_two_digits
+
+STOPS = {
+    "time_limit": "The time limit ended the run.",
+    "max_equilibria": "The limit on equilibria ended the run.",
+    "cancelled": "The run was stopped.",
+}
+
+
+def standing(plan: Values) -> str:
+    """A budget's status for a table, where "feasible" would hide that it has settled."""
+    return "settled" if plan["status"] == "feasible" and plan["settled"] else plan["status"]
+
+
+def certainty_in_words(result: Values) -> str:
+    if not result["candidates"]:
+        return ""
+    lines = list(_verdict(result))
+    if result["objective"] != "total_travel_time":
+        aim = "The aim is the bus passengers' time: the bound and the savings below are theirs"
+        lines.insert(0, f"{aim} alone.")
+    return "\n".join(filter(None, lines))
+
+
+def _verdict(result: Values) -> Iterator[str]:
+    """The evidence comes before the bound, which on a real city is far wider."""
+    stop = STOPS.get(result["stopped"], "")
+    if result["status"] == "optimal":
+        margin = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
+        yield f"Optimal: it is proven that no plan is more than {margin}% better."
+        yield stop
+        return
+    if result["settled"]:
+        yield "Settled: more time is unlikely to find a better plan."
+    elif stop:
+        yield "Cut short: this is the best plan so far, and more time may find a better one."
+        yield stop
+    else:
+        yield "This is the best plan found."
+    yield _evidence(result)
+    yield _bound(result)
+    yield stop if result["settled"] else ""
+
+
+def _evidence(result: Values) -> str:
+    evidence, regret = result["evidence"], result["estimated_regret"]
+    if regret is None:
+        has_sizes = result["settled"] and result["selected_capacities"]
+        return "No small change to its capacities helps, but a large one might." * bool(has_sizes)
+    tried = f"The search tried {evidence['plans_tried']:,} plans"
+    if fruitless := evidence["plans_since_gain"]:
+        tried += f", and its last {fruitless:,} proposals brought no gain"
+    saving = result[f"baseline_{_objective(result)}"] - result[result["objective"]]
+    if regret == 0.0:
+        hope = "No other plan is expected to do better"
+    else:
+        hope = f"A better plan might save up to {number(in_two_digits(regret))} minutes more"
+        hope += f" ({_percent(regret / saving)} of the saving)" if saving > regret else ""
+    return (
+        f"{tried}. {hope}. That is an estimate and not a guarantee: it rests on forecasts that "
+        f"were checked on {evidence['forecasts_checked']:,} plans before those were solved."
+    )
+
+
+def _objective(result: Values) -> str:
+    return "travel_time" if result["objective"] == "total_travel_time" else result["objective"]
+
+
+def _percent(share: float) -> str:
+    return "under 0.01%" if share < 1e-4 else f"{in_two_digits(100 * share):g}%"
+
+
+def _bound(result: Values) -> str:
+    if result["lower_bound"] is None:
+        return "Nothing is proven about better plans."
+    text = (
+        f"It is not proven best. What is certain is that no plan takes less than "
+        f"{number(result['lower_bound'])} minutes, which is {result['optimality_gap']:.2%} less"
+    )
+    if result["method"] == "auto":
+        return f"{text}; even the best plan is usually well above that."
+    return f"{text}."

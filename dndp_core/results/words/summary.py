@@ -1,0 +1,106 @@
+"""A result's summary for a terminal: its words, then its tables."""
+
+from collections.abc import Iterator, Sequence
+
+from dndp_core.results.words.certainty import standing
+from dndp_core.results.words.paragraphs import assignment_in_words, design_in_words, plan_labels
+from dndp_core.results.words.plain_text import number, paragraphs, table
+from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
+
+_MOST_ROWS = 20
+
+
+def summarise_assignment(result: Values) -> str:
+    columns = {"Trips": "trips", "Vehicle-minutes": "vehicle_minutes", "Bias": "bias_minutes"}
+    parts = [
+        paragraphs(assignment_in_words(result)),
+        table({"Class": "name"} | columns, result["classes"]),
+    ]
+    if len(result["scenarios"]) > 1:
+        columns = {"Scenario": "name", "Weight": "weight", "Minutes": "total_travel_time"}
+        parts.append(table(columns, result["scenarios"]))
+    return "\n\n".join(parts)
+
+
+def summarise_design(result: Values) -> str:
+    shown = as_shown(result)
+    parts = [
+        *map(paragraphs, design_in_words(result)),
+        *filter(None, [_worth(shown)]),
+        *_extras(shown),
+    ]
+    solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
+    effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
+    if result["resumed_plans"]:
+        effort += f"\n{result['resumed_plans']:,} plans were taken from the checkpoint."
+    return "\n\n".join([*parts, effort])
+
+
+def _worth(result: Values) -> str:
+    rows = [
+        each
+        | {
+            "label": ": ".join(filter(None, (each["project"], each["option"]))) + _note(each),
+            "order": each["build_order"] or ("yes" if each["selected"] else ""),
+        }
+        for each in result["candidates"]
+    ]
+    if not rows:
+        return ""
+    rows.sort(
+        key=lambda row: (
+            not row["selected"],
+            row["build_order"] or 0,
+            -(row["benefit_in_plan"] or 0),
+        )
+    )
+    columns = {"Project": "label", "Order": "order", "Cost": "cost", "Saves alone": "benefit_alone"}
+    columns |= {"In plan": "benefit_in_plan", "Per cost": "benefit_per_cost"}
+    shown = max(_MOST_ROWS, len(result["selected"]))
+    rest = f"\n... and {len(rows) - shown:,} more that were not chosen." * (len(rows) > shown)
+    has_star = any(_note(row) == " *" for row in rows[:shown])
+    rest += "\n* Adds time, alone or in the plan." * has_star
+    if error := max(row["benefit_error"] or 0.0 for row in rows):
+        rest += (
+            f"\nThese savings are computed to within about {number(in_two_digits(error))} minutes."
+        )
+    return table(columns, rows[:shown]) + rest
+
+
+def _note(candidate: Values) -> str:
+    if candidate["cuts_off_trips"]:
+        return " (cuts trips off)"
+    return " *" if candidate["makes_worse"] else ""
+
+
+def _extras(result: Values) -> Iterator[str]:
+    plan = {"Cost": "cost", "Minutes": "total_travel_time", "Saves": "benefit"}
+    if sum(each["proven"] for each in result["plans"]) > 1:
+        ranked = [each for each in result["plans"] if each["proven"]]
+        yield table({"Rank": "rank", **plan, "Projects": "label"}, _labelled(ranked))
+    if named := result["named_plans"]:
+        rows = [each | {"breaks": "; ".join(each["breaks"])} for each in named]
+        yield table(
+            {"Plan": "name", **plan, "Behind best": "behind_best", "Breaks": "breaks"}, rows
+        )
+    if sweep := result["budget_sweep"]:
+        columns = {"Budget": "budget", **plan, "Status": "status", "Projects": "label"}
+        yield table(columns, _labelled([each | {"status": standing(each)} for each in sweep]))
+    if len(result["scenarios"]) > 1:
+        columns = {"Scenario": "name", "Weight": "weight", "Today": "baseline_travel_time"}
+        yield table(
+            columns | {"Plan": "total_travel_time", "Saves": "benefit"}, result["scenarios"]
+        )
+    if limits := result["limits"]:
+        columns = {"Limit": "name", "At most": "at_most", "Today": "baseline", "Plan": "value"}
+        yield table(columns, limits)
+
+
+def _labelled(plans: Sequence[Values]) -> list[Values]:
+    return [
+        {
+            **plan,
+            "label": "" if plan["selected"] is None else "; ".join(plan_labels(plan)) or "none",
+        }
+        for plan in plans
+    ]

@@ -1,1 +1,0 @@
-"""Bus-lane studies: screening, corridors, and what the lanes do."""

@@ -1,1 +1,0 @@
-"""From a timetable and a matrix to the graph on which passengers travel."""
