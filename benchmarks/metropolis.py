@@ -15,7 +15,7 @@ from benchmarks.tables import Table, count_true, seconds
 from benchmarks.yardstick import run_yardstick
 from dndp_core import run_design
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.design.problem import DesignProblem
 from dndp_core.model.projects import Plan
 
@@ -91,17 +91,17 @@ def _design(study: Path, settings: dict[str, Any], limit: float | None) -> tuple
 
 def _cold_seconds(problem: DesignProblem, threads: int) -> float:
     (model,) = problem.models
-    with Crew(threads) as crew:
+    with ThreadPool(threads) as pool:
         started = perf_counter()
-        Equilibrium(model.assignment, model.today, crew=crew).solve(COLD_GAP)
+        Equilibrium(model.assignment, model.today, pool=pool).solve(COLD_GAP)
         return perf_counter() - started
 
 
 def _exact_savings(problem: DesignProblem, plans: list[Plan], threads: int) -> list[float]:
     (model,), times = problem.models, {}
-    with Crew(threads) as crew:
+    with ThreadPool(threads) as pool:
         for plan in {problem.candidates.nothing, *plans}:
-            equilibrium = Equilibrium(model.assignment, model.links(plan), crew=crew)
+            equilibrium = Equilibrium(model.assignment, model.links(plan), pool=pool)
             times[plan] = equilibrium.solve(CHECK_GAP).total_time()
     return [times[problem.candidates.nothing] - times[plan] for plan in plans]
 

@@ -11,7 +11,7 @@ from benchmarks.studies import city_study, read_city
 from benchmarks.tables import Table, say, seconds
 from dndp_core import run_assignment
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.design.evaluation.equilibria import EXACT_GAP
 from dndp_core.design.evaluation.precision import SEARCH_GAP
 
@@ -53,8 +53,8 @@ def _evaluate(study: Path) -> tuple[float, ...]:
     """Today's exact equilibrium, then a plan that widens the links where most time is lost."""
     city, started = read_city(study), perf_counter()
     links, demand = city.network.links, city.scenarios[0].demand
-    with Crew(THREADS) as crew:
-        today = Equilibrium(Assignment.of(city.network, demand), links, crew=crew).solve(EXACT_GAP)
+    with ThreadPool(THREADS) as pool:
+        today = Equilibrium(Assignment.of(city.network, demand), links, pool=pool).solve(EXACT_GAP)
     times, wider = [perf_counter() - started], links.copy()
     lost = today.loads.flow * (today.loads.cost - links["free_time"])
     wider["capacity"][np.argsort(-lost)[:WIDENED_LINKS]] *= WIDER

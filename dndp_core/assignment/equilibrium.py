@@ -12,7 +12,7 @@ from dndp_core.assignment import objective
 from dndp_core.assignment.capacitated.queues import NO_QUEUES, new_queues, queue_delays
 from dndp_core.assignment.capacitated.unserved import unserved_pairs
 from dndp_core.assignment.costs import load_links
-from dndp_core.assignment.iteration import Goal, gap_of, run_passes, settle, totals
+from dndp_core.assignment.iteration import Goal, balance_routes, gap_of, run_passes, totals
 from dndp_core.assignment.routes.bundles import (
     Routes,
     class_flows,
@@ -24,7 +24,7 @@ from dndp_core.assignment.routes.bundles import (
 )
 from dndp_core.assignment.routes.search import search_routes
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, build_hierarchy
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
 from dndp_core.model.arrays import Floats, Ints, Records
@@ -118,7 +118,7 @@ class Equilibrium:
         links: Records,
         start: WarmStart | None = None,
         altruism: float = 0.0,
-        crew: Crew | None = None,
+        pool: ThreadPool | None = None,
     ) -> None:
         self.assignment = assignment
         capacities = assignment.network.capacities if assignment.has_queues else None
@@ -135,11 +135,11 @@ class Equilibrium:
         self._flows: Floats | None = None
         self._traffic: Traffic | None = None
         self._halved_at, self._unloaded_passes, self._excess_cost = 0, 0, inf
-        self._survey = np.full((len(assignment.trips.origin), 2), np.nan)
-        work = max(len(self._survey) * len(links), 1)
+        self._source_costs = np.full((len(assignment.trips.origin), 2), np.nan)
+        work = max(len(self._source_costs) * len(links), 1)
         self._passes_per_step = min(max(WORK_PER_STEP // work, 1), MAX_PASSES_PER_STEP)
         # A shared step is one pass. Where that holds anyway, results cannot depend on sharing.
-        self._crew = crew if self._passes_per_step == 1 else None
+        self._pool = pool if self._passes_per_step == 1 else None
         self._most_shares = work // WORK_PER_THREAD
 
     @property
@@ -168,12 +168,12 @@ class Equilibrium:
 
     def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
         """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
-        if self._crew:
-            self._shared_pass(self._crew, gap)
-            gaps = [gap_of(self._survey, self.loads)]
+        if self._pool:
+            self._shared_pass(self._pool, gap)
+            gaps = [gap_of(self._source_costs, self.loads)]
         else:
             gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
-        (least_cost, self._excess_cost), self.gap = totals(self._survey), gaps[-1]
+        (least_cost, self._excess_cost), self.gap = totals(self._source_costs), gaps[-1]
         self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
         self._unloaded_passes += gaps.count(inf)
         # An infinite time would pass for a closed link.
@@ -203,7 +203,9 @@ class Equilibrium:
     def time_floor(self) -> float:
         if not self.assignment.has_floor:
             return 0.0
-        return objective.time_floor(*self._givens(), self.loads, self._survey, self._excess_cost)
+        return objective.time_floor(
+            *self._givens(), self.loads, self._source_costs, self._excess_cost
+        )
 
     def warm_start(self) -> WarmStart:
         """A view of the present state, valid until this equilibrium's next step."""
@@ -229,17 +231,19 @@ class Equilibrium:
 
     def _own_passes(self, gap: float, cutoff: float, passes: int) -> list[float]:
         goal, gaps = Goal(gap, cutoff, self.assignment.demand.mean_weight), np.empty(passes)
-        state = self.routes, self.loads, self._survey
+        state = self.routes, self.loads, self._source_costs
         count = run_passes(*self._givens(), *state, goal, gaps)
         return gaps[:count].tolist()
 
-    def _shared_pass(self, crew: Crew, gap: float) -> None:
+    def _shared_pass(self, pool: ThreadPool, gap: float) -> None:
         hierarchy, trips, bias, _ = self._givens()
-        costs = settle(hierarchy, trips, bias, self.routes, self.loads, self._survey, gap)
-        search = partial(search_routes, hierarchy, trips, costs, self.routes, self._survey)
-        shares = min(1 + crew.idle, self._most_shares)
-        bounds = np.linspace(0, len(self._survey), shares + 1).astype(int).tolist()
+        costs = balance_routes(
+            hierarchy, trips, bias, self.routes, self.loads, self._source_costs, gap
+        )
+        search = partial(search_routes, hierarchy, trips, costs, self.routes, self._source_costs)
+        shares = min(1 + pool.idle, self._most_shares)
+        bounds = np.linspace(0, len(self._source_costs), shares + 1).astype(int).tolist()
         if shares == 1:
             search(*bounds)
         else:
-            crew.start([partial(search, *run) for run in pairwise(bounds)])()
+            pool.start([partial(search, *run) for run in pairwise(bounds)])()

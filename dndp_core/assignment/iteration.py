@@ -1,4 +1,7 @@
-"""The solver's loop: balance flow among the known routes, then look for shorter ones."""
+"""The solver's loop: balance flow among the known routes, then look for shorter ones.
+
+That is column generation. A pass is one of each, and only its search knows the exact gap.
+"""
 
 from typing import NamedTuple
 
@@ -44,17 +47,17 @@ def run_passes(
     weights: Floats,
     routes: Routes,
     loads: Loads,
-    survey: Floats,
+    source_costs: Floats,
     goal: Goal,
     gaps: Floats,
 ) -> int:
     """Iterate until `goal` or until `gaps` is full. Returns the number of passes."""
     count = 0
     while count < len(gaps):
-        costs = settle(hierarchy, trips, bias, routes, loads, survey, goal.gap)
-        search_routes(hierarchy, trips, costs, routes, survey, np.int64(0), len(survey))
-        least, excess = totals(survey)
-        gaps[count] = gap_of(survey, loads)
+        costs = balance_routes(hierarchy, trips, bias, routes, loads, source_costs, goal.gap)
+        search_routes(hierarchy, trips, costs, routes, source_costs, np.int64(0), len(source_costs))
+        least, excess = totals(source_costs)
+        gaps[count] = gap_of(source_costs, loads)
         count += 1
         if gaps[count - 1] <= goal.gap or least == np.inf:
             break
@@ -66,21 +69,21 @@ def run_passes(
 
 
 @long_kernel
-def settle(
+def balance_routes(
     hierarchy: Hierarchy,
     trips: Trips,
     bias: Floats,
     routes: Routes,
     loads: Loads,
-    survey: Floats,
+    source_costs: Floats,
     gap: float,
 ) -> Floats:
-    """Prepare the next pass from the last one's `survey`, and return the classes' costs for it.
+    """Shift flow among the known routes, and return the classes' link costs for the next search.
 
-    Before the first pass the survey is NaN. Routes that were taken over from another plan are then
-    balanced under this one, so that the first search already sees most of its effect.
+    `source_costs` are those of the last search, and NaN before the first. Routes taken over from
+    another plan are then balanced under this one, so that the first search sees most of its effect.
     """
-    least, excess = totals(survey)
+    least, excess = totals(source_costs)
     if excess == np.inf:
         reload_links(loads, class_flows(trips, routes, len(loads.flow)))
     if len(loads.queues) == 0 and excess != 0.0:
@@ -116,18 +119,18 @@ def _balance(forks: Forks, loads: Loads, excess: float, plenty: float, spare_wor
 
 
 @kernel
-def totals(survey: Floats) -> tuple[float, float]:
-    """The least cost and the excess cost."""
+def totals(source_costs: Floats) -> tuple[float, float]:
+    """Over all sources: the cost if every trip took its shortest route, and the excess paid."""
     least = excess = 0.0
-    for source in range(len(survey)):
-        least += survey[source, LEAST_COST]
-        excess += survey[source, EXCESS_COST]
+    for source in range(len(source_costs)):
+        least += source_costs[source, LEAST_COST]
+        excess += source_costs[source, EXCESS_COST]
     return least, excess
 
 
 @kernel
-def gap_of(survey: Floats, loads: Loads) -> float:
-    least, excess = totals(survey)
+def gap_of(source_costs: Floats, loads: Loads) -> float:
+    least, excess = totals(source_costs)
     worst_misfit = misfit(loads.queues, loads.links, loads.flow)[0]
     return max(_share(excess, least), worst_misfit / MISFIT_PER_GAP)
 

@@ -61,7 +61,7 @@ def time_floor(
     bias: Floats,
     weights: Floats,
     loads: Loads,
-    survey: Floats,
+    source_costs: Floats,
     excess_cost: float,
 ) -> float:
     """A proven lower bound on the total time at the exact equilibrium.
@@ -75,7 +75,7 @@ def time_floor(
         for source in range(
             trips.first_source[vehicle_class], trips.first_source[vehicle_class + 1]
         ):
-            least += survey[source, LEAST_COST]
+            least += source_costs[source, LEAST_COST]
         if max(bias[vehicle_class]) > 0.0:
             soft = _soft_cost(hierarchy, trips, bias, loads, vehicle_class)
             least = (1.0 + BIAS_LEVER) * soft - BIAS_LEVER * (least + excess_cost)

@@ -25,7 +25,9 @@ class _Batch:
             self.errors.append(error)
 
 
-class Crew:
+class ThreadPool:
+    """Use it in a `with` block. With one thread, jobs run when their outcomes are gathered."""
+
     def __init__(self, threads: int = 1) -> None:
         self.idle = 0  # threads that would begin a job at once
         self._waiting: deque[tuple[_Batch, int]] = deque()

@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
 from dndp_core.assignment.shortest_paths.shortcuts import price_shortcuts
 from dndp_core.assignment.shortest_paths.sweeps import distance_to, grow_trees, new_trees
-from dndp_core.assignment.shortest_paths.vectors import LANES
+from dndp_core.assignment.shortest_paths.vectors import BLOCK_SIZE
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.demand import Demand
 from dndp_core.model.jit import allocating_kernel, inner_kernel
@@ -48,14 +48,16 @@ def class_distances(
     to_vertices = np.empty((end - first, len(vertices)))
     shortcuts, trees = price_shortcuts(hierarchy, cost), new_trees(hierarchy)
     for source in range(first, end):
-        lane = (source - first) % LANES
-        if lane == 0:
-            grow_trees(hierarchy, shortcuts, trips.origin[source : min(source + LANES, end)], trees)
+        tree = (source - first) % BLOCK_SIZE
+        if tree == 0:
+            grow_trees(
+                hierarchy, shortcuts, trips.origin[source : min(source + BLOCK_SIZE, end)], trees
+            )
         for pair in range(trips.first_pair[source], trips.first_pair[source + 1]):
-            by_road = distance_to(hierarchy, trees, lane, trips.destination[pair])
+            by_road = distance_to(hierarchy, trees, tree, trips.destination[pair])
             shortest[pair - first_pair] = least_of(by_road, unserved_cost(trips, cost))
         for column, vertex in enumerate(vertices):
-            to_vertices[source - first, column] = distance_to(hierarchy, trees, lane, vertex)
+            to_vertices[source - first, column] = distance_to(hierarchy, trees, tree, vertex)
     return shortest, to_vertices
 
 

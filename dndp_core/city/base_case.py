@@ -16,7 +16,7 @@ from dndp_core.city.network.road_graph import RoadGraph
 from dndp_core.city.transit.service import read_service
 from dndp_core.io.candidates.row import Row, column_key
 from dndp_core.io.candidates.table import read_candidates, unused_columns
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Floats
 from dndp_core.model.errors import listing
 from dndp_core.model.scenario import Scenario
@@ -31,27 +31,27 @@ _NOTE_COLUMNS = {"name", "note", "notes", "comment", "description", "fid", "id",
 class CityFiles:
     """Arrays by link cover the directed links of the network's file.
 
-    Raises InputError if that file cannot be read. Other faults go to `problems`, and nothing may
+    Raises InputError if that file cannot be read. Other faults go to `diagnostics`, and nothing may
     be solved while it holds an error.
     """
 
-    def __init__(self, study: Study, problems: Problems | None = None) -> None:
-        self.study, self.problems = study, problems or Problems()
-        self.table, self.tntp_rows, paths = read_network_file(study, self.problems)
+    def __init__(self, study: Study, diagnostics: Diagnostics | None = None) -> None:
+        self.study, self.diagnostics = study, diagnostics or Diagnostics()
+        self.table, self.tntp_rows, paths = read_network_file(study, self.diagnostics)
         self.paths: list[Path] = [study.path, *paths]
         self.geography = Geography(self.table)
-        self.link_reader = LinkReader(study, self.table, self.problems)
+        self.link_reader = LinkReader(study, self.table, self.diagnostics)
         self.links = self.link_reader.links
         self.intrazonal_trips, self.are_buses_known = 0.0, True
         self.stranded: list[Stranded] = []
-        reader = MatrixReader(study, self.table, self.problems)
+        reader = MatrixReader(study, self.table, self.diagnostics)
         sections = enumerate(study.scenario_sections())
         self.scenarios = tuple(self._scenario(reader, *each) for each in sections)
         self.paths += reader.files
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.problems.warning_texts()
+        return self.diagnostics.warning_texts()
 
     @cached_property
     def graph(self) -> RoadGraph:
@@ -92,7 +92,7 @@ class CityFiles:
             return self.tntp_rows + self.candidate_rows(self.study.keys.design)
         if self.tntp_rows:
             problem = f"its {len(self.tntp_rows)} candidate links are left unbuilt"
-            self.problems.warn(self.table.path, "", problem)
+            self.diagnostics.warn(self.table.path, "", problem)
         return []
 
     def candidate_rows(self, section: DesignSection) -> list[Row]:
@@ -110,27 +110,27 @@ class CityFiles:
         ]
         used = {column_key(field) for field in fields if isinstance(field, str)}
         hints = section.layer, section.encoding, section.decimal
-        table = read_candidates(path, *hints, also_used=used, problems=self.problems)
+        table = read_candidates(path, *hints, also_used=used, diagnostics=self.diagnostics)
         self.paths.append(path)
         if unused := unused_columns(table, used | _NOTE_COLUMNS):
-            self.problems.warn(path, "", f"columns not used: {listing(unused, 30)}")
+            self.diagnostics.warn(path, "", f"columns not used: {listing(unused, 30)}")
         return [replace(row, crs=table.crs) for row in table.rows]
 
     def _scenario(self, reader: MatrixReader, index: int, section: ScenarioSection) -> Scenario:
-        keys, problems, transit = self.study.keys, self.problems, None
-        before, loads = problems.fault_count, {}
+        keys, diagnostics, transit = self.study.keys, self.diagnostics, None
+        before, loads = diagnostics.fault_count, {}
         if keys.transit.timetable:
-            with problems.gathering():
+            with diagnostics.gathering():
                 service = read_service(self.study, self.table, self.geography, section)
                 loads["background"], transit = service.buses, service.transit
                 self.paths += service.files
                 for warning in service.warnings:
-                    problems.relay(warning, service.files)
+                    diagnostics.relay(warning, service.files)
         for name in ("background", "passengers"):
             if field := getattr(section, name) or getattr(keys.transit, name):
-                with problems.gathering():
+                with diagnostics.gathering():
                     loads[name] = self.amounts(field, f"[transit] {name}")
-        self.are_buses_known &= problems.fault_count == before
+        self.are_buses_known &= diagnostics.fault_count == before
         is_ridden = loads.get("passengers", np.zeros(len(self.links))) > 0.0
         is_ridden[transit.road_links if transit else []] = True
         self.link_reader.require_sound(is_ridden)
@@ -140,9 +140,9 @@ class CityFiles:
         tables = reader.class_trips(index, section)
         demand, intrazonal = demand_of(self.study, self.table, tables, section)
         self.intrazonal_trips += section.weight * intrazonal
-        if len(demand.trips) == 0 and not problems.errors:
+        if len(demand.trips) == 0 and not diagnostics.errors:
             problem, cure = "there are no trips between zones", "Check its matrices and scale."
-            problems.warn(self.study.path, f"scenario '{section.name}'", problem, cure)
+            diagnostics.warn(self.study.path, f"scenario '{section.name}'", problem, cure)
         demand, stranded = take_out_stranded(
             self.graph, demand, section, self.link_reader.unplaced_classes
         )

@@ -18,7 +18,7 @@ from dndp_core.model.network import Network
 
 class City:
     def __init__(self, files: CityFiles, rows: list[Row], will_solve: bool = True) -> None:
-        """Faults go to `files.problems`. Unless `will_solve`, no solver is loaded."""
+        """Faults go to `files.diagnostics`. Unless `will_solve`, no solver is loaded."""
         self.files, self.study = files, files.study
         self.table, self.geography = files.table, files.geography
         self._edit_reader = EditReader(files, rows)
@@ -32,7 +32,7 @@ class City:
             candidates = self.projects.candidates
             for scenario in self.scenarios:
                 require_room_for_buses(files, self.network, self.is_connector, scenario, candidates)
-        if solver.capacitated and will_solve and not files.problems.errors:
+        if solver.capacitated and will_solve and not files.diagnostics.errors:
             self.network, self.scenarios = with_hard_capacities(
                 self.network, self.scenarios, self.is_connector, solver.unserved_minutes
             )
@@ -66,7 +66,7 @@ class City:
         old = self.files.amounts(field, asked_by)
         new = np.zeros(len(self.new_links))
         for index, each in enumerate(self.new_links):
-            with self.files.problems.gathering():
+            with self.files.diagnostics.gathering():
                 new[index] = self._new_value(each, field, asked_by, is_required)
         self._require_unchanged(field, old)
         return np.concatenate([old, new, old[self._lane_roads]])
@@ -92,7 +92,7 @@ class City:
             asked_by = f"the bias of class '{section.name}'"
             factors = {section.bias: 1.0} if section.bias else table.cost_factors
             for field, factor in factors.items():
-                with self.files.problems.gathering():
+                with self.files.diagnostics.gathering():
                     values = self._road_and_lane_values(field, asked_by, False)
                     bias[index] += section.bias_factor * factor * values
         return Network(
@@ -122,7 +122,7 @@ class City:
             values = {old[edit.link] for edit in option.edits if edit.link < len(old)}
             for row in self.projects.rows[project, choice]:
                 is_change = row.text("action").lower() == "change"
-                with self.files.problems.gathering():
+                with self.files.diagnostics.gathering():
                     if is_change and row.number(field) not in (None, *values):
                         cure = "Empty the cell, or close the link and add a new one in its place."
                         raise row.error(f"a 'change' cannot alter the field '{field}'", cure)

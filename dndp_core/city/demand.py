@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.diagnostics import MOST_PARTS, Problems
+from dndp_core.io.diagnostics import MOST_PARTS, Diagnostics
 from dndp_core.io.matrices.aem import read_aem
 from dndp_core.io.matrices.omx import read_omx
 from dndp_core.io.matrices.trip_sheet import read_trip_sheet
@@ -24,8 +24,8 @@ MOST_TRIPS = 1e12
 class MatrixReader:
     """Faulty cells and files are reported and left out. `table` is None if it is unreadable."""
 
-    def __init__(self, study: Study, table: LinkTable | None, problems: Problems) -> None:
-        self._study, self._table, self._problems = study, table, problems
+    def __init__(self, study: Study, table: LinkTable | None, diagnostics: Diagnostics) -> None:
+        self._study, self._table, self._diagnostics = study, table, diagnostics
         self._zones = None if table is None else table.node_ids[table.is_zone]
         self._tables: dict[tuple[Path, Matrix], TripTable] = {}
 
@@ -38,7 +38,7 @@ class MatrixReader:
         names = [section.name for section in sections]
         for name in sorted(scenario.demand.keys() - names):
             problem, location = f"there is no class '{name}'", ("scenario", index, "demand")
-            self._problems.add(self._study.error(location, problem, suggestion(name, names)))
+            self._diagnostics.add(self._study.error(location, problem, suggestion(name, names)))
         return [
             self.trips(each, scenario.demand.get(each.name), f"class '{each.name}'")
             for each in sections
@@ -51,7 +51,7 @@ class MatrixReader:
         key = (path := self._study.file(matrix.matrix or "")), matrix
         if key not in self._tables:
             none = np.zeros(0, np.int64)
-            read = self._problems.attempt(self._read_file, *key)
+            read = self._diagnostics.attempt(self._read_file, *key)
             table = read or TripTable(path, none, none, np.zeros(0))
             kept = self._is_count(table, owner) & self._is_between_zones(table, owner)
             self._require_single_pairs(table, owner)
@@ -62,13 +62,13 @@ class MatrixReader:
     def _read_file(self, path: Path, matrix: Matrix) -> TripTable:
         suffix = path.suffix.lower()
         if suffix in (".omx", ".h5", ".hdf5"):
-            return read_omx(path, matrix.core, matrix.mapping, self._zones, self._problems)
+            return read_omx(path, matrix.core, matrix.mapping, self._zones, self._diagnostics)
         if suffix == ".aem":
             return read_aem(path, matrix.core, matrix.mapping)
         if suffix in (".tntp", ".dat") or (suffix == ".txt" and has_tntp_trips(path)):
             return read_trips(path)
         if suffix in (".csv", ".tsv", ".txt"):
-            return read_trip_sheet(path, matrix.core, matrix.decimal, self._problems)
+            return read_trip_sheet(path, matrix.core, matrix.decimal, self._diagnostics)
         cure = "Save it as OMX (.omx), CSV (.csv), AequilibraE (.aem) or TNTP (.tntp)."
         raise InputError(path, "", "this kind of file cannot be read as demand", cure)
 
@@ -78,7 +78,7 @@ class MatrixReader:
             if (bad := np.flatnonzero(is_bad)).size:
                 problem = f"the trips are {trips[bad[0]]:g}".replace("nan", "nan, or missing")
                 problem += f" ({len(bad):,} such cells in all)" * (len(bad) > 1)
-                self._problems.add(_cell_error(table, owner, bad[0], problem, cure))
+                self._diagnostics.add(_cell_error(table, owner, bad[0], problem, cure))
         return (trips >= 0.0) & (trips <= MOST_TRIPS)
 
     def _is_between_zones(self, table: TripTable, owner: str) -> Flags:
@@ -103,7 +103,7 @@ class MatrixReader:
 
         if zones := np.unique(ends[is_unknown]).tolist():
             parts = [error([zone], []) for zone in zones] if len(zones) <= MOST_PARTS else []
-            self._problems.add(error(zones, parts))
+            self._diagnostics.add(error(zones, parts))
         return np.asarray(~is_lost)
 
     def _require_single_pairs(self, table: TripTable, owner: str) -> None:
@@ -112,7 +112,7 @@ class MatrixReader:
         if (twice := order[1:][(ends[order[1:]] == ends[order[:-1]]).all(axis=1)]).size:
             problem = "the pair is listed twice"
             problem += f" ({len(twice):,} such pairs in all)" * (len(twice) > 1)
-            self._problems.add(_cell_error(table, owner, twice[0], problem, "Keep one."))
+            self._diagnostics.add(_cell_error(table, owner, twice[0], problem, "Keep one."))
 
 
 def _cell_error(table: TripTable, owner: str, cell: int, problem: str, cure: str) -> InputError:

@@ -64,7 +64,7 @@ def require_room_for_buses(
             if len(files.scenarios) > 1:
                 problem += f" in the scenario '{scenario.name}'"
             place, feature = network.describe_link(link), Feature(link_ids=[network.link_ids[link]])
-            files.problems.add(InputError(files.table.path, place, problem, cure, feature))
+            files.diagnostics.add(InputError(files.table.path, place, problem, cure, feature))
 
     cure = "Check that buses and capacities cover the same period, or run without hard capacities."
     require(np.arange(network.link_count), scenario.links, "", cure)

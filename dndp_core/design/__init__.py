@@ -1,1 +1,1 @@
-"""Choosing a plan: evaluator, search, bounds and appraisal."""
+"""Choosing a plan. `solve` runs a method from `methods`, which uses `search` and `bounds`."""

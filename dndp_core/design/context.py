@@ -3,7 +3,6 @@
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.bounds.cuts import Relaxation
 from dndp_core.design.evaluation.equilibria import Evaluation
 from dndp_core.design.evaluation.evaluator import Evaluator, Traffics
 from dndp_core.design.evaluation.precision import Precision
@@ -15,7 +14,7 @@ SECONDS_BETWEEN_REPORTS = 0.2
 _MESSAGES = {
     "search": "Searching for good plans",
     "prove": "Ruling out the other plans",
-    "appraise": "Appraising the projects",
+    "appraise": "Finding what each project is worth",
 }
 
 
@@ -29,7 +28,7 @@ class Milestone(NamedTuple):
     estimated_regret: float | None
 
 
-class Session:
+class SolverContext:
     def __init__(
         self,
         evaluator: Evaluator,
@@ -41,21 +40,15 @@ class Session:
         """The first ranking is for the study's budget, and any others for a sweep."""
         self.evaluator, self.rankings, self.settings = evaluator, rankings, settings
         self.precision = precision
-        self.problem, self.allowance = evaluator.problem, evaluator.allowance
+        self.problem, self.stopping = evaluator.problem, evaluator.stopping
         self.candidates = self.problem.candidates
         self.history: list[Milestone] = []
         self.stage, self.iteration = "search", 0
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
-        evaluator.listeners.append(self.hear)
+        evaluator.listeners.append(self.observe)
 
-    def new_relaxation(self) -> Relaxation:
-        evaluator = self.evaluator
-        return Relaxation(
-            self.problem, self.allowance.is_time_up, evaluator.journal, evaluator.crew
-        )
-
-    def hear(self, evaluation: Evaluation, traffic: Traffics) -> None:
-        self.precision.hear(evaluation)
+    def observe(self, evaluation: Evaluation, traffic: Traffics) -> None:
+        self.precision.observe(evaluation)
         if evaluation.is_final or evaluation.gap <= self.precision.loosest_gap:
             self.offer(evaluation, traffic, self.precision.share_off(evaluation))
         self.report()
@@ -77,14 +70,14 @@ class Session:
 
     def next_iteration(self) -> None:
         self.iteration += 1
-        self.allowance.check_clock()
+        self.stopping.check_clock()
         self.report()
 
     def report(self) -> None:
-        ranking, allowance = self.rankings[0], self.allowance
-        seconds, best = allowance.seconds_used, ranking.best
+        ranking, stopping = self.rankings[0], self.stopping
+        seconds, best = stopping.seconds_used, ranking.best
         time = best.time if best else None
-        figures = seconds, allowance.equilibria_used, time, ranking.lower_bound
+        figures = seconds, stopping.equilibria_used, time, ranking.lower_bound
         is_settled, last = ranking.is_settled, self.history[-1] if self.history else None
         if not last or (last.best, last.lower_bound, last.settled) != (*figures[2:], is_settled):
             regret = ranking.estimated_regret
@@ -92,7 +85,7 @@ class Session:
         if seconds - self._reported_at < SECONDS_BETWEEN_REPORTS:
             return
         self._reported_at = seconds
-        self._fraction = max(self._fraction, allowance.share_used)
+        self._fraction = max(self._fraction, stopping.share_used)
         selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
         message = _MESSAGES[self.stage]
         if is_settled and self.stage != "appraise":

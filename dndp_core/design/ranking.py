@@ -38,7 +38,7 @@ class Evidence(NamedTuple):
 
 
 class Ranking:
-    """Hears of every evaluation, and keeps the best plans within the budget, rules and limits."""
+    """Is offered every evaluation, and keeps the best plans within the budget, rules and limits."""
 
     def __init__(
         self,

@@ -6,15 +6,17 @@ from math import inf
 from time import perf_counter
 
 
-class Exhausted(Exception):
-    """Unwinds a method when the allowance is used up. Its findings so far stay valid."""
+class StopSignal(Exception):
+    """Unwinds a method when a stopping criterion is met. Its findings so far stay valid."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
         self.reason = reason
 
 
-class Allowance:
+class StoppingCriteria:
+    """The seconds and equilibria that a run may use, and how many it has used."""
+
     def __init__(
         self,
         seconds: float = inf,
@@ -48,12 +50,12 @@ class Allowance:
 
     def check_cancel(self) -> None:
         if self.is_cancelled():
-            raise Exhausted("cancelled")
+            raise StopSignal("cancelled")
 
     def check_clock(self) -> None:
         self.check_cancel()
         if self.seconds_left <= 0.0:
-            raise Exhausted("time_limit")
+            raise StopSignal("time_limit")
 
     def using_share(self, share: float) -> AbstractContextManager[None]:
         """Allow only a share of what is left."""

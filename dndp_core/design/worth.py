@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
-from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Question
+from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Target
 from dndp_core.design.evaluation.evaluator import Evaluator
 from dndp_core.design.evaluation.precision import Precision
 from dndp_core.model.conflicts import find_conflicts
@@ -41,7 +41,7 @@ def benefit_per_cost(benefit: float, cost: float) -> float:
 
 
 def equilibria_needed(candidates: Candidates) -> int:
-    """About how many plans an appraisal evaluates beyond those that every method does."""
+    """About how many plans the worth and the build order take, beyond those of any method."""
     return int(candidates.choice_counts.sum()) + 2 * len(candidates)
 
 
@@ -59,11 +59,11 @@ def worth_plans(candidates: Candidates, plan: Plan) -> dict[Choice, tuple[Plan, 
     return plans
 
 
-def evaluate_worth(evaluator: Evaluator, plan: Plan, question: Question) -> None:
+def evaluate_worth(evaluator: Evaluator, plan: Plan, target: Target) -> None:
     """The chosen options come first, in case time runs out."""
     plans = worth_plans(evaluator.problem.candidates, plan)
     options = sorted(plans, key=lambda option: plan[option[0]] != option[1])
-    evaluator.evaluate([each for option in options for each in plans[option] if each], question)
+    evaluator.evaluate([each for option in options for each in plans[option] if each], target)
 
 
 def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[Choice, Worth]:
@@ -87,7 +87,7 @@ def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[
     return worth
 
 
-def build_steps(evaluator: Evaluator, plan: Plan, question: Question) -> Iterator[BuildStep]:
+def build_steps(evaluator: Evaluator, plan: Plan, target: Target) -> Iterator[BuildStep]:
     """Always build next what then saves most per cost, after the projects that it requires.
 
     In a long plan, only the options that did best at their last try are tried again.
@@ -107,7 +107,7 @@ def build_steps(evaluator: Evaluator, plan: Plan, question: Question) -> Iterato
         # Projects that require each other are never ready; one of them has to come first.
         ready = ready or list(yields)
         tried = ready[: max(tried_again, sum(yields[option] == inf for option in ready))]
-        solved = evaluator.evaluate([larger[option] for option in tried], question)
+        solved = evaluator.evaluate([larger[option] for option in tried], target)
         evaluations = dict(zip(tried, solved, strict=True))
         for option, each in evaluations.items():
             benefit = time - each.time if each.time < inf else -inf

@@ -13,10 +13,11 @@ Value = TypeVar("Value")
 MOST_PARTS = 200
 
 
-class Problems:
-    """Errors forbid a run, and warnings go into its result. Each is kept once.
+class Diagnostics:
+    """The errors and warnings about an input. Errors forbid a run, and warnings go into its result.
 
-    Whoever adds an error carries on with a stand-in that can cause no further one.
+    Each is kept once. Whoever adds an error carries on with a stand-in that can cause no further
+    one.
     """
 
     def __init__(self) -> None:

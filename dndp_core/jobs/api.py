@@ -109,7 +109,7 @@ def run_check(
     """List the problems that a run of `command` would report, without solving anything.
 
     Without a command, every question that the study asks is checked. Bad input is returned in
-    `result["problems"]`, and not raised.
+    `result["diagnostics"]`, and not raised.
     """
     if on_progress:
         on_progress(Progress("read", "Checking the study"))

@@ -5,11 +5,11 @@ from typing import Any
 
 from dndp_core.assignment.capacitated.published_itt import PublishedItt
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.checks.assumptions import UNCONVERGED_CURE, assumption_values
 from dndp_core.city.city import City
-from dndp_core.design.stopping import Allowance
+from dndp_core.design.stopping import StoppingCriteria
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_assignment
@@ -26,12 +26,12 @@ DEFAULT_GAP = 1e-8
 def assign_city(city: City, run: Run) -> Result:
     files, solver = city.files, city.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
-    equilibria, allowance = assign_today(city, gap, run, solver.time_limit or inf)
-    seconds, reached = allowance.seconds_used, max(each.gap for each in equilibria)
+    equilibria, stopping = assign_today(city, gap, run, solver.time_limit or inf)
+    seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic = [each.traffic() for each in equilibria]
     warnings, stopped = list(files.warnings), None
     if any(each.can_approach(gap) for each in equilibria):
-        stopped = "cancelled" if allowance.is_cancelled() else "time_limit"
+        stopped = "cancelled" if stopping.is_cancelled() else "time_limit"
     if not all(each.has_met(gap) for each in equilibria):
         warnings.append(
             f"The equilibrium did not converge: its gap is {reached:.1e}, and {gap:.1e} was asked."
@@ -71,40 +71,43 @@ def assign_city(city: City, run: Run) -> Result:
 
 def assign_today(
     city: City, gap: float, run: Run, seconds: float
-) -> tuple[list[Equilibrium], Allowance]:
+) -> tuple[list[Equilibrium], StoppingCriteria]:
     """Each scenario's equilibrium. However early it is stopped, every trip is on the network."""
-    city.files.problems.raise_errors()
+    city.files.diagnostics.raise_errors()
     solver = city.study.keys.solver
     is_published = solver.capacitated and solver.queue_update == "published"
     warm_up_assignment()
-    allowance, equilibria = Allowance(seconds, is_cancelled=run.is_cancelled), []
+    stopping, equilibria = StoppingCriteria(seconds, is_cancelled=run.is_cancelled), []
     run.listener(Progress("assign", "Assigning", 0.0))
-    with Crew(run.threads) as crew:
+    with ThreadPool(run.threads) as pool:
         for scenario in city.scenarios:
             equilibrium = (PublishedItt if is_published else Equilibrium)(
                 Assignment.of(city.network, scenario.demand, scenario.transit),
                 scenario.scaled(scenario.links),
                 altruism=solver.altruism,
-                crew=crew,
+                pool=pool,
             )
             equilibrium.step(gap, passes=1)
             equilibria.append(equilibrium)
-        _converge(equilibria, gap, allowance, run.listener)
-    return equilibria, allowance
+        _converge(equilibria, gap, stopping, run.listener)
+    return equilibria, stopping
 
 
 def _converge(
-    equilibria: list[Equilibrium], gap: float, allowance: Allowance, listener: ProgressListener
+    equilibria: list[Equilibrium],
+    gap: float,
+    stopping: StoppingCriteria,
+    listener: ProgressListener,
 ) -> None:
     fraction = 0.0
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
         if all(each.is_loaded for each in equilibria):
-            if allowance.is_time_up():
+            if stopping.is_time_up():
                 return
             reached = max(each.gap for each in equilibria)
             fraction = max(fraction, log(max(reached, gap)) / log(gap))
             message = f"Assigning: relative gap {reached:.1e}"
-            listener(Progress("assign", message, fraction, allowance.seconds_used))
+            listener(Progress("assign", message, fraction, stopping.seconds_used))
         for equilibrium in unfinished:
             equilibrium.step(gap)
 

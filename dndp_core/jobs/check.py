@@ -7,10 +7,10 @@ from typing import Any
 
 from dndp_core.city.base_case import CityFiles
 from dndp_core.city.inspection import budget_error, inspect_city, read_files
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.check_files import write_problems
 from dndp_core.model.errors import InputError, suggestion
-from dndp_core.results.json_mapping import Answer
+from dndp_core.results.json_mapping import JsonMapping
 from dndp_core.results.layers.problem_shapes import FeatureMap
 from dndp_core.results.words.plain_text import paragraphs
 from dndp_core.study.study_file import Settings, Study, read_study
@@ -21,12 +21,12 @@ COMMANDS = ("assign", "design", "lanes")
 MOST_PER_FILE = 1000
 
 
-class Findings(Answer):
+class Findings(JsonMapping):
     """Reads like `check.json`. `str(findings)` lists the problems."""
 
-    def __init__(self, problems: Problems, features: FeatureMap, inputs: list[Path]) -> None:
-        self.has_errors, self._inputs = bool(problems.errors), inputs
-        self._errors, self._warnings = problems.errors, problems.warnings
+    def __init__(self, diagnostics: Diagnostics, features: FeatureMap, inputs: list[Path]) -> None:
+        self.has_errors, self._inputs = bool(diagnostics.errors), inputs
+        self._errors, self._warnings = diagnostics.errors, diagnostics.warnings
         listed = [
             {"severity": severity}
             | {key: getattr(each, key) for key in ("file", "place", "problem", "cure")}
@@ -62,28 +62,28 @@ def check_study(
     if command not in (None, *COMMANDS):
         problem = f"there is no command '{command}'"
         raise InputError("the run's arguments", "command", problem, suggestion(command, COMMANDS))
-    problems, inputs, shapes = Problems(), [path], None
-    study = problems.attempt(read_study, path, trips, settings, problems)
-    files = study and _inspect(study, command, problems)
+    diagnostics, inputs, shapes = Diagnostics(), [path], None
+    study = diagnostics.attempt(read_study, path, trips, settings, diagnostics)
+    files = study and _inspect(study, command, diagnostics)
     inputs += study.candidate_files() if study else []
     if files:
         inputs += files.paths
-        shapes = problems.attempt(lambda: files.geography.shapes)
-    return Findings(problems, FeatureMap(files.table if files else None, shapes), inputs)
+        shapes = diagnostics.attempt(lambda: files.geography.shapes)
+    return Findings(diagnostics, FeatureMap(files.table if files else None, shapes), inputs)
 
 
-def _inspect(study: Study, command: str | None, problems: Problems) -> CityFiles | None:
-    asked = [name for name in COMMANDS[1:] if study.question(name).model_fields_set]
+def _inspect(study: Study, command: str | None, diagnostics: Diagnostics) -> CityFiles | None:
+    asked = [name for name in COMMANDS[1:] if study.section(name).model_fields_set]
     commands = [command] if command else asked
-    files = read_files(study, commands, problems)
+    files = read_files(study, commands, diagnostics)
     if not command and files and files.tntp_rows and "design" not in commands:
         commands.insert(0, "design")
     for name in commands:
         if error := budget_error(study, name):
             if command:
-                problems.add(error)
+                diagnostics.add(error)
             else:
-                problems.warn(error.file, error.place, error.problem, error.cure)
+                diagnostics.warn(error.file, error.place, error.problem, error.cure)
     if files:
         for name in commands or ["assign"]:
             inspect_city(files, name, will_solve=False)

@@ -36,7 +36,7 @@ class Checkpoint:
                 cure = "Undo the change to resume, or use another output folder, or start anew "
                 cure += "with --restart or by deleting this file."
                 raise InputError(path, "", f"this checkpoint cannot be used: {problem}", cure)
-            city.files.problems.warn(path, "", f"this checkpoint was not used: {problem}")
+            city.files.diagnostics.warn(path, "", f"this checkpoint was not used: {problem}")
             entries = []
         self._writer = CheckpointWriter(path, header, is_continued=bool(entries))
         return Journal((each for each in entries[1:] if each != _STOPPED), self._writer.add)
@@ -44,7 +44,9 @@ class Checkpoint:
     def warn_of_failure(self, city: City) -> None:
         if self._writer and self._writer.failure:
             problem = f"the checkpoint could not be written ({self._writer.failure})"
-            city.files.problems.warn(self._writer.path, "", problem, "The result is not affected.")
+            city.files.diagnostics.warn(
+                self._writer.path, "", problem, "The result is not affected."
+            )
 
     def finish(self, was_cancelled: bool) -> None:
         """Once the run has given its answer."""

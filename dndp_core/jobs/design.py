@@ -44,7 +44,7 @@ def find_design(
     """
     problem, settings = pose_design(city, sections, run.threads, seconds)
     settings = replace(settings, time_limit=max(settings.time_limit - seconds_spent, 1e-9))
-    city.files.problems.raise_errors()
+    city.files.diagnostics.raise_errors()
     journal = run.checkpoint.open(city)
     warm_up_design()
     try:
@@ -69,28 +69,28 @@ def pose_design(
     are_all_known: bool = True,
 ) -> tuple[DesignProblem, DesignSettings]:
     """Solves nothing, and reports faults. Names wait for a check until all candidates are known."""
-    study, problems, name = city.study, city.files.problems, sections[0]
+    study, diagnostics, name = city.study, city.files.diagnostics, sections[0]
     readers = [RuleReader(city, each) for each in sections]
     problem = _problem(city, readers, are_all_known)
     settings = _settings(city, readers[0], threads, seconds, are_all_known)
     if settings.method not in METHODS or not city.projects.faulty:
-        problems.attempt(_require_a_fitting_method, study, name, problem, settings)
+        diagnostics.attempt(_require_a_fitting_method, study, name, problem, settings)
     # A faulty option has no cost, so a share of all costs would be too low.
-    is_share = (amount := study.question(name).budget) is not None and amount.is_share
+    is_share = (amount := study.section(name).budget) is not None and amount.is_share
     budget = inf if is_share and city.projects.faulty else settings.budget
     for clash in find_clashes(study, name, problem.candidates, problem.rules, budget):
-        problems.add(clash)
+        diagnostics.add(clash)
     warn_of_candidates(city)
     warn_of_uncredited_connections(city)
     return problem, settings
 
 
 def _problem(city: City, readers: list[RuleReader], are_all_known: bool) -> DesignProblem:
-    before = city.files.problems.fault_count
+    before = city.files.diagnostics.fault_count
     rules = [rule for reader in readers for rule in reader.rules()] if are_all_known else []
     # A rule that could not be read may be the one that keeps two projects apart.
-    is_whole = are_all_known and city.files.problems.fault_count == before
-    sections = [city.study.question(reader.name) for reader in readers]
+    is_whole = are_all_known and city.files.diagnostics.fault_count == before
+    sections = [city.study.section(reader.name) for reader in readers]
     if is_whole or not any(each.rule or each.must_not_build for each in sections):
         readers[0].require_conflicts_excluded(rules)
     limits = [limit for reader in readers for limit in reader.limits()]
@@ -123,7 +123,7 @@ def _require_a_fitting_method(
 def _settings(
     city: City, reader: RuleReader, threads: int, seconds: float, are_all_known: bool
 ) -> DesignSettings:
-    solver, section = city.study.keys.solver, city.study.question(reader.name)
+    solver, section = city.study.keys.solver, city.study.section(reader.name)
     whole = city.projects.candidates.whole_cost
     return DesignSettings(
         budget=section.budget.of(whole) if section.budget else inf,

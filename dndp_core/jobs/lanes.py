@@ -6,7 +6,7 @@ from dndp_core.city.base_case import CityFiles
 from dndp_core.city.city import City
 from dndp_core.city.lanes.screening import Screening
 from dndp_core.io.candidates.row import Row
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.jobs.assign import assign_today
 from dndp_core.jobs.design import find_design
@@ -30,7 +30,9 @@ def design_lanes(city: City, run: Run) -> Result:
     if files.study.keys.lanes.candidates is None:
         screening, seconds = _screen(files, run)
         projects = [row for rows in city.projects.rows.values() for row in rows]
-        city = City(files, without_taken_names(screening.rows, projects, files.problems) + projects)
+        city = City(
+            files, without_taken_names(screening.rows, projects, files.diagnostics) + projects
+        )
     report = find_design(city, run, files.study.sections_of("lanes"), DEFAULT_TIME_LIMIT, seconds)
     values = report.values | {"seconds": report.values["seconds"] + seconds, "screening": None}
     if screening:
@@ -51,17 +53,17 @@ def design_lanes(city: City, run: Run) -> Result:
 
 
 def require_buses(files: CityFiles) -> None:
-    study, scenarios, problems = files.study, files.scenarios, files.problems
+    study, scenarios, diagnostics = files.study, files.scenarios, files.diagnostics
     has_passengers = any(each.transit or each.links["passengers"].any() for each in scenarios)
     if files.are_buses_known and not has_passengers:
         cure = "Give the link fields 'background' and 'passengers', or a 'timetable' and 'matrix'."
         if any(each.links["background"].any() for each in scenarios):
             problem = "the buses have no passengers, so their time counts for nothing"
-            problems.warn(study.path, "transit", problem, cure)
+            diagnostics.warn(study.path, "transit", problem, cure)
         else:
-            problems.add(study.error(("transit",), "no link has buses", cure))
+            diagnostics.add(study.error(("transit",), "no link has buses", cure))
             files.are_buses_known = False
-    with problems.gathering():
+    with diagnostics.gathering():
         if study.keys.lanes.candidates is None and np.isnan(files.lanes).all():
             cure = 'Name the link field that holds them: lanes = "lanes", say.'
             problem = "screening needs each link's number of lanes"
@@ -73,21 +75,23 @@ def _screen(files: CityFiles, run: Run) -> tuple[Screening, float]:
     message = "Screening the bus links"
     quiet = run._replace(listener=lambda _: run.listener(Progress("assign", message, 0.0)))
     seconds = SCREENING_SHARE * (files.study.keys.solver.time_limit or DEFAULT_TIME_LIMIT)
-    equilibria, allowance = assign_today(today, SCREENING_GAP, quiet, seconds)
-    if allowance.is_cancelled():
+    equilibria, stopping = assign_today(today, SCREENING_GAP, quiet, seconds)
+    if stopping.is_cancelled():
         raise StoppedError("Stopped before there was any result.")
     if any(each.can_approach(SCREENING_GAP) for each in equilibria):
         gap = max(each.gap for each in equilibria)
         problem = f"the time limit ended the screening at a relative gap of {gap:.1e}"
         cure = "Its volumes are rough, so it may have missed a lane: allow more time."
-        files.problems.warn(files.study.path, "solver.time_limit", problem, cure)
-    return Screening(today, [each.traffic() for each in equilibria]), allowance.seconds_used
+        files.diagnostics.warn(files.study.path, "solver.time_limit", problem, cure)
+    return Screening(today, [each.traffic() for each in equilibria]), stopping.seconds_used
 
 
-def without_taken_names(lanes: list[Row], projects: list[Row], problems: Problems) -> list[Row]:
+def without_taken_names(
+    lanes: list[Row], projects: list[Row], diagnostics: Diagnostics
+) -> list[Row]:
     names = {row.text("project") for row in projects}
     for row in lanes:
         if row.text("project") in names:
             problem = f"'{row.text('project')}' is also among the candidates of [design]"
-            problems.add(row.error(problem, "Rename one, or list it only once."))
+            diagnostics.add(row.error(problem, "Rename one, or list it only once."))
     return [row for row in lanes if row.text("project") not in names]

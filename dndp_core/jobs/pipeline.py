@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from dndp_core.city.city import City
 from dndp_core.city.inspection import budget_error, inspect_city, read_files
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.folder import check_folder
 from dndp_core.jobs.checkpoint import Checkpoint
 from dndp_core.jobs.run import Run
@@ -37,17 +37,17 @@ def run_job(
 ) -> Result:
     listener = on_progress or (lambda _: None)
     listener(Progress("read", "Reading the study"))
-    problems = Problems()
-    read = read_study(Path(study), Path(trips) if trips else None, settings, problems)
+    diagnostics = Diagnostics()
+    read = read_study(Path(study), Path(trips) if trips else None, settings, diagnostics)
     if error := budget_error(read, command):
-        problems.add(error)
-    if files := read_files(read, [command], problems):
+        diagnostics.add(error)
+    if files := read_files(read, [command], diagnostics):
         city = inspect_city(files, command, will_solve=True)
         if out is not None:
-            problems.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
+            diagnostics.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
             # A broken node file should stop the run now, and not after it.
-            problems.attempt(lambda: city.geography.shapes)
-    problems.raise_errors()
+            diagnostics.attempt(lambda: city.geography.shapes)
+    diagnostics.raise_errors()
     facts = provenance(city.files)
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
     threads = read.keys.solver.threads or _core_count()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 
-class Answer(Mapping[str, Any]):
+class JsonMapping(Mapping[str, Any]):
     _values: dict[str, Any]
 
     def __getitem__(self, key: str) -> Any:

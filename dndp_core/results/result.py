@@ -8,15 +8,15 @@ from typing import Any
 
 from dndp_core.io.output.folder import check_folder, write_results
 from dndp_core.io.output.geopackage import Layer
-from dndp_core.results.json_mapping import Answer
-from dndp_core.results.words.paragraphs import assignment_in_words, design_in_words
+from dndp_core.results.json_mapping import JsonMapping
+from dndp_core.results.words.answer import assignment_in_words, design_in_words
 from dndp_core.results.words.plain_text import paragraphs
 from dndp_core.version import __version__
 
 RESULT_FORMAT = 1
 
 
-class Result(Answer):
+class Result(JsonMapping):
     """Reads like `result.json`: `result["total_travel_time"]`. `str(result)` is its summary."""
 
     def __init__(

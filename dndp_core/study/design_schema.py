@@ -1,4 +1,4 @@
-"""The keys of a study's questions: [design] and [lanes]."""
+"""The keys of a study's sections [design] and [lanes]."""
 
 from typing import Annotated, Literal, Self
 

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.study_text import read_study_text
 from dndp_core.model.errors import InputError, InputErrors, suggestion
 from dndp_core.study.design_schema import DesignSection
@@ -39,12 +39,12 @@ class Study:
         return self.keys.scenario or [ScenarioSection(name="base")]
 
     def sections_of(self, command: str) -> tuple[str, ...]:
-        """The first asks the command's question; the candidates and rules of all count."""
+        """The first has the command's budget and method; the candidates and rules of all count."""
         if command == "lanes" and self.keys.lanes.with_projects:
             return "lanes", "design"
         return () if command == "assign" else (command,)
 
-    def question(self, name: str) -> DesignSection:
+    def section(self, name: str) -> DesignSection:
         return self.keys.lanes if name == "lanes" else self.keys.design
 
     def error(self, location: Location, problem: str, cure: str) -> InputError:
@@ -52,11 +52,11 @@ class Study:
 
 
 def read_study(
-    path: Path, trips: Path | None, settings: Settings, problems: Problems | None = None
+    path: Path, trips: Path | None, settings: Settings, diagnostics: Diagnostics | None = None
 ) -> Study:
     """`path` is a study file, or a TNTP network if `trips` is given."""
     if trips is None:
-        content = _read_toml(path, problems or Problems())
+        content = _read_toml(path, diagnostics or Diagnostics())
     elif path.suffix.lower() == ".toml":
         cure = "Leave out --trips, and name the matrix in the study's [[class]]."
         raise InputError(path, "", "a study file names its own trips", cure)
@@ -104,10 +104,10 @@ def merged(base: Settings, over: Settings) -> dict[str, Any]:
     return result
 
 
-def _read_toml(path: Path, problems: Problems) -> dict[str, Any]:
+def _read_toml(path: Path, diagnostics: Diagnostics) -> dict[str, Any]:
     if path.is_dir():
         raise InputError(path, "", "this is a folder", "Give the study file (.toml) instead.")
-    text = read_study_text(path, problems)
+    text = read_study_text(path, diagnostics)
     if "<NUMBER OF" in text[:2000].upper():
         raise InputError(path, "", "a TNTP network needs its trips", "Add --trips FILE.")
     try:

@@ -62,7 +62,7 @@ def _stage_title(stage: str) -> str:
         "assign": tr("Assigning traffic"),
         "search": tr("Searching for the best plan"),
         "prove": tr("Checking that no plan is better"),
-        "appraise": tr("Appraising the projects"),
+        "appraise": tr("Finding what each project is worth"),
         "write": tr("Writing the results"),
     }
     return titles.get(stage, tr("Working"))

@@ -12,7 +12,7 @@ import numpy as np
 from dndp_core.assignment.capacitated.queues import NO_QUEUES
 from dndp_core.assignment.costs import reload_links
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.model.arrays import Floats, Records
 from dndp_core.model.delay import link_times
@@ -29,9 +29,9 @@ class PublishedItt(Equilibrium):
         links: Records,
         *,
         altruism: float = 0.0,
-        crew: Crew | None = None,
+        pool: ThreadPool | None = None,
     ) -> None:
-        super().__init__(assignment, links.copy(), None, altruism, crew)
+        super().__init__(assignment, links.copy(), None, altruism, pool)
         self.loads = self.loads._replace(queues=NO_QUEUES)
         self._plain = links
         self._inflation = self._next_inflation = np.zeros(len(links))

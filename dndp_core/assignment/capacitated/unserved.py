@@ -9,7 +9,7 @@ from dndp_core.assignment.routes.bundles import Routes, flows_ending_on
 from dndp_core.assignment.shortest_paths.hierarchy import build_hierarchy
 from dndp_core.assignment.shortest_paths.shortcuts import price_shortcuts
 from dndp_core.assignment.shortest_paths.sweeps import distance_table
-from dndp_core.assignment.shortest_paths.vectors import LANES
+from dndp_core.assignment.shortest_paths.vectors import BLOCK_SIZE
 from dndp_core.assignment.trips import Trips
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.delay import link_times
@@ -30,8 +30,8 @@ def reach(network: Network, origins: Ints) -> float:
     tails = hierarchy.arriving[network.tail]
     for cost in class_costs(links, full, network.bias):
         shortcuts = price_shortcuts(hierarchy, cost)
-        for first in range(0, len(origins), LANES):
-            block = origins[first : first + LANES]
+        for first in range(0, len(origins), BLOCK_SIZE):
+            block = origins[first : first + BLOCK_SIZE]
             to_tail = distance_table(hierarchy, shortcuts, hierarchy.leaving[block], tails)
             to_tail[block[:, None] == network.tail] = 0.0
             to_head = to_tail + cost

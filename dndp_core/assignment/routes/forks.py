@@ -1,7 +1,9 @@
 """Forks: the places where routes of one pair part and meet again.
 
-Many pairs choose between the same two stretches of road. Gathering them in one fork lets a
-single Newton step serve them all, and that step touches only the links that differ.
+A fork is what the literature calls a pair of alternative segments (Bar-Gera's PAS), except that
+each of its two branches may be in several pieces. Many pairs choose between the same two stretches
+of road. Gathering them in one fork lets a single Newton step serve them all, and that step touches
+only the links that differ.
 """
 
 from typing import NamedTuple

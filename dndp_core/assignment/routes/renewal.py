@@ -29,17 +29,20 @@ PRUNE_FROM, FEW_ROUTES = 0.15, 4
 
 
 class Pairs(NamedTuple):
-    """Of the source at hand."""
+    """Scratch arrays, by pair of zones, for the source whose routes are being renewed."""
 
-    shortest: Floats
+    shortest: Floats  # the cost of its shortest path
     best_cost: Floats  # among its routes
     best_route: Ints
-    wanting: Ints  # the pairs that are to get their shortest route
+    improvable: Ints  # the pairs that are to get their shortest route
 
 
 @kernel
-def list_wanting(trips: Trips, source: int, excess: float, pairs: Pairs) -> int:
-    """Returns how many. A pair that would gain little waits until the others have settled."""
+def list_improvable(trips: Trips, source: int, excess: float, pairs: Pairs) -> int:
+    """List the pairs that are to get their shortest route, and return how many they are.
+
+    A pair that would gain little waits for a later pass.
+    """
     volumes = trips.volume[trips.first_pair[source] : trips.first_pair[source + 1]]
     highest = 0.0
     for pair, volume in enumerate(volumes):
@@ -49,7 +52,7 @@ def list_wanting(trips: Trips, source: int, excess: float, pairs: Pairs) -> int:
     share, count = min(SMALL_GAIN, 2.0 / len(volumes)), 0
     least_gain = min(share * excess, highest / 2.0) if excess < np.inf else 0.0
     for pair, volume in enumerate(volumes):
-        pairs.wanting[np.uint64(count)] = pair
+        pairs.improvable[np.uint64(count)] = pair
         count += volume * _saving(pairs, pair) > least_gain
     return count
 
@@ -64,27 +67,30 @@ def add_routes(
     paths: Paths,
     trips: Trips,
     source: int,
-    lane: int,
+    tree: int,
     old: Bundle,
     draft: Draft,
     pairs: Pairs,
     wanted: int,
     routes: Records,
 ) -> tuple[int, int, int]:
-    """Into the draft and `routes`. Returns the counts of steps, routes and dropped routes."""
+    """Add the listed pairs' shortest paths to the draft and to `routes`, with no flow yet.
+
+    Returns the counts of steps, routes and dropped routes.
+    """
     open_draft(paths.hierarchy, old.steps, offset_of(source), trips.unserved_link, draft)
     step_count, route_count, dropped = len(old.steps), len(old.routes), old.dropped
     most_steps = step_count + NEW_STEPS_PER_NODE * len(draft.cheapest)
     first, origin, offset = trips.first_pair[source], trips.origin[source], offset_of(source)
-    for pair in pairs.wanting[:wanted]:
+    for pair in pairs.improvable[:wanted]:
         if step_count > most_steps:
             break
         end = trips.destination[first + pair]
-        if pairs.shortest[pair] < distance_to(paths.hierarchy, paths.trees, lane, end):
+        if pairs.shortest[pair] < distance_to(paths.hierarchy, paths.trees, tree, end):
             add_step(paths, draft, step_count, np.uint32(trips.unserved_link), np.int64(ORIGIN))
             tip, step_count = step_count, step_count + 1
         else:
-            tip, step_count = trace(paths, lane, origin, end, draft, offset, step_count)
+            tip, step_count = trace(paths, tree, origin, end, draft, offset, step_count)
         # Shortcuts add costs up in another order, so a known route can seem shorter than itself.
         if not draft.cost[tip] < pairs.best_cost[pair]:
             dropped += 1
@@ -112,7 +118,7 @@ def from_draft(drafted: Indices, routes: Records, sizes: tuple[int, int, int]) -
 
 
 @kernel
-def _rehouse(routes: Records, draft: Draft, pairs: Pairs) -> None:
+def _move_off_closed_routes(routes: Records, draft: Draft, pairs: Pairs) -> None:
     for route in routes:
         if draft.cost[route.tip] == np.inf:
             flow, route.flow = route.flow, 0.0
@@ -128,7 +134,7 @@ def tidy(
     An empty one stays if it costs at most `keep` times the best.
     """
     if excess == np.inf:
-        _rehouse(routes, draft, pairs)
+        _move_off_closed_routes(routes, draft, pairs)
     count = pair_count
     for index in range(pair_count, len(routes)):
         side = routes[index]

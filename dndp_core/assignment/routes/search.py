@@ -7,7 +7,7 @@ from dndp_core.assignment.routes.renewal import (
     Pairs,
     add_routes,
     from_draft,
-    list_wanting,
+    list_improvable,
     tidy,
     trimmed,
 )
@@ -20,7 +20,7 @@ from dndp_core.assignment.routes.tracing import (
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
 from dndp_core.assignment.shortest_paths.shortcuts import price_shortcuts
 from dndp_core.assignment.shortest_paths.sweeps import distance_to, grow_trees, new_trees
-from dndp_core.assignment.shortest_paths.vectors import LANES
+from dndp_core.assignment.shortest_paths.vectors import BLOCK_SIZE
 from dndp_core.assignment.trips import Trips, least_of, unserved_cost
 from dndp_core.model.arrays import Floats, Position, Record
 from dndp_core.model.jit import inner_kernel, kernel, long_kernel
@@ -28,7 +28,7 @@ from dndp_core.model.jit import inner_kernel, kernel, long_kernel
 # Where a search takes this much work for each pair, empty routes are kept that are this little
 # longer than the best. The next plan may need them, and is then spared a pass.
 DEAR_WORK_PER_PAIR, NEARLY_SHORTEST = 20.0, 1e-3
-# Columns of a survey, which has a row per source so that its sums do not depend on the threads.
+# Columns of `source_costs`, which has a row per source so that no sum depends on the threads.
 LEAST_COST = 0  # of sending every trip over its shortest route; infinite if one has none
 EXCESS_COST = 1  # of the routes in use over that; infinite if flow had to be placed anew
 
@@ -39,7 +39,7 @@ def search_routes(
     trips: Trips,
     costs: Floats,
     bundles: Routes,
-    survey: Floats,
+    source_costs: Floats,
     first_source: Position,
     end_source: int,
 ) -> None:
@@ -68,20 +68,20 @@ def search_routes(
             continue
         paths = Paths(hierarchy, cost, price_shortcuts(hierarchy, cost), trees)
         for source in range(first, end):
-            lane = (source - first) % LANES
-            if lane == 0:
-                block = trips.origin[source : min(source + LANES, end)]
+            tree = (source - first) % BLOCK_SIZE
+            if tree == 0:
+                block = trips.origin[source : min(source + BLOCK_SIZE, end)]
                 grow_trees(hierarchy, paths.shortcuts, block, trees)
             bundle = bundles[source]
-            wanted = _survey(paths, trips, source, lane, bundle, draft, pairs, survey)
+            wanted = _measure_source(paths, trips, source, tree, bundle, draft, pairs, source_costs)
             if wanted > 0:
                 routes = resized(bundle.routes, len(bundle.routes) + wanted)
-                sizes = add_routes(paths, trips, source, lane, bundle, draft, pairs, wanted, routes)
+                sizes = add_routes(paths, trips, source, tree, bundle, draft, pairs, wanted, routes)
                 bundle = from_draft(draft.steps, routes, sizes)
             if wanted >= 0:
                 pair_count = trips.first_pair[source + 1] - trips.first_pair[source]
                 kept = tidy(
-                    bundle.routes, pair_count, draft, pairs, keep, survey[source, EXCESS_COST]
+                    bundle.routes, pair_count, draft, pairs, keep, source_costs[source, EXCESS_COST]
                 )
                 if wanted > 0 or kept < len(bundle.routes):
                     bundles[source] = trimmed(bundle, kept, pair_count)
@@ -93,19 +93,19 @@ def search_work(hierarchy: Hierarchy, trips: Trips) -> float:
     rows = len(hierarchy.is_passable) - hierarchy.first_swept
     edges = hierarchy.first_edge[-1] - hierarchy.first_edge[hierarchy.first_swept]
     pricing = len(hierarchy.closing_edge) * (len(trips.first_source) - 1)
-    return pricing + len(trips.origin) * (rows + 2.0 * edges / LANES)
+    return pricing + len(trips.origin) * (rows + 2.0 * edges / BLOCK_SIZE)
 
 
 @kernel
-def _survey(
+def _measure_source(
     paths: Paths,
     trips: Trips,
     source: int,
-    lane: int,
+    tree: int,
     bundle: Bundle,
     draft: Draft,
     pairs: Pairs,
-    survey: Floats,
+    source_costs: Floats,
 ) -> int:
     """Fill the source's row. Returns how many pairs want a route, or -1 if one has no path."""
     price_steps(bundle.steps, paths.cost, draft.cost)
@@ -113,7 +113,7 @@ def _survey(
     count = np.uint64(trips.first_pair[source + 1]) - first
     least = excess = 0.0
     for pair in range(count):
-        by_road = distance_to(paths.hierarchy, paths.trees, lane, trips.destination[first + pair])
+        by_road = distance_to(paths.hierarchy, paths.trees, tree, trips.destination[first + pair])
         shortest, main = least_of(by_road, unserved), bundle.routes[pair]
         cost = draft.cost[main.tip]
         pairs.shortest[pair], pairs.best_cost[pair], pairs.best_route[pair] = shortest, cost, pair
@@ -125,9 +125,9 @@ def _survey(
         excess += _excess(side, cost, pairs.shortest[side.pair])
         if cost < pairs.best_cost[side.pair]:
             pairs.best_cost[side.pair], pairs.best_route[side.pair] = cost, index
-    survey[source, LEAST_COST] = least
-    survey[source, EXCESS_COST] = excess if least < np.inf else np.inf
-    return list_wanting(trips, source, excess, pairs) if least < np.inf else -1
+    source_costs[source, LEAST_COST] = least
+    source_costs[source, EXCESS_COST] = excess if least < np.inf else np.inf
+    return list_improvable(trips, source, excess, pairs) if least < np.inf else -1
 
 
 @inner_kernel

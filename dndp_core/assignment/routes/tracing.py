@@ -21,7 +21,7 @@ NEW_STEPS_PER_NODE = 3
 
 
 class Draft(NamedTuple):
-    """Room to work on one source at a time."""
+    """Scratch arrays in which one source's steps are priced and extended, then used for the next."""
 
     steps: Indices
     cost: Floats  # by step, from the origin
@@ -89,10 +89,10 @@ def open_draft(
 
 @inner_kernel
 def trace(
-    paths: Paths, lane: int, origin: int, end: int, draft: Draft, offset: int, count: int
+    paths: Paths, tree: int, origin: int, end: int, draft: Draft, offset: int, count: int
 ) -> tuple[int, int]:
-    """Add a lane's path between two vertices to `count` steps. Returns its tip and the count."""
-    tip, length = _unpack(paths, lane, origin, end, draft, offset)
+    """Add a tree's path between two vertices to `count` steps. Returns its tip and the count."""
+    tip, length = _unpack(paths, tree, origin, end, draft, offset)
     for position in range(length - 1, -1, -1):
         link = draft.path[np.uint64(position)]
         add_step(paths, draft, count, link, tip)
@@ -111,11 +111,11 @@ def add_step(paths: Paths, draft: Draft, step: int, link: Position, before: Posi
 
 @inner_kernel
 def _unpack(
-    paths: Paths, lane: int, origin: int, vertex: Position, draft: Draft, offset: int
+    paths: Paths, tree: int, origin: int, vertex: Position, draft: Draft, offset: int
 ) -> tuple[Position, int]:
     """Fill `draft.path`. Returns the step that it goes on from, and its length."""
     hierarchy, link_cost, shortcuts, trees = paths
-    base, column, length = hierarchy.first_swept, np.uint64(lane), 0
+    base, column, length = hierarchy.first_swept, np.uint64(tree), 0
     slack = SAME_COST * trees.distance[np.uint64(vertex - base), column]
     while vertex != origin:
         arc = trees.last_arc[np.uint64(vertex - base), column]

@@ -1,4 +1,4 @@
-"""Shortest-path trees from a block of origins, one in each lane of the processor's vectors."""
+"""Shortest-path trees from a block of origins, grown together in the processor's vectors."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, span
 from dndp_core.assignment.shortest_paths.shortcuts import Shortcuts
 from dndp_core.assignment.shortest_paths.vectors import (
-    LANES,
+    BLOCK_SIZE,
     read_labels,
     relaxed,
     unreached,
@@ -20,34 +20,34 @@ _CACHE_LINE = 64
 
 
 class Trees(NamedTuple):
-    """Row r belongs to vertex `first_swept` + r. Lanes do not affect each other."""
+    """Row r belongs to vertex `first_swept` + r. Trees do not affect each other."""
 
-    distance: Floats  # [row, lane]
-    last_arc: Indices  # [row, lane]
-    is_reached: Flags  # by row, in some lane, on the way up
+    distance: Floats  # [row, tree]
+    last_arc: Indices  # [row, tree]
+    is_reached: Flags  # by row, in some tree, on the way up
 
 
 @allocating_kernel
 def new_trees(hierarchy: Hierarchy) -> Trees:
     rows = len(hierarchy.is_passable) - hierarchy.first_swept
-    cells = rows * LANES
+    cells = rows * BLOCK_SIZE
     # A vector that straddles two cache lines takes twice as long to read.
     room = np.empty(cells + _CACHE_LINE // 8)
     start = (_CACHE_LINE - np.int64(room.ctypes.data) % _CACHE_LINE) // 8
-    distance = room[start : start + cells].reshape((rows, LANES))
-    return Trees(distance, np.empty((rows, LANES), np.uint32), np.empty(rows, np.bool_))
+    distance = room[start : start + cells].reshape((rows, BLOCK_SIZE))
+    return Trees(distance, np.empty((rows, BLOCK_SIZE), np.uint32), np.empty(rows, np.bool_))
 
 
 @kernel
 def grow_trees(hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, trees: Trees) -> None:
-    """`origins` are at most LANES swept vertices."""
+    """`origins` are at most BLOCK_SIZE swept vertices."""
     for row in range(len(trees.is_reached)):
         trees.is_reached[row] = False
-    for lane, origin in enumerate(origins):
+    for tree, origin in enumerate(origins):
         row = origin - hierarchy.first_swept
         if not trees.is_reached[row]:
             write_labels(trees.distance, trees.last_arc, row, unreached())
-        trees.distance[row, lane], trees.is_reached[row] = 0.0, True
+        trees.distance[row, tree], trees.is_reached[row] = 0.0, True
     _climb(hierarchy, shortcuts.cost, trees)
     _descend(hierarchy, shortcuts.cost, trees)
 
@@ -83,8 +83,8 @@ def _descend(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
 
 
 @inner_kernel
-def distance_to(hierarchy: Hierarchy, trees: Trees, lane: int, vertex: int) -> float:
-    return trees.distance[np.uint64(vertex - hierarchy.first_swept), np.uint64(lane)]
+def distance_to(hierarchy: Hierarchy, trees: Trees, tree: int, vertex: int) -> float:
+    return trees.distance[np.uint64(vertex - hierarchy.first_swept), np.uint64(tree)]
 
 
 @allocating_kernel
@@ -93,10 +93,10 @@ def distance_table(
 ) -> Floats:
     """[origin, destination], both given as swept vertices."""
     table, trees = np.empty((len(origins), len(destinations))), new_trees(hierarchy)
-    for first in range(0, len(origins), LANES):
-        block = origins[first : first + LANES]
+    for first in range(0, len(origins), BLOCK_SIZE):
+        block = origins[first : first + BLOCK_SIZE]
         grow_trees(hierarchy, shortcuts, block, trees)
         for column, destination in enumerate(destinations):
-            for lane in range(len(block)):
-                table[first + lane, column] = distance_to(hierarchy, trees, lane, destination)
+            for tree in range(len(block)):
+                table[first + tree, column] = distance_to(hierarchy, trees, tree, destination)
     return table

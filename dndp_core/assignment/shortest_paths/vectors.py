@@ -1,6 +1,6 @@
 """One vertex's labels in a block of trees, held in the processor's vector registers.
 
-Numba's own loops would write every lane back to memory after each arc. These four operations are
+Numba's own loops would write every label back to memory after each arc. These four operations are
 given to LLVM as whole vectors, which it splits to fit whatever processor it compiles for.
 """
 
@@ -12,15 +12,16 @@ from numba.extending import models, register_model
 
 from dndp_core.model.jit import intrinsic
 
-LANES = 32
+# The origins whose trees are grown together.
+BLOCK_SIZE = 32
 
 _INT = ir.IntType(32)
-_DISTANCES, _ARCS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(_INT, LANES)
+_DISTANCES, _ARCS = ir.VectorType(ir.DoubleType(), BLOCK_SIZE), ir.VectorType(_INT, BLOCK_SIZE)
 _BOTH = ir.LiteralStructType([_DISTANCES, _ARCS])
 
 
 class _Labels(types.Type):
-    """In each lane: the distance, and the last arc of the path."""
+    """For each tree of a block: the distance, and the last arc of the path."""
 
 
 _LABELS = _Labels("labels")
@@ -35,7 +36,7 @@ class _LabelsModel(models.PrimitiveModel):
 @intrinsic
 def unreached(_: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
-        return _both(builder, _DISTANCES([float("inf")] * LANES), _ARCS([0] * LANES))
+        return _both(builder, _DISTANCES([float("inf")] * BLOCK_SIZE), _ARCS([0] * BLOCK_SIZE))
 
     return _LABELS(), emit
 
@@ -64,7 +65,7 @@ def write_labels(_: Any, distance: Any, last_arc: Any, row: Any, labels: Any) ->
 
 @intrinsic
 def relaxed(_: Any, labels: Any, distance: Any, tail: Any, arc: Any, cost: Any) -> Any:
-    """`labels`, with the path over `arc` from the row `tail` in each lane where it is shorter."""
+    """`labels`, with the path over `arc` from the row `tail` in each tree where it is shorter."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         known, arcs = (builder.extract_value(values[0], part) for part in (0, 1))
@@ -78,17 +79,17 @@ def relaxed(_: Any, labels: Any, distance: Any, tail: Any, arc: Any, cost: Any) 
 
 
 def _row(context: Any, builder: Any, kind: Any, table: Any, row: Any, vector: Any) -> Any:
-    """The address of a row of a contiguous [row, lane] table."""
+    """The address of a row of a contiguous [row, tree] table."""
     data = context.make_array(kind)(context, builder, table).data
     return builder.bitcast(
-        builder.gep(data, [builder.mul(row, row.type(LANES))]), vector.as_pointer()
+        builder.gep(data, [builder.mul(row, row.type(BLOCK_SIZE))]), vector.as_pointer()
     )
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    empty = ir.VectorType(value.type, LANES)(ir.Undefined)
+    empty = ir.VectorType(value.type, BLOCK_SIZE)(ir.Undefined)
     first = builder.insert_element(empty, value, _INT(0))
-    return builder.shuffle_vector(first, empty, _ARCS([0] * LANES))
+    return builder.shuffle_vector(first, empty, _ARCS([0] * BLOCK_SIZE))
 
 
 def _both(builder: Any, distances: Any, arcs: Any) -> Any:

@@ -48,7 +48,7 @@ class EditReader:
         self._finder = LinkFinder(table)
         given_ids = [0]
         for row in rows:
-            with files.problems.gathering():
+            with files.diagnostics.gathering():
                 given_ids.append(row.whole_number("link_id") or 0)
         self._last_id = max(int(table.link_id.max(initial=0)), *given_ids)
         self._columns = dict(_COLUMN_OF)

@@ -10,7 +10,7 @@ from dndp_core.city.candidates.edits import EditReader, NewLink
 from dndp_core.city.candidates.sizes import least_cost, read_sizing, with_steps_as_options
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.ceilings import OPTIONS
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
@@ -27,28 +27,28 @@ class ReadProjects:
 def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
     spellings: dict[str, dict[str, str]] = {}
-    problems, misnamed = files.problems, set[str]()
-    for row in problems.attempt(with_steps_as_options, rows) or rows:
-        name, before = row.text("project"), problems.fault_count
+    diagnostics, misnamed = files.diagnostics, set[str]()
+    for row in diagnostics.attempt(with_steps_as_options, rows) or rows:
+        name, before = row.text("project"), diagnostics.fault_count
         if not name:
-            problems.add(
+            diagnostics.add(
                 row.error("the row has no project", "Name its project, or remove the row.")
             )
             continue
-        problems.attempt(_require_one_spelling, row, "project", spellings.setdefault("", {}))
-        problems.attempt(_require_one_spelling, row, "option", spellings.setdefault(name, {}))
-        misnamed |= {name} if problems.fault_count > before else set()
+        diagnostics.attempt(_require_one_spelling, row, "project", spellings.setdefault("", {}))
+        diagnostics.attempt(_require_one_spelling, row, "option", spellings.setdefault(name, {}))
+        misnamed |= {name} if diagnostics.fault_count > before else set()
         groups.setdefault(name, {}).setdefault(row.text("option"), []).append(row)
     if rows:
         OPTIONS.require(sum(map(len, groups.values())), rows[-1].file)
     projects, faulty = [], set[tuple[int, int]]()
     rows_by_choice: dict[tuple[int, int], list[Row]] = {}
     for index, (name, options) in enumerate(groups.items()):
-        problems.attempt(_require_named_options, name, options)
+        diagnostics.attempt(_require_named_options, name, options)
         read_options = []
         for choice, (label, own) in enumerate(list(options.items())[:MAX_OPTIONS], start=1):
             is_stray = name in misnamed or (not label and len(options) > 1)
-            option = _option(label, own, reader, problems, is_stray)
+            option = _option(label, own, reader, diagnostics, is_stray)
             read_options.append(option or Option(label, 0.0, ()))
             rows_by_choice[index, choice] = own
             faulty |= set() if option else {(index, choice)}
@@ -56,7 +56,7 @@ def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> Read
     roads = {road for each in projects for option in each.options for road in option.lane_roads}
     lanes = {road: float(np.nan_to_num(files.lanes[road])) for road in sorted(roads)}
     read = ReadProjects(Candidates(tuple(projects), lanes), rows_by_choice, faulty)
-    return _with_few_editors(read, problems)
+    return _with_few_editors(read, diagnostics)
 
 
 def _require_one_spelling(row: Row, column: str, seen: dict[str, str]) -> None:
@@ -77,26 +77,26 @@ def _require_named_options(project: str, options: dict[str, list[Row]]) -> None:
 
 
 def _option(
-    name: str, rows: list[Row], reader: EditReader, problems: Problems, is_stray: bool
+    name: str, rows: list[Row], reader: EditReader, diagnostics: Diagnostics, is_stray: bool
 ) -> Option | None:
     """None if it has a fault. Stray rows may belong to another option, which has their cost."""
-    before = problems.fault_count
-    sizing = problems.attempt(read_sizing, rows)
-    costs = [problems.attempt(_cost, row) or 0.0 for row in rows]
+    before = diagnostics.fault_count
+    sizing = diagnostics.attempt(read_sizing, rows)
+    costs = [diagnostics.attempt(_cost, row) or 0.0 for row in rows]
     if not any(row.text("cost") or row.text("cost_per_capacity") for row in rows) and not is_stray:
-        costs = problems.attempt(_usual_costs, rows, reader) or []
+        costs = diagnostics.attempt(_usual_costs, rows, reader) or []
     edits: dict[int, list[tuple[Row, Edit]]] = {}
     built_before = len(reader.new_links)
     for row in rows:
-        for edit in problems.attempt(_edits, row, reader) or ():
+        for edit in diagnostics.attempt(_edits, row, reader) or ():
             for earlier_row, earlier in edits.setdefault(edit.link, []):
                 if earlier == edit or contradict(earlier, edit):
                     verb = "repeats" if earlier == edit else "contradicts"
                     problem = f"the row {verb} {earlier_row.place}, for the same link and direction"
-                    problems.add(row.error(problem, "Remove one, or give each its direction."))
+                    diagnostics.add(row.error(problem, "Remove one, or give each its direction."))
             edits[edit.link].append((row, edit))
-    problems.attempt(_require_meant_twins, reader.new_links[built_before:])
-    if is_stray or problems.fault_count > before:
+    diagnostics.attempt(_require_meant_twins, reader.new_links[built_before:])
+    if is_stray or diagnostics.fault_count > before:
         return None
     actions = tuple(dict.fromkeys(row.text("action").lower() for row in rows))
     return Option(
@@ -137,13 +137,13 @@ def _edits(row: Row, reader: EditReader) -> list[Edit]:
     return [Edit(edit.link, {**edit.values, "capacity": most}, is_sized=True) for edit in edits]
 
 
-def _with_few_editors(read: ReadProjects, problems: Problems) -> ReadProjects:
+def _with_few_editors(read: ReadProjects, diagnostics: Diagnostics) -> ReadProjects:
     counts, projects = read.candidates.choice_counts.tolist(), list(read.candidates.projects)
     for editors in edits_by_link(read.candidates).values():
         if prod(counts[project] for project in editors) > MAX_VARIANTS_PER_LINK:
             row = read.rows[next(iter(editors)), 1][0]
             problem = f"{len(editors)} projects edit one of this project's links"
-            problems.add(row.error(problem, "Make them options of one project."))
+            diagnostics.add(row.error(problem, "Make them options of one project."))
             for index in editors:
                 options = tuple(replace(each, edits=()) for each in projects[index].options)
                 projects[index] = replace(projects[index], options=options)

@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.city.candidates.sizes import least_cost
 from dndp_core.city.city import City
 from dndp_core.io.candidates.row import Row, column_key
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.decoding import composed
 from dndp_core.model.arrays import Floats
 from dndp_core.model.conflicts import Conflict, find_conflicts
@@ -21,8 +21,8 @@ from dndp_core.study.study_file import Location
 class RuleReader:
     def __init__(self, city: City, section_name: str) -> None:
         self._city, self._study, self.name = city, city.study, section_name
-        self._design = city.study.question(section_name)
-        self._candidates, self._problems = city.projects.candidates, city.files.problems
+        self._design = city.study.section(section_name)
+        self._candidates, self._diagnostics = city.projects.candidates, city.files.diagnostics
         # A project's name means any of its options; "project: option" means that one.
         self._choices: dict[str, list[tuple[int, int]]] = {}
         for project, choice, option in self._candidates.options():
@@ -34,7 +34,7 @@ class RuleReader:
 
     def rules(self) -> tuple[Rule, ...]:
         """Those that can be read. The others, like faulty limits and plans, are reported."""
-        design, rules, gathering = self._design, [], self._problems.gathering
+        design, rules, gathering = self._design, [], self._diagnostics.gathering
         for name in design.must_build:
             with gathering():
                 marks = self._marks([name], ("must_build",))
@@ -52,12 +52,12 @@ class RuleReader:
         return tuple(rules)
 
     def limits(self) -> tuple[Limit, ...]:
-        sections, attempt = enumerate(self._design.limit), self._problems.attempt
+        sections, attempt = enumerate(self._design.limit), self._diagnostics.attempt
         limits = (attempt(self._limit, each, (self.name, "limit", i)) for i, each in sections)
         return tuple(filter(None, limits))
 
     def named_plans(self) -> tuple[Plan, ...]:
-        sections, attempt = enumerate(self._design.plan), self._problems.attempt
+        sections, attempt = enumerate(self._design.plan), self._diagnostics.attempt
         plans = (attempt(self._plan, each.build, ("plan", index)) for index, each in sections)
         return tuple(plan for plan in plans if plan is not None)
 
@@ -154,7 +154,7 @@ class RuleReader:
                 rows = self._city.projects.rows[second]
                 link_id = int(self._city.network.link_ids[conflict.link])
                 row = next((each for each in rows if link_id in each.feature.link_ids), rows[0])
-                self._problems.add(row.error(self._describe(conflict), cure))
+                self._diagnostics.add(row.error(self._describe(conflict), cure))
 
     def _describe(self, conflict: Conflict) -> str:
         first, second = (
@@ -164,11 +164,11 @@ class RuleReader:
         return f"'{first}' and '{second}' edit {link} in conflicting ways"
 
     def _marks(self, names: list[str], at: Location) -> Floats:
-        marks, problems = self._candidates.empty_table(), Problems()
+        marks, diagnostics = self._candidates.empty_table(), Diagnostics()
         for name in names:
-            for choice in problems.attempt(self._named, name, at) or ():
+            for choice in diagnostics.attempt(self._named, name, at) or ():
                 marks[choice] = 1.0
-        problems.raise_errors()
+        diagnostics.raise_errors()
         return marks
 
     def _named(self, name: str, at: Location) -> list[tuple[int, int]]:

@@ -52,9 +52,9 @@ def report_stranded(files: CityFiles) -> None:
         error = _no_path(files, own, parts)
         if is_allowed:
             facts = error.file, error.place, error.problem, error.cure
-            files.problems.warn(*facts, error.feature, parts)
+            files.diagnostics.warn(*facts, error.feature, parts)
         else:
-            files.problems.add(error)
+            files.diagnostics.add(error)
 
 
 def _no_path(files: CityFiles, own: list[Stranded], parts: list[InputError]) -> InputError:
@@ -96,10 +96,10 @@ def warn_of_uncredited_connections(city: City) -> None:
         row = city.projects.rows[project, choice][0]
         label = candidates.projects[project].label(choice)
         problem = f"'{label}' would give left-out trips a path, and gets no credit for that"
-        files.problems.warn(row.file, row.place, problem, cure, row.feature)
+        files.diagnostics.warn(row.file, row.place, problem, cure, row.feature)
     if not alone:
         problem = "several together would give left-out trips a path, and get no credit for that"
-        files.problems.warn(city.projects.rows[0, 1][0].file, "candidates", problem, cure)
+        files.diagnostics.warn(city.projects.rows[0, 1][0].file, "candidates", problem, cure)
 
 
 def _connects(city: City, opened: list[tuple[int, int]]) -> bool:
@@ -124,7 +124,7 @@ def warn_of_defaults(city: City) -> None:
     for each, where in _used_defaults(city):
         ids = list(dict.fromkeys(table.link_id[table.directed[0][where]].tolist()))
         count = int(where.sum())
-        city.files.problems.warn(
+        city.files.diagnostics.warn(
             table.path,
             f"link type '{each.link_type}'",
             f"the default {each.key} of {each.value:g} fills {count:,} empty "

@@ -35,7 +35,7 @@ def warn_of_candidates(city: City) -> None:
         parts = [row.error(f"'{label}' {doubt}", cure) for label, row in own]
         first, others = parts[0], listing(f"'{label}'" for label, _ in own[1:])
         problem = first.problem + f" (likewise {others})" * bool(others)
-        city.files.problems.warn(first.file, first.place, problem, cure, first.feature, parts)
+        city.files.diagnostics.warn(first.file, first.place, problem, cure, first.feature, parts)
 
 
 class _Doubts:

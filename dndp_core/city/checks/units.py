@@ -66,7 +66,7 @@ def _check_speed(city: City, speed: float) -> None:
         if city.study.keys.network.speed:
             cure = "Speeds must be in km/h."
         problem = f"the typical link's free-flow speed is {speed:,.4g} km/h"
-        city.files.problems.warn(city.table.path, _time_field(city), problem, cure)
+        city.files.diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
 
 def _check_trip_time(city: City, minutes: float) -> None:
@@ -74,7 +74,7 @@ def _check_trip_time(city: City, minutes: float) -> None:
         unit = "hours" if minutes < PLAUSIBLE_TRIP_MINUTES[0] else "seconds"
         problem = f"the average trip takes {minutes:,.4g} minutes on empty roads"
         cure = f"Times must be in minutes, and these look like {unit}."
-        city.files.problems.warn(city.table.path, _time_field(city), problem, cure)
+        city.files.diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
 
 def _check_loads(city: City, scenario: Scenario, flows: Floats, other_flows: Floats) -> None:
@@ -95,10 +95,12 @@ def _check_loads(city: City, scenario: Scenario, flows: Floats, other_flows: Flo
         ids = list(dict.fromkeys(city.network.link_ids[fullest].tolist()))
         problem = f"{problem.format(load)}, and highest on link {listing(ids)}"
         cure += "are these daily trips on hourly capacities, or capacities per lane?"
-        city.files.problems.warn(city.study.path, place, problem, cure, Feature(link_ids=ids))
-    elif (load := _median(loads, weights)) < PLAUSIBLE_LOAD[0] and not city.files.problems.errors:
+        city.files.diagnostics.warn(city.study.path, place, problem, cure, Feature(link_ids=ids))
+    elif (load := _median(loads, weights)) < PLAUSIBLE_LOAD[
+        0
+    ] and not city.files.diagnostics.errors:
         cure += "are these hourly trips on daily capacities, or trips in thousands?"
-        city.files.problems.warn(city.study.path, place, problem.format(load), cure)
+        city.files.diagnostics.warn(city.study.path, place, problem.format(load), cure)
 
 
 def _median(values: Floats, weights: Floats) -> float:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dndp_core.city.network.link_records import kilometres_per_length
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.text.decoding import composed
 from dndp_core.model.arrays import Flags, Floats, Records
@@ -30,7 +30,7 @@ def fill_defaults(
     table: LinkTable,
     links: Records,
     is_empty: Mapping[str, Flags],
-    problems: Problems,
+    diagnostics: Diagnostics,
 ) -> list[Filled]:
     """Fills `links` in place. A value that is there stays, however wrong it is."""
     defaults, filled = study.keys.network.defaults, list[Filled]()
@@ -38,19 +38,19 @@ def fill_defaults(
         return filled
     if "link_type" not in table.columns:
         problem = f"the links of {table.path.name} have no field 'link_type'"
-        problems.add(study.error(("network", "defaults"), problem, "Add the field."))
+        diagnostics.add(study.error(("network", "defaults"), problem, "Add the field."))
         return filled
     types = np.array([_type_name(cell) for cell in table.columns["link_type"]])
     for name, section in defaults.items():
         if composed(name) not in types:
             cure = suggestion(name, sorted(set(types.tolist()) - {""}))
             problem = f"no link has the type '{name}'"
-            problems.add(study.error(("network", "defaults", name), problem, cure))
+            diagnostics.add(study.error(("network", "defaults", name), problem, cure))
         is_of_type = (types == composed(name))[table.directed[0]]
         for key, value in section.model_dump(exclude_none=True).items():
             field = _FIELD_OF.get(key, key)
             if (where := is_of_type & is_empty[field]).any():
-                with problems.gathering():
+                with diagnostics.gathering():
                     values = _values(study, table, key, value)
                     where &= values > 0.0 if key == "capacity_per_lane" else values >= 0.0
                     links[field][where] = values[where]

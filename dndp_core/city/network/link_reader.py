@@ -12,7 +12,7 @@ from dndp_core.city.network.link_records import (
     kilometres_per_length,
     parameter_sources,
 )
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.delay import FUNCTIONS
@@ -27,8 +27,8 @@ _CONICAL_STAND_INS = {"alpha": 4.0, "beta": 7.0 / 6.0}
 class LinkReader:
     """`links` are the table's directed links, without buses. Unused ones may hold NaN."""
 
-    def __init__(self, study: Study, table: LinkTable, problems: Problems) -> None:
-        self._study, self._table, self._problems = study, table, problems
+    def __init__(self, study: Study, table: LinkTable, diagnostics: Diagnostics) -> None:
+        self._study, self._table, self._diagnostics = study, table, diagnostics
         self._sources, network = parameter_sources(study, table), study.keys.network
         self.links = links = np.zeros(len(table.directed[0]), LINK)
         self.has_stand_in = np.zeros(len(links), bool)
@@ -42,12 +42,12 @@ class LinkReader:
         is_empty = {name: np.isnan(links[name]) & ~unread[name] for name in unread}
         if network.speed:
             unread["free_time"] |= self._turn_speeds_into_times()
-        before = problems.fault_count
-        self.filled: list[Filled] = fill_defaults(study, table, links, is_empty, problems)
+        before = diagnostics.fault_count
+        self.filled: list[Filled] = fill_defaults(study, table, links, is_empty, diagnostics)
         if derives_beta(study):
             links["beta"] = conical_beta(links["alpha"])
         for name, where in unread.items():
-            is_unfilled = is_empty[name] & (problems.fault_count > before)
+            is_unfilled = is_empty[name] & (diagnostics.fault_count > before)
             self._stand_in(name, where | is_unfilled)
         self.require_sound(np.zeros(len(links), bool))
 
@@ -58,7 +58,7 @@ class LinkReader:
             links["passengers"] = is_ridden
             if (fault := next(faults(links), None)) is None:
                 return
-            self._problems.add(self._error(fault))
+            self._diagnostics.add(self._error(fault))
             self._stand_in(fault.field, fault.where)
 
     def _read(self, source: float | str, asked_by: str) -> tuple[Floats, Flags]:
@@ -66,21 +66,23 @@ class LinkReader:
         count = len(self.links)
         if not isinstance(source, str):
             return np.full(count, source), np.zeros(count, bool)
-        read = self._problems.attempt(self._table.values_and_texts, source, asked_by)
+        read = self._diagnostics.attempt(self._table.values_and_texts, source, asked_by)
         if read and read[1].any():
-            self._problems.add(self._table.text_error(source, read[1]))
+            self._diagnostics.add(self._table.text_error(source, read[1]))
         return read or (np.full(count, np.nan), np.ones(count, bool))
 
     def _turn_speeds_into_times(self) -> Flags:
         """Returns where that failed for a reason other than the speed."""
         field, links = self._table.default_fields["length"], self.links
         lengths, unread = self._read(field, "[network] speed")
-        unit = self._problems.attempt(kilometres_per_length, self._study)
+        unit = self._diagnostics.attempt(kilometres_per_length, self._study)
         speeds = np.where(links["free_time"] > 0.0, links["free_time"], np.nan)
         links["free_time"] = 60.0 * lengths * (unit or np.nan) / speeds
         is_bad = ~(lengths >= 0.0) & ~unread & (links["access"] != 0) & (speeds > 0.0)
         if is_bad.any():
-            self._problems.add(self._table.value_error(field, is_bad, "Give a length from 0 up."))
+            self._diagnostics.add(
+                self._table.value_error(field, is_bad, "Give a length from 0 up.")
+            )
         return unread | is_bad | (unit is None)
 
     def _stand_in(self, field: str, where: Flags) -> None:
@@ -115,10 +117,10 @@ class LinkReader:
         for index, section in enumerate(study.keys.classes):
             if section.mode is None and len(set(map(frozenset, distinct))) > 1:
                 problem = "links differ in their modes, but none is given"
-                self._problems.add(study.error(("class", index), problem, cure))
+                self._diagnostics.add(study.error(("class", index), problem, cure))
             elif section.mode is not None and section.mode not in known:
                 problem = f"no link has mode '{section.mode}'"
-                self._problems.add(study.error(("class", index, "mode"), problem, cure))
+                self._diagnostics.add(study.error(("class", index, "mode"), problem, cure))
             else:
                 continue
             self.unplaced_classes.add(index)

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from dndp_core.io.candidates.row import Row
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.aequilibrae_project import read_project, scenario_folders
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.tntp import network as tntp
@@ -12,23 +12,25 @@ from dndp_core.model.errors import listing, suggestion
 from dndp_core.study.study_file import Study
 
 
-def read_network_file(study: Study, problems: Problems) -> tuple[LinkTable, list[Row], list[Path]]:
+def read_network_file(
+    study: Study, diagnostics: Diagnostics
+) -> tuple[LinkTable, list[Row], list[Path]]:
     """The links, the candidates that the file itself lists, and the files read."""
     section = study.keys.network
     if section.project:
-        table = read_project(_scenario_folder(study, problems))
+        table = read_project(_scenario_folder(study, diagnostics))
         return table, [], [table.path]
     path = study.file(section.tntp or "")
     nodes = study.file(section.nodes) if section.nodes else _node_file_beside(path)
-    network = tntp.read_network(path, nodes, problems.attempt(_checked_crs, study))
+    network = tntp.read_network(path, nodes, diagnostics.attempt(_checked_crs, study))
     for each in study.keys.classes if network.table.cost_factors else ():
         if each.bias:
             problem = f"its toll and distance factors give way to the bias of class '{each.name}'"
-            problems.warn(path, "", problem)
+            diagnostics.warn(path, "", problem)
     return network.table, _tntp_rows(network), [path, nodes] if nodes else [path]
 
 
-def _scenario_folder(study: Study, problems: Problems) -> Path:
+def _scenario_folder(study: Study, diagnostics: Diagnostics) -> Path:
     section = study.keys.network
     folders = scenario_folders(study.file(section.project or ""))
     name = section.project_scenario or "root"
@@ -37,7 +39,9 @@ def _scenario_folder(study: Study, problems: Problems) -> Path:
         raise study.error(("network", "project_scenario"), problem, suggestion(name, folders))
     if section.project_scenario is None and len(folders) > 1:
         problem = f"the project has the scenarios {listing(folders)}, and root is used"
-        problems.warn(study.path, "network", problem, 'Choose one with project_scenario = "root".')
+        diagnostics.warn(
+            study.path, "network", problem, 'Choose one with project_scenario = "root".'
+        )
     return folders[name]
 
 

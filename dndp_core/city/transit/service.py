@@ -9,7 +9,7 @@ import numpy as np
 from dndp_core.assignment.transit.optimal_strategies import Rides
 from dndp_core.city.demand import MatrixReader
 from dndp_core.city.geography import Geography
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.network.timetable import Timetable, read_timetable
 from dndp_core.model.arrays import Floats, Ints
@@ -46,15 +46,15 @@ def read_service(
         problem = f"scenario '{scenario.name}' needs a timetable"
         raise study.error(("transit",), problem, "Add 'timetable' and 'period'.")
     has_matrix = _has_matrix(study, scenario)
-    problems, demand = Problems(), None
+    diagnostics, demand = Diagnostics(), None
     if has_matrix:
-        matrices = MatrixReader(study, table, problems)
+        matrices = MatrixReader(study, table, diagnostics)
         demand = matrices.trips(section, scenario.transit_demand, "transit")
-    with problems.gathering():
+    with diagnostics.gathering():
         path = study.file(section.timetable)
         timetable = read_timetable(path, period, section.inclusion, has_matrix)
-        links = _directed_links(table, timetable, problems)
-    problems.raise_errors()
+        links = _directed_links(table, timetable, diagnostics)
+    diagnostics.raise_errors()
     buses = np.zeros(len(table.directed[0]))
     for pattern, own in zip(timetable.patterns, links, strict=True):
         np.add.at(buses, own, pattern.trips * pattern.pce)
@@ -107,7 +107,7 @@ def _has_matrix(study: Study, scenario: ScenarioSection) -> bool:
     return False
 
 
-def _directed_links(table: LinkTable, timetable: Timetable, problems: Problems) -> list[Ints]:
+def _directed_links(table: LinkTable, timetable: Timetable, diagnostics: Diagnostics) -> list[Ints]:
     """By pattern, in the order driven."""
     rows, directions = table.directed
     keys = zip(table.link_id[rows].tolist(), directions.tolist(), strict=True)
@@ -121,6 +121,6 @@ def _directed_links(table: LinkTable, timetable: Timetable, problems: Problems) 
                 problem = f"link {link_id} is one-way, and has no direction {direction}"
             cure = "Match the routes to this network again in AequilibraE, or mend the link."
             place, feature = f"pattern_mapping, {pattern}", Feature(link_ids=[link_id])
-            problems.add(InputError(timetable.path, place, problem, cure, feature))
+            diagnostics.add(InputError(timetable.path, place, problem, cure, feature))
         links.append(np.array([positions[key] for key in driven if key in positions], np.int64))
     return links

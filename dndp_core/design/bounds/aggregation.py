@@ -1,4 +1,7 @@
-"""The best single cut that a weighted mean of cuts and rules can give."""
+"""The best single cut that a weighted mean of cuts and rules can give.
+
+The weights are the duals of the Benders master problem's linear relaxation.
+"""
 
 import numpy as np
 
@@ -9,7 +12,7 @@ from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Candidates
 
 
-class Blend:
+class CutAggregation:
     """Minimises the highest cut over fractional plans.
 
     HiGHS only proposes the weights. Any weights from zero up give a valid cut, so its tolerances
@@ -43,7 +46,7 @@ class Blend:
         if not weights.sum() > 0.0:
             return None
         weights = weights / weights.sum()
-        # The walk prices the budget, which is rule 0, for itself.
+        # The enumerator prices the budget, which is rule 0, for itself.
         usage, at_most = self._constraints.usage[1:], self._constraints.at_most[1:]
         rates = (duals[: len(at_most) + 1] * self._model.rule_scale)[1:] * self._unit
         constant = weights @ [cut.constant for cut in self._cuts] - rates @ at_most

@@ -17,12 +17,13 @@ import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.trips import Trips
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
 from dndp_core.design.bounds.savings import Places, revenue_and_earnings
 from dndp_core.design.bounds.transit_floor import transit_floor
+from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.journal import Journal
 from dndp_core.design.evaluation.warm_starts import Starts, WarmStarts
 from dndp_core.design.problem import DesignProblem, ScenarioModel
@@ -59,11 +60,11 @@ class Relaxation:
         problem: DesignProblem,
         is_hurried: Callable[[], bool],
         journal: Journal | None = None,
-        crew: Crew | None = None,
+        pool: ThreadPool | None = None,
     ) -> None:
         self._is_hurried, self._journal = is_hurried, journal or Journal()
         self._candidates = problem.candidates
-        self._scenarios = [_RelaxedScenario(m, problem.network, crew) for m in problem.models]
+        self._scenarios = [_RelaxedScenario(m, problem.network, pool) for m in problem.models]
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)
@@ -100,9 +101,16 @@ class Relaxation:
         return Cut(constant, terms) if isfinite(constant + terms.sum()) else None
 
 
+def relaxation_for(context: SolverContext) -> Relaxation:
+    evaluator = context.evaluator
+    return Relaxation(
+        context.problem, context.stopping.is_time_up, evaluator.journal, evaluator.pool
+    )
+
+
 class _RelaxedScenario:
-    def __init__(self, model: ScenarioModel, network: Network, crew: Crew | None) -> None:
-        self._crew = crew
+    def __init__(self, model: ScenarioModel, network: Network, pool: ThreadPool | None) -> None:
+        self._pool = pool
         assignment, demand = model.assignment, model.assignment.demand
         most = float(demand.class_volume.sum())
         self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most)
@@ -125,7 +133,7 @@ class _RelaxedScenario:
         links = self.model.links(plan)
         if self.market.mean_weight != 1.0:
             links["passengers"] /= self.market.mean_weight
-        optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0, crew=self._crew)
+        optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0, pool=self._pool)
         while optimum.can_approach(gap) and len(optimum.gaps) < MAX_PASSES:
             if optimum.is_loaded and is_hurried():
                 break

@@ -1,4 +1,4 @@
-"""A depth-first walk over the plans that meet the rules and that no cut excludes.
+"""Implicit enumeration, depth first, of the plans that meet the rules and that no cut excludes.
 
 Its whole state is one plan, the cursor, so memory does not grow with the number of plans, and
 cuts can be added between any two calls. It tries building a project before leaving it out,
@@ -33,7 +33,7 @@ class _Rules(NamedTuple):
     room: Floats  # [depth, rule]: the most that the decided projects may use
 
 
-class Walk:
+class PlanEnumerator:
     def __init__(
         self, candidates: Candidates, constraints: Constraints, order: Ints, room: int | None = None
     ) -> None:
@@ -66,7 +66,7 @@ class Walk:
         return partial_bound(table, self._count, table.constant, 0, self._budget, -np.inf)[0]
 
     def next_plans(self, most: int, threshold: Threshold) -> list[Plan]:
-        """Up to `most` further plans. There may be none although the walk is not finished."""
+        """Up to `most` further plans. There may be none although the enumeration is not finished."""
         self._clock += 1
         found = np.empty((most, len(self._cursor)), np.uint8)
         count, self.is_finished, least = _advance(
@@ -86,7 +86,7 @@ def _advance(
     found: Choices,
     clock: int,
 ) -> tuple[int, bool, float]:
-    """Walk on from `cursor` (choices by depth), which is left at the first plan not yet seen."""
+    """Go on from `cursor` (choices by depth), which is left at the first plan not yet seen."""
     depths = len(cursor)
     decided, used = np.empty((depths + 1, cut_count)), np.zeros((depths + 1, len(rules.usage)))
     for cut in range(cut_count):

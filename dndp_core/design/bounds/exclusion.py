@@ -1,12 +1,12 @@
-"""Settling the plans that a walk turns up: each by a new cut, or else by its own equilibrium."""
+"""Excluding the plans that an enumeration lists: each by a new cut, or by its own equilibrium."""
 
 from collections.abc import Callable
 from math import inf
 
 from dndp_core.design.bounds.cuts import Relaxation
-from dndp_core.design.bounds.enumerator import Threshold, Walk
-from dndp_core.design.context import Session
-from dndp_core.design.evaluation.equilibria import Evaluation, Question
+from dndp_core.design.bounds.enumerator import PlanEnumerator, Threshold
+from dndp_core.design.context import SolverContext
+from dndp_core.design.evaluation.equilibria import Evaluation, Target
 from dndp_core.design.ranking import Ranking
 from dndp_core.model.projects import Plan
 
@@ -18,43 +18,43 @@ LEARNING_RATE = 0.3
 Guess = Callable[[Plan], float]
 
 
-class Sifter:
+class Exclusion:
     def __init__(
         self,
-        session: Session,
+        context: SolverContext,
         ranking: Ranking,
-        walk: Walk,
+        enumerator: PlanEnumerator,
         relaxation: Relaxation,
         guess_time: Guess,
         optimum_share: float,
     ) -> None:
         """`optimum_share` is about what share of a plan's time its system optimum takes."""
-        self._session, self._evaluator = session, session.evaluator
-        self._ranking, self._walk, self._relaxation = ranking, walk, relaxation
+        self._context, self._evaluator = context, context.evaluator
+        self._ranking, self._enumerator, self._relaxation = ranking, enumerator, relaxation
         self._guess_time, self._optimum_share, self._correction = guess_time, optimum_share, 1.0
         self._least = inf
         self._finish_batch: Callable[[], list[Evaluation]] = list
 
-    def sift(self, level: float) -> float:
-        """Settle all plans bounded at `level` or less; return a bound on the plans not ranked."""
-        self._walk.restart()
+    def exclude_up_to(self, level: float) -> float:
+        """Rank or exclude all plans bounded at `level` or less; return a bound on the unranked."""
+        self._enumerator.restart()
         self._least = inf
         waiting: list[Plan] = []
         try:
-            while not self._walk.is_finished:
-                self._session.allowance.check_clock()
+            while not self._enumerator.is_finished:
+                self._context.stopping.check_clock()
                 threshold = self._threshold(level)
-                plans = self._walk.next_plans(1, threshold)
-                waiting += [plan for plan in plans if not self._settles(plan, threshold.time)]
-                # Other threads solve one batch while the walk gathers the next.
-                if len(waiting) >= self._evaluator.batch_size or self._walk.is_finished:
+                plans = self._enumerator.next_plans(1, threshold)
+                waiting += [plan for plan in plans if not self._is_dealt_with(plan, threshold.time)]
+                # Other threads solve one batch while this one lists the next.
+                if len(waiting) >= self._evaluator.batch_size or self._enumerator.is_finished:
                     self._collect()
-                    question = Question(self._ranking.cutoff)
-                    self._finish_batch, waiting = self._evaluator.begin(waiting, question), []
-                self._session.report()
+                    target = Target(self._ranking.cutoff)
+                    self._finish_batch, waiting = self._evaluator.begin(waiting, target), []
+                self._context.report()
         finally:
             self._collect()
-        return min(self._least, self._walk.least_skipped)
+        return min(self._least, self._enumerator.least_skipped)
 
     def _threshold(self, level: float) -> Threshold:
         last = self._ranking.last_wanted
@@ -64,15 +64,17 @@ class Sifter:
         tie_time = last.time * (1.0 - 0.999 * self._ranking.tolerance)
         return Threshold(min(level, self._ranking.cutoff), tie_time, last.cost)
 
-    def _settles(self, plan: Plan, threshold: float) -> bool:
+    def _is_dealt_with(self, plan: Plan, threshold: float) -> bool:
         """Whether an earlier equilibrium or a new cut deals with the plan."""
-        if known := self._evaluator.known_answer(plan, Question(self._ranking.cutoff)):
+        if known := self._evaluator.known_to_meet(plan, Target(self._ranking.cutoff)):
             self._note(known)
             return True
-        hope = self._optimum_share * self._correction * self._guess_time(plan)
-        if hope <= threshold * (1.0 + CUT_MARGIN) or not (cut := self._relaxation.cut_at(plan)):
+        guessed_bound = self._optimum_share * self._correction * self._guess_time(plan)
+        if guessed_bound <= threshold * (1.0 + CUT_MARGIN) or not (
+            cut := self._relaxation.cut_at(plan)
+        ):
             return False
-        self._walk.add_cut(cut.constant, cut.terms)
+        self._enumerator.add_cut(cut.constant, cut.terms)
         bound = cut.at(plan)
         self._learn(plan, bound / self._optimum_share)
         if bound > threshold:
@@ -86,7 +88,7 @@ class Sifter:
             self._learn(evaluation.plan, evaluation.time)
 
     def _note(self, evaluation: Evaluation) -> None:
-        """The ranking has heard of every final evaluation; the others have only their floors."""
+        """The ranking has been offered every final evaluation; others have only their floors."""
         if not evaluation.is_final:
             self._least = min(self._least, evaluation.floor)
 

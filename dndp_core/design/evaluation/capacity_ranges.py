@@ -1,4 +1,4 @@
-"""The sizes that a plan can afford, as fills: 0 is a project's least capacity, and 1 its most."""
+"""The sizes that a plan can afford, as levels: 0 is a project's least capacity, and 1 its most."""
 
 from collections.abc import Callable
 
@@ -13,10 +13,10 @@ PRECISION = 1e-9
 # A share of the range that is left unspent, so that rounding cannot pass a budget.
 MARGIN = 1e-11
 
-Slope = tuple[float, Floats]  # a value, and its slope by each fill
+Slope = tuple[float, Floats]  # a value, and its slope by each level
 
 
-class Fills:
+class CapacityRanges:
     def __init__(self, candidates: Candidates, constraints: Constraints, plan: Plan) -> None:
         free = candidates.free_sizings(plan)
         self._projects = list(free)
@@ -28,38 +28,38 @@ class Fills:
         left = [rule.at_most - total_of(rule.usage, plan) for rule in constraints.rules]
         self._room = np.maximum(left, 0.0)
 
-    def sizes(self, fills: Floats) -> Sizes:
-        return dict(zip(self._projects, (self._least + fills * self._range).tolist(), strict=True))
+    def sizes(self, levels: Floats) -> Sizes:
+        return dict(zip(self._projects, (self._least + levels * self._range).tolist(), strict=True))
 
-    def slopes(self, fills: Floats, elasticities: Floats) -> Floats:
-        return elasticities * self._range / (self._least + fills * self._range)
+    def slopes(self, levels: Floats, elasticities: Floats) -> Floats:
+        return elasticities * self._range / (self._least + levels * self._range)
 
     def even(self) -> Floats:
         return self.affordable(np.ones(len(self._projects)))
 
-    def affordable(self, fills: Floats) -> Floats:
+    def affordable(self, levels: Floats) -> Floats:
         """The same, but within the bounds and the rules, which a solver meets only roughly."""
-        fills = np.where(fills > 1.0 - 1e-9, 1.0, np.where(fills < 1e-9, 0.0, fills))
+        levels = np.where(levels > 1.0 - 1e-9, 1.0, np.where(levels < 1e-9, 0.0, levels))
         for usage, room in zip(self._usage, self._room, strict=True):
-            is_between = (usage > 0.0) & (fills > 0.0) & (fills < 1.0)
-            over = usage @ fills - room + is_between.any() * MARGIN * usage.sum()
+            is_between = (usage > 0.0) & (levels > 0.0) & (levels < 1.0)
+            over = usage @ levels - room + is_between.any() * MARGIN * usage.sum()
             if over > MARGIN * usage.sum() / 2.0:
-                has_spare = usage[is_between] @ fills[is_between] > over
+                has_spare = usage[is_between] @ levels[is_between] > over
                 lowered = is_between if has_spare else usage > 0.0
-                fills[lowered] *= max(1.0 - over / (usage[lowered] @ fills[lowered]), 0.0)
-        return fills
+                levels[lowered] *= max(1.0 - over / (usage[lowered] @ levels[lowered]), 0.0)
+        return levels
 
     def most_promising(self, slopes: Floats) -> Floats:
-        """The best fills within the budget, if the slopes held throughout."""
+        """The best levels within the budget, if the slopes held throughout."""
         prices = self._usage[0].clip(min=1e-100)
         order = np.argsort(slopes / prices)
         spent_before = prices[order].cumsum() - prices[order]
-        fills = np.empty(len(slopes))
-        fills[order] = (self._room[0] - spent_before).clip(0.0, prices[order]) / prices[order]
-        return np.where(self._usage[0] > 0.0, fills, 1.0) * (slopes < 0.0)
+        levels = np.empty(len(slopes))
+        levels[order] = (self._room[0] - spent_before).clip(0.0, prices[order]) / prices[order]
+        return np.where(self._usage[0] > 0.0, levels, 1.0) * (slopes < 0.0)
 
     def descend(self, measure: Callable[[Floats], Slope], start: Floats) -> None:
-        """Call `measure` at affordable fills on the way to a local minimum."""
+        """Call `measure` at affordable levels on the way to a local minimum."""
         from scipy.optimize import LinearConstraint, minimize
 
         first, slopes = measure(start)
@@ -67,8 +67,8 @@ class Fills:
         if unit <= PRECISION * first or not self.even().any():
             return
 
-        def scaled(fills: Floats) -> Slope:
-            value, slopes = measure(self.affordable(fills))
+        def scaled(levels: Floats) -> Slope:
+            value, slopes = measure(self.affordable(levels))
             return (value - first) / unit, slopes / unit
 
         rows = self._usage.any(axis=1)

@@ -6,9 +6,9 @@ from time import monotonic
 from typing import Any
 from uuid import uuid4
 
-from dndp_core.design.evaluation.equilibria import Evaluation, Question
+from dndp_core.design.evaluation.equilibria import Evaluation, Target
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.stopping import Allowance
+from dndp_core.design.stopping import StoppingCriteria
 from dndp_core.model.projects import Plan
 
 SECONDS_TO_CONNECT = 10.0
@@ -37,21 +37,21 @@ class Cluster:
         return 0 if self.trouble else max(self._threads, 1)
 
     def start(
-        self, plans: Sequence[Plan], question: Question, most_solves: float, allowance: Allowance
+        self, plans: Sequence[Plan], target: Target, most_solves: float, stopping: StoppingCriteria
     ) -> Callable[[], list[Evaluation]]:
         """What is returned gathers the plans that were solved in time and without a failure."""
         from dndp_core.design.evaluation.cluster_worker import evaluate
 
-        futures, given = [], (self._model_name, question, most_solves, allowance.seconds_left)
+        futures, given = [], (self._model_name, target, most_solves, stopping.seconds_left)
         with self._noting_trouble():
             futures = [self._client.submit(evaluate, plan, *given, pure=False) for plan in plans]
-        return lambda: self._gather(futures, allowance)
+        return lambda: self._gather(futures, stopping)
 
-    def _gather(self, futures: list[Any], allowance: Allowance) -> list[Evaluation]:
+    def _gather(self, futures: list[Any], stopping: StoppingCriteria) -> list[Evaluation]:
         evaluations: list[Evaluation] = []
         with self._noting_trouble():
             for future in futures:
-                while not future.done() and self.threads and not allowance.is_time_up():
+                while not future.done() and self.threads and not stopping.is_time_up():
                     with suppress(TimeoutError):
                         future.result(_SECONDS_BETWEEN_LOOKS)
             # Futures that are dropped unfinished are cancelled.

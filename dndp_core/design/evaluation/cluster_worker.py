@@ -9,10 +9,10 @@ from typing import Any
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 from dndp_core import version
-from dndp_core.design.evaluation.equilibria import Evaluation, Question
+from dndp_core.design.evaluation.equilibria import Evaluation, Target
 from dndp_core.design.evaluation.plan_solver import PlanSolver
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.stopping import Allowance, Exhausted
+from dndp_core.design.stopping import StoppingCriteria, StopSignal
 from dndp_core.model.projects import Plan
 
 
@@ -32,13 +32,13 @@ class Model(WorkerPlugin):
         self._is_over = True
 
     def evaluate(
-        self, plan: Plan, question: Question, most_solves: float, seconds: float
+        self, plan: Plan, target: Target, most_solves: float, seconds: float
     ) -> Evaluation | None:
-        check_clock = Allowance(seconds, is_cancelled=lambda: self._is_over).check_clock
+        check_clock = StoppingCriteria(seconds, is_cancelled=lambda: self._is_over).check_clock
         with self._lock:
             starts = self._solver.warm_starts.nearest(plan)
-        with suppress(Exhausted):
-            solved = self._solver.solve(plan, starts, check_clock, question, most_solves)
+        with suppress(StopSignal):
+            solved = self._solver.solve(plan, starts, check_clock, target, most_solves)
             with self._lock:
                 self._solver.remember(solved)
             return solved[0]
@@ -46,11 +46,11 @@ class Model(WorkerPlugin):
 
 
 def evaluate(
-    plan: Plan, model_name: str, question: Question, most_solves: float, seconds: float
+    plan: Plan, model_name: str, target: Target, most_solves: float, seconds: float
 ) -> Evaluation | None:
     """None if the time ran out."""
     model: Any = get_worker().plugins[model_name]
-    return model.evaluate(plan, question, most_solves, seconds)
+    return model.evaluate(plan, target, most_solves, seconds)
 
 
 class Caretaker(SchedulerPlugin):

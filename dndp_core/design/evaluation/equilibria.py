@@ -1,14 +1,14 @@
-"""Solving one plan's user equilibria, no further than the question at hand needs."""
+"""Solving one plan's user equilibria, no further than the purpose at hand needs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf, sqrt
 
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.stopping import Exhausted
+from dndp_core.design.stopping import StopSignal
 from dndp_core.model.projects import Plan, Sizes
 from dndp_core.model.rules import Limit
 
@@ -43,8 +43,8 @@ def likely_error(gap: float, error_scale: float) -> float:
 
 
 @dataclass(frozen=True)
-class Question:
-    """What we need to know of a plan. By default: its exact time."""
+class Target:
+    """How far a plan must be solved. By default: to its exact time."""
 
     cutoff: float = inf  # nothing more, once it is worse than this
     estimate_gap: float | None = None  # believe that at this gap, without proof
@@ -52,7 +52,7 @@ class Question:
     error_scale: float = USUAL_ERROR_SCALE  # as in `likely_error`
     is_required: bool = False  # if time runs out, any flows that hold all trips will do
 
-    def is_answered_by(self, known: Evaluation) -> bool:
+    def is_met_by(self, known: Evaluation) -> bool:
         if known.is_final:
             return True
         if self.estimate_gap is None:
@@ -66,12 +66,12 @@ class Question:
         return is_worse or gap <= self.finest_gap
 
 
-def at_gap(gap: float) -> Question:
+def at_gap(gap: float) -> Target:
     """The time at this gap, whatever it turns out to be."""
-    return Question(-inf, gap, gap) if gap > EXACT_GAP else EXACT
+    return Target(-inf, gap, gap) if gap > EXACT_GAP else EXACT
 
 
-EXACT = Question()
+EXACT = Target()
 Solved = tuple[Evaluation, list[Equilibrium]]
 
 
@@ -80,17 +80,17 @@ def solve_plan(
     plan: Plan,
     starts: Starts | None,
     gap: float,
-    question: Question,
+    target: Target,
     check_clock: Callable[[], None],
     sizes: Sizes,
-    crew: Crew | None = None,
+    pool: ThreadPool | None = None,
 ) -> Solved:
     equilibria = [
         Equilibrium(
             model.assignment,
             problem.links(model, plan, sizes),
             starts[index] if starts else None,
-            crew=crew,
+            pool=pool,
         )
         for index, model in enumerate(problem.models)
     ]
@@ -98,19 +98,19 @@ def solve_plan(
     trail: list[tuple[float, float]] = []
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
         reached = max(each.gap for each in equilibria)
-        if (floor := _floor_if_answered(problem, equilibria, reached, question)) is not None:
+        if (floor := _floor_if_met(problem, equilibria, reached, target)) is not None:
             break
         try:
             check_clock()
-        except Exhausted:
-            if not question.is_required:
+        except StopSignal:
+            if not target.is_required:
                 raise
             if reached < inf:
                 break
-        if problem.is_large and question.estimate_gap and reached <= MEASURED_FROM_GAP:
+        if problem.is_large and target.estimate_gap and reached <= MEASURED_FROM_GAP:
             trail.append((reached, _time(problem, equilibria)))
         for equilibrium in unfinished:
-            _step(problem, equilibrium, gap, question)
+            _step(problem, equilibrium, gap, target)
             if not equilibrium.is_routable:
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
     time, reached = _time(problem, equilibria), max(each.gap for each in equilibria)
@@ -128,36 +128,36 @@ def _error_scale(trail: list[tuple[float, float]], gap: float, time: float) -> f
     return max((abs(total / time - 1.0) / sqrt(was) for was, total in earlier), default=None)
 
 
-def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, question: Question) -> None:
-    """Go on until the question may have its answer."""
-    if question.estimate_gap is not None:
-        is_close = equilibrium.gap <= question.estimate_gap
-        aim = equilibrium.gap / 10 if is_close else question.estimate_gap
-        equilibrium.step(max(gap, aim, min(question.finest_gap, equilibrium.gap / 2)))
-    elif question.cutoff == inf or not problem.has_floor:
+def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, target: Target) -> None:
+    """Go on until the target may be met."""
+    if target.estimate_gap is not None:
+        is_close = equilibrium.gap <= target.estimate_gap
+        aim = equilibrium.gap / 10 if is_close else target.estimate_gap
+        equilibrium.step(max(gap, aim, min(target.finest_gap, equilibrium.gap / 2)))
+    elif target.cutoff == inf or not problem.has_floor:
         equilibrium.step(gap)
     elif len(problem.models) == 1:
-        equilibrium.step(gap, question.cutoff / problem.models[0].weight)
+        equilibrium.step(gap, target.cutoff / problem.models[0].weight)
     else:
         equilibrium.step(gap, passes=1)
 
 
-def _floor_if_answered(
-    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, question: Question
+def _floor_if_met(
+    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, target: Target
 ) -> float | None:
-    if question.estimate_gap is not None:
-        is_estimated = gap <= question.estimate_gap and question.is_estimated(
+    if target.estimate_gap is not None:
+        is_estimated = gap <= target.estimate_gap and target.is_estimated(
             _time(problem, equilibria), gap
         )
         return _floor(problem, equilibria) if is_estimated else None
-    if question.cutoff == inf or gap == inf or not problem.has_floor:
+    if target.cutoff == inf or gap == inf or not problem.has_floor:
         return None
     # The floor can cost a pass of trees, so first see whether it has a chance.
     doubt = _weighted(problem, [each.congestion_doubt() for each in equilibria])
-    if _time(problem, equilibria) - doubt <= question.cutoff:
+    if _time(problem, equilibria) - doubt <= target.cutoff:
         return None
     floor = _floor(problem, equilibria)
-    return floor if floor > question.cutoff else None
+    return floor if floor > target.cutoff else None
 
 
 def _time(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:

@@ -8,15 +8,15 @@ from functools import partial
 from math import inf
 from time import perf_counter
 
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.evaluation.cluster import Cluster
-from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Question, Solved
+from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Solved, Target
 from dndp_core.design.evaluation.journal import Journal
 from dndp_core.design.evaluation.plan_solver import PlanSolver
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.stopping import Allowance, Exhausted
+from dndp_core.design.stopping import StoppingCriteria, StopSignal
 from dndp_core.model.projects import Plan, Sizes
 
 # Plans of one batch restart from earlier batches only. The size is fixed, so that results do not
@@ -29,7 +29,7 @@ MAX_CACHED = 200_000
 
 Traffics = tuple[Traffic, ...]  # by scenario; empty if the plan was not solved in this process
 Listener = Callable[[Evaluation, Traffics], None]
-Outcomes = dict[Plan, Solved | Exhausted]
+Outcomes = dict[Plan, Solved | StopSignal]
 
 
 class Evaluator:
@@ -42,15 +42,15 @@ class Evaluator:
         problem: DesignProblem,
         budget: float,
         gap: float,
-        allowance: Allowance,
-        crew: Crew,
+        stopping: StoppingCriteria,
+        pool: ThreadPool,
         journal: Journal | None = None,
         cluster: Cluster | None = None,
     ) -> None:
         """Each plan's free capacities are chosen within `budget`."""
-        self.allowance, self.journal, self.crew = allowance, journal or Journal(), crew
+        self.stopping, self.journal, self.pool = stopping, journal or Journal(), pool
         self._cluster = cluster
-        self._solver = self._first_solver = PlanSolver(problem, budget, gap, crew)
+        self._solver = self._first_solver = PlanSolver(problem, budget, gap, pool)
         self._sizing_budget = budget if problem.candidates.has_free_sizes else None
         self.listeners: list[Listener] = []
         self.cache: OrderedDict[Plan, Evaluation] = OrderedDict()
@@ -77,7 +77,7 @@ class Evaluator:
         """On the clock, so with all threads. Plans that were recalled do not count."""
         if self._timed_plans:
             return self._timed_seconds / self._timed_plans
-        return self.allowance.seconds_used
+        return self.stopping.seconds_used
 
     def starts_near(self, plan: Plan) -> Starts | None:
         return self._solver.warm_starts.nearest(plan)
@@ -86,90 +86,90 @@ class Evaluator:
         """Keep the plan's routes for restarts, until another takes that role."""
         self._solver.warm_starts.pin(role, plan)
 
-    def evaluate(self, plans: Sequence[Plan], question: Question = EXACT) -> list[Evaluation]:
-        """Answer `question` for each plan. Raises Exhausted, keeping all that was finished."""
-        answers = {plan: self.known_answer(plan, question) for plan in plans}
+    def evaluate(self, plans: Sequence[Plan], target: Target = EXACT) -> list[Evaluation]:
+        """Solve each plan as far as `target`. Raises StopSignal, keeping all that was finished."""
+        answers = {plan: self.known_to_meet(plan, target) for plan in plans}
         waiting = [plan for plan, answer in answers.items() if answer is None]
         while waiting:
             size = self.batch_size
-            finish, waiting = self.begin(waiting[:size], question), waiting[size:]
+            finish, waiting = self.begin(waiting[:size], target), waiting[size:]
             answers |= {evaluation.plan: evaluation for evaluation in finish()}
         return [answer for plan in plans if (answer := answers[plan])]
 
-    def known_answer(self, plan: Plan, question: Question) -> Evaluation | None:
+    def known_to_meet(self, plan: Plan, target: Target) -> Evaluation | None:
         known = self.known(plan)
-        return known if known and question.is_answered_by(known) else None
+        return known if known and target.is_met_by(known) else None
 
     def known(self, plan: Plan) -> Evaluation | None:
         return self.cache.get(plan) or (self.today if plan == self.today.plan else None)
 
-    def begin(self, plans: Sequence[Plan], question: Question) -> Callable[[], list[Evaluation]]:
+    def begin(self, plans: Sequence[Plan], target: Target) -> Callable[[], list[Evaluation]]:
         """Start solving a batch on other threads, if any. Call what is returned before the next."""
-        affordable = self.allowance.equilibria_left / len(self.problem.scenarios)
+        affordable = self.stopping.equilibria_left / len(self.problem.scenarios)
         batch = plans[: int(min(max(affordable, 0), len(plans)))]
         recalled: Outcomes = {
             plan: (known, [])
             for plan in batch
-            if (known := self.journal.recall(plan, self._sizing_budget, question))
+            if (known := self.journal.recall(plan, self._sizing_budget, target))
         }
         new = [plan for plan in batch if plan not in recalled]
         started = perf_counter()
-        gather = self._start(new, question, affordable / max(len(batch), 1))
+        gather = self._start(new, target, affordable / max(len(batch), 1))
 
         def finish() -> list[Evaluation]:
             solved = gather()
             self._timed_plans += len(new)
             self._timed_seconds += perf_counter() - started
-            done = (each[0] for each in solved.values() if not isinstance(each, Exhausted))
+            done = (each[0] for each in solved.values() if not isinstance(each, StopSignal))
             self.journal.note(done, self._sizing_budget)
             results = [recalled.get(plan) or solved[plan] for plan in batch]
-            finished = [self._record(r)[0] for r in results if not isinstance(r, Exhausted)]
+            finished = [self._record(r)[0] for r in results if not isinstance(r, StopSignal)]
             for result in results:
-                if isinstance(result, Exhausted):
+                if isinstance(result, StopSignal):
                     raise result
             if len(batch) < len(plans):
-                raise Exhausted("max_equilibria")
+                raise StopSignal("max_equilibria")
             return finished
 
         return finish
 
-    def insist_on(self, plan: Plan, question: Question) -> tuple[Evaluation, Traffics]:
+    def evaluate_required(self, plan: Plan, target: Target) -> tuple[Evaluation, Traffics]:
         """Evaluate a plan without which there is no result, as far as time allows."""
-        starts, question = self._solver.warm_starts.nearest(plan), _required(question)
-        return self._record(self._solver.solve(plan, starts, self.allowance.check_clock, question))
+        starts, target = self._solver.warm_starts.nearest(plan), _required(target)
+        return self._record(self._solver.solve(plan, starts, self.stopping.check_clock, target))
 
     def traffic_at(self, plan: Plan, sizes: Sizes) -> Traffics:
         """For a method that needs flows. It must keep any sizes within the budget.
 
         Empty if the plan leaves trips without a path.
         """
-        if self.allowance.equilibria_left < len(self.problem.scenarios):
-            raise Exhausted("max_equilibria")
-        return self._record(self._solver.solve_at(plan, sizes, self.allowance.check_clock))[1]
+        if self.stopping.equilibria_left < len(self.problem.scenarios):
+            raise StopSignal("max_equilibria")
+        return self._record(self._solver.solve_at(plan, sizes, self.stopping.check_clock))[1]
 
     def with_traffic(
-        self, known: Sequence[tuple[Evaluation, Traffics]], question: Question
+        self, known: Sequence[tuple[Evaluation, Traffics]], target: Target
     ) -> list[tuple[Evaluation, Traffics]]:
-        """Solve plans on until they answer `question` and have traffic, as far as time allows.
+        """Solve plans on until they meet `target` and have traffic, as far as time allows.
 
-        They keep their sizes, and do not count as new equilibria. Listeners hear nothing.
+        They keep their sizes, and do not count as new equilibria. Listeners are not told.
         """
 
         def solve(before: Evaluation, traffic: Traffics) -> tuple[Evaluation, Traffics]:
-            if traffic and (question.is_answered_by(before) or self.allowance.is_time_up()):
+            if traffic and (target.is_met_by(before) or self.stopping.is_time_up()):
                 return before, traffic
             solved = self._first_solver.solve_at(
-                before.plan, before.sizes, self.allowance.check_clock, _required(question)
+                before.plan, before.sizes, self.stopping.check_clock, _required(target)
             )
             states.append(solved)
-            if solved[0].gap > before.gap and (traffic or not question.is_answered_by(solved[0])):
+            if solved[0].gap > before.gap and (traffic or not target.is_met_by(solved[0])):
                 if not traffic:
                     self.plans_with_rough_traffic.add(before.plan)
                 return before, traffic or _traffics(solved)
             return solved[0], _traffics(solved)
 
         states: list[Solved] = []
-        results = self.crew.start([partial(solve, *each) for each in known])()
+        results = self.pool.start([partial(solve, *each) for each in known])()
         for solved in sorted(states, key=lambda each: each[0].plan):
             self._solver.remember(solved)
         for evaluation, traffic in results:
@@ -185,43 +185,43 @@ class Evaluator:
         self.journal, self._cluster = Journal(), None
 
     def _start(
-        self, plans: list[Plan], question: Question, most_solves: float
+        self, plans: list[Plan], target: Target, most_solves: float
     ) -> Callable[[], Outcomes]:
         if not self.cluster_threads or self._cluster is None:
-            return self._start_here(plans, question, most_solves)
-        gather_remote = self._cluster.start(plans, question, most_solves, self.allowance)
+            return self._start_here(plans, target, most_solves)
+        gather_remote = self._cluster.start(plans, target, most_solves, self.stopping)
 
         def gather() -> Outcomes:
             solved: Outcomes = {each.plan: (each, []) for each in gather_remote()}
             rest = [plan for plan in plans if plan not in solved]
-            return solved | self._start_here(rest, question, most_solves)()
+            return solved | self._start_here(rest, target, most_solves)()
 
         return gather
 
     def _start_here(
-        self, plans: list[Plan], question: Question, most_solves: float
+        self, plans: list[Plan], target: Target, most_solves: float
     ) -> Callable[[], Outcomes]:
         solve, nearest = (
-            partial(self._solve, question, most_solves),
+            partial(self._solve, target, most_solves),
             self._solver.warm_starts.nearest,
         )
-        gather = self.crew.start([partial(solve, plan, nearest(plan)) for plan in plans])
+        gather = self.pool.start([partial(solve, plan, nearest(plan)) for plan in plans])
         return lambda: dict(zip(plans, gather(), strict=True))
 
     def _solve(
-        self, question: Question, most_solves: float, plan: Plan, starts: Starts | None
-    ) -> Solved | Exhausted:
-        check_clock = self.allowance.check_clock
+        self, target: Target, most_solves: float, plan: Plan, starts: Starts | None
+    ) -> Solved | StopSignal:
+        check_clock = self.stopping.check_clock
         try:
             check_clock()
-            return self._solver.solve(plan, starts, check_clock, question, most_solves)
-        except Exhausted as stop:
+            return self._solver.solve(plan, starts, check_clock, target, most_solves)
+        except StopSignal as stop:
             return stop
 
     def _record(self, solved: Solved) -> tuple[Evaluation, Traffics]:
         evaluation = solved[0]
         if evaluation.time < inf:
-            self.allowance.equilibria_used += len(self.problem.scenarios) * evaluation.solves
+            self.stopping.equilibria_used += len(self.problem.scenarios) * evaluation.solves
         self._solver.remember(solved)
         traffic = _traffics(solved)
         self._store(evaluation, traffic)
@@ -242,8 +242,8 @@ class Evaluator:
             self.today, self.today_traffic = evaluation, traffic
 
 
-def _required(question: Question) -> Question:
-    return replace(question, is_required=True)
+def _required(target: Target) -> Target:
+    return replace(target, is_required=True)
 
 
 def _traffics(solved: Solved) -> Traffics:

@@ -1,7 +1,7 @@
 """What a run has worked out, as plain values, so that another can pick up where it was killed.
 
-A resumed run starts from the top. It asks the same questions in the same order, and is given the
-recorded answers at no cost until they run out. An answer is a fact about its plan, so it stays
+A resumed run starts from the top. It asks for the same plans in the same order, and is given the
+recorded evaluations at no cost until they run out. Each is a fact about its plan, so it stays
 true if the order differs.
 """
 
@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dndp_core.design.evaluation.equilibria import Evaluation, Question
+from dndp_core.design.evaluation.equilibria import Evaluation, Target
 from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan
 
@@ -26,7 +26,7 @@ class Journal:
         for entry in earlier:
             self._earlier[entry["kind"], entry["plan"], entry["given"]].append(entry)
 
-    def recall(self, plan: Plan, budget: float | None, question: Question) -> Evaluation | None:
+    def recall(self, plan: Plan, budget: float | None, target: Target) -> Evaluation | None:
         """`budget` is given if the plan's sizes depend on it."""
         entries = self._earlier.get(("evaluation", plan.hex(), budget))
         while entries:
@@ -38,7 +38,7 @@ class Journal:
                 error_scale=entry.get("error_scale"),
                 **{name: entry[name] for name in _NUMBERS},
             )
-            if question.is_answered_by(known):
+            if target.is_met_by(known):
                 self.recalled_plans += 1
                 return known
         return None

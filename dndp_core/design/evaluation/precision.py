@@ -12,7 +12,7 @@ from dndp_core.design.evaluation.equilibria import (
     USUAL_ERROR_PER_GAP,
     USUAL_ERROR_SCALE,
     Evaluation,
-    Question,
+    Target,
     at_gap,
     likely_error,
 )
@@ -38,7 +38,7 @@ class Precision:
         self.loosest_gap = max(LARGE_SEARCH_GAP if self._is_large else SEARCH_GAP, self._asked_gap)
         self._measures, self._widest_scale = 0, 0.0
 
-    def hear(self, evaluation: Evaluation) -> None:
+    def observe(self, evaluation: Evaluation) -> None:
         if evaluation.error_scale is not None:
             self._measures += 1
             self._widest_scale = max(self._widest_scale, evaluation.error_scale)
@@ -51,10 +51,10 @@ class Precision:
         """In minutes."""
         return self.share_off(evaluation) * evaluation.time if evaluation.time < inf else 0.0
 
-    def for_today(self) -> Question:
+    def for_today(self) -> Target:
         return at_gap(self.loosest_gap) if self._is_large else EXACT
 
-    def for_search(self, saving: float, cutoff: float = -inf) -> Question:
+    def for_search(self, saving: float, cutoff: float = -inf) -> Target:
         """`saving`, here and below, is the best plan's, as a share of today's time.
 
         A plan that may be quicker than `cutoff` is solved further.
@@ -64,13 +64,13 @@ class Precision:
             needed = self._gap_for(SEARCH_ERROR / self._project_count, saving)
             gap = min(max(needed, TIGHTEST_SEARCH_GAP, self._asked_gap), gap)
         finest = min(self._gap_for(RIVAL_ERROR, saving), gap) if self._is_large else 0.0
-        return Question(cutoff, gap, finest, self._scale)
+        return Target(cutoff, gap, finest, self._scale)
 
-    def for_worth(self, saving: float) -> Question:
+    def for_worth(self, saving: float) -> Target:
         gap = min(max(self._gap_for(WORTH_ERROR, saving), self._asked_gap), self.loosest_gap)
         return at_gap(gap) if self._is_large else EXACT
 
-    def for_answer(self, saving: float) -> Question:
+    def for_answer(self, saving: float) -> Target:
         """For today's network and the chosen plan, and for telling that plan from its rivals."""
         gap = min(self._gap_for(ANSWER_ERROR, saving), self._asked_gap or inf, SEARCH_GAP)
         return at_gap(gap) if self._is_large else EXACT

@@ -14,11 +14,11 @@ import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.sensitivity import beckmann_elasticities, time_elasticities
-from dndp_core.design.evaluation.capacity_ranges import Fills, Slope
-from dndp_core.design.evaluation.equilibria import EXACT, TIE, Question, Solved, solve_plan
+from dndp_core.design.evaluation.capacity_ranges import CapacityRanges, Slope
+from dndp_core.design.evaluation.equilibria import EXACT, TIE, Solved, Target, solve_plan
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import Constraints, DesignProblem
-from dndp_core.design.stopping import Exhausted
+from dndp_core.design.stopping import StopSignal
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan
 
@@ -26,7 +26,7 @@ SOLVES_PER_DESCENT = 30
 
 
 class _Trial(NamedTuple):
-    fills: Floats
+    levels: Floats
     time: Slope
     beckmann: Slope
 
@@ -45,18 +45,18 @@ class Sizer:
         check_clock: Callable[[], None],
     ) -> None:
         self._problem, self._plan, self._gap, self._check_clock = problem, plan, gap, check_clock
-        self._fills = Fills(problem.candidates, constraints, plan)
+        self._ranges = CapacityRanges(problem.candidates, constraints, plan)
         self._tried: dict[bytes, _Trial] = {}
         self._starts: Starts | None = None
         self._most_solves = self._stop_at = inf
 
-    def solve(self, starts: Starts | None, question: Question, most_solves: float) -> Solved:
+    def solve(self, starts: Starts | None, target: Target, most_solves: float) -> Solved:
         """Sizes are compared exactly. Gives up on a plan that seems unable to beat the cutoff."""
         self._starts, self._most_solves = starts, most_solves
-        self._try(self._fills.even(), question=Question(is_required=question.is_required))
+        self._try(self._ranges.even(), target=Target(is_required=target.is_required))
         if self._best.time[0] < inf:
-            with suppress(*[Exhausted] * question.is_required):
-                self._improve(question.cutoff)
+            with suppress(*[StopSignal] * target.is_required):
+                self._improve(target.cutoff)
         evaluation, equilibria = self._solved
         return replace(evaluation, solves=len(self._tried)), equilibria
 
@@ -65,16 +65,16 @@ class Sizer:
             # A queue often lasts unchanged until it vanishes, so the total time has flat steps.
             # The Beckmann value is convex in capacities, and falls with any that relieves a queue.
             with self._allowing(SOLVES_PER_DESCENT):
-                self._fills.descend(lambda fills: self._try(fills).beckmann, self._best.fills)
-        fills, (time, slopes), _ = self._best
-        if time + slopes @ (self._fills.most_promising(slopes) - fills) > cutoff:
+                self._ranges.descend(lambda levels: self._try(levels).beckmann, self._best.levels)
+        levels, (time, slopes), _ = self._best
+        if time + slopes @ (self._ranges.most_promising(slopes) - levels) > cutoff:
             return
         with self._allowing(SOLVES_PER_DESCENT):
-            self._fills.descend(lambda fills: self._try(fills).time, fills)
-        fills, (time, slopes), _ = self._best
+            self._ranges.descend(lambda levels: self._try(levels).time, levels)
+        levels, (time, slopes), _ = self._best
         with self._allowing(1):
             # Capacity that saves nothing is not bought.
-            self._try(np.where(np.abs(slopes) <= TIE * time, 0.0, fills), allowed_loss=TIE)
+            self._try(np.where(np.abs(slopes) <= TIE * time, 0.0, levels), allowed_loss=TIE)
 
     @contextmanager
     def _allowing(self, solves: int) -> Iterator[None]:
@@ -82,35 +82,35 @@ class Sizer:
         with suppress(_Enough):
             yield
 
-    def _try(self, fills: Floats, allowed_loss: float = 0.0, question: Question = EXACT) -> _Trial:
-        if known := self._tried.get(fills.tobytes()):
+    def _try(self, levels: Floats, allowed_loss: float = 0.0, target: Target = EXACT) -> _Trial:
+        if known := self._tried.get(levels.tobytes()):
             return known
         if len(self._tried) + 1 > self._stop_at:
             raise _Enough
-        sizes, given = self._fills.sizes(fills), (self._gap, question, self._check_clock)
+        sizes, given = self._ranges.sizes(levels), (self._gap, target, self._check_clock)
         solved = solve_plan(self._problem, self._plan, self._starts, *given, sizes)
         evaluation, equilibria = solved
         self._starts = tuple(each.warm_start() for each in equilibria)
-        time = evaluation.time, self._measure(time_elasticities, fills, equilibria)[1]
-        trial = _Trial(fills, time, self._measure(beckmann_elasticities, fills, equilibria))
+        time = evaluation.time, self._measure(time_elasticities, levels, equilibria)[1]
+        trial = _Trial(levels, time, self._measure(beckmann_elasticities, levels, equilibria))
         if not self._tried or evaluation.time <= self._best.time[0] * (1.0 + allowed_loss):
             self._best: _Trial = trial
             self._solved = solved
-        self._tried[fills.tobytes()] = trial
+        self._tried[levels.tobytes()] = trial
         return trial
 
     def _measure(
         self,
         measure: Callable[[Equilibrium, Ints], Slope],
-        fills: Floats,
+        levels: Floats,
         equilibria: list[Equilibrium],
     ) -> Slope:
         """Weighted over the scenarios. A plan that cuts trips off has no equilibria."""
-        groups = [self._problem.sized_links[p, self._plan[p]] for p in self._fills.sizes(fills)]
+        groups = [self._problem.sized_links[p, self._plan[p]] for p in self._ranges.sizes(levels)]
         owner = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         total, elasticities = 0.0, np.zeros(len(groups))
         for model, equilibrium in zip(self._problem.models, equilibria, strict=False):
             value, by_link = measure(equilibrium, np.concatenate(groups))
             total += model.weight * value
             elasticities += model.weight * np.bincount(owner, by_link)
-        return total, self._fills.slopes(fills, elasticities)
+        return total, self._ranges.slopes(levels, elasticities)

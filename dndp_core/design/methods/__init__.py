@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.settings import DesignSettings
@@ -30,7 +30,7 @@ METHODS = {
 
 class Method(NamedTuple):
     # Called once per run. What it returns is asked to fill the ranking of each budget in turn.
-    start: Callable[[Session], Callable[[Ranking], None]]
+    start: Callable[[SolverContext], Callable[[Ranking], None]]
     # Why the method cannot take this problem, if it cannot.
     objection: Callable[[DesignProblem, DesignSettings], str | None]
 

@@ -4,36 +4,36 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from dndp_core.design.bounds.proof import Proof
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.search import Search
-from dndp_core.design.stopping import Allowance, Exhausted
+from dndp_core.design.stopping import StoppingCriteria, StopSignal
 
 # Shares of the time left: for a first bound, and for searching on where a proof is out of reach.
 BOUND_SHARE, FURTHER_SEARCH_SHARE = 0.15, 0.5
 
 
-def auto(session: Session) -> Callable[[Ranking], None]:
-    proof, allowance, is_small = Proof(session), session.allowance, not session.problem.is_large
-    search = Search(session, proof.first_bounds())
+def auto(context: SolverContext) -> Callable[[Ranking], None]:
+    proof, stopping, is_small = Proof(context), context.stopping, not context.problem.is_large
+    search = Search(context, proof.first_bounds())
 
     def solve(ranking: Ranking) -> None:
-        session.enter("search")
-        with _for_a_share(allowance, 1.0):
+        context.enter("search")
+        with _for_a_share(stopping, 1.0):
             search.begin(ranking)
-        # The bound is raised now, since the rest of the search may use up the allowance.
-        with _for_a_share(allowance, BOUND_SHARE):
+        # The bound is raised now, since the rest of the search may use all the time.
+        with _for_a_share(stopping, BOUND_SHARE):
             proof.tighten(ranking, is_thorough=is_small)
         if not proof.is_quick():
             search.run(ranking)
             proof.tighten(ranking, is_thorough=is_small)
             if not proof.is_in_reach(ranking, search.overall_guess(ranking)):
                 search.settle(ranking)
-                if ranking.is_settled and session.settings.ends_when_settled:
+                if ranking.is_settled and context.settings.ends_when_settled:
                     return
-                with _for_a_share(allowance, FURTHER_SEARCH_SHARE):
+                with _for_a_share(stopping, FURTHER_SEARCH_SHARE):
                     search.persist(ranking)
-        session.enter("prove")
+        context.enter("prove")
         if not is_small:
             proof.tighten(ranking, is_thorough=True)
         proof.complete(ranking, search.overall_guess(ranking).time)
@@ -42,11 +42,11 @@ def auto(session: Session) -> Callable[[Ranking], None]:
 
 
 @contextmanager
-def _for_a_share(allowance: Allowance, share: float) -> Iterator[None]:
+def _for_a_share(stopping: StoppingCriteria, share: float) -> Iterator[None]:
     """End a step, and not the method, once it has had its share. Cancel ends both."""
     try:
-        with allowance.using_share(share):
+        with stopping.using_share(share):
             yield
-    except Exhausted as stop:
+    except StopSignal as stop:
         if stop.reason == "cancelled":
             raise

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.merit import lane_need
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.altruism import Altruists
@@ -24,7 +24,7 @@ DEFAULT_ALPHA = 0.01
 class _Node(NamedTuple):
     plan: Plan  # undecided lanes are mixed
     depth: int  # how many options have been decided
-    hope: float
+    guessed_bound: float
 
 
 def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
@@ -36,35 +36,35 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return None
 
 
-def bb_alpha(session: Session) -> Callable[[Ranking], None]:
-    alpha = DEFAULT_ALPHA if session.settings.alpha is None else session.settings.alpha
-    options, hope_of = _merit_order(session), Altruists(session, alpha).total_time
+def bb_alpha(context: SolverContext) -> Callable[[Ranking], None]:
+    alpha = DEFAULT_ALPHA if context.settings.alpha is None else context.settings.alpha
+    options, hope_of = _merit_order(context), Altruists(context, alpha).total_time
 
     def solve(ranking: Ranking) -> None:
-        session.enter("search")
+        context.enter("search")
         stack = [_Node(ranking.least_plan, 0, hope_of(ranking.least_plan))]
         while stack:
-            session.allowance.check_clock()
-            plan, depth, hope = stack.pop()
-            if depth == len(options) or hope > ranking.cutoff:
+            context.stopping.check_clock()
+            plan, depth, guessed_bound = stack.pop()
+            if depth == len(options) or guessed_bound > ranking.cutoff:
                 continue
-            stack.append(_Node(plan, depth + 1, hope))
+            stack.append(_Node(plan, depth + 1, guessed_bound))
             larger = with_choice(plan, *options[depth])
             if plan[options[depth][0]] or ranking.constraints.is_beyond_repair(larger):
                 continue
-            hope = hope_of(larger)
-            if hope <= ranking.cutoff:
-                session.evaluator.evaluate([larger])
-                stack.append(_Node(larger, depth + 1, hope))
+            guessed_bound = hope_of(larger)
+            if guessed_bound <= ranking.cutoff:
+                context.evaluator.evaluate([larger])
+                stack.append(_Node(larger, depth + 1, guessed_bound))
 
     return solve
 
 
-def _merit_order(session: Session) -> list[Choice]:
-    today = zip(session.problem.scenarios, session.evaluator.today_traffic, strict=True)
+def _merit_order(context: SolverContext) -> list[Choice]:
+    today = zip(context.problem.scenarios, context.evaluator.today_traffic, strict=True)
     need = np.sum([s.weight * lane_need(t.links, t.flows.sum(axis=0)) for s, t in today], axis=0)
     merits = {
         (project, choice): benefit_per_cost(need[option.lane_roads].sum(), option.cost)
-        for project, choice, option in session.candidates.options()
+        for project, choice, option in context.candidates.options()
     }
     return sorted(merits, key=lambda option: -merits[option])

@@ -9,7 +9,7 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.decomposition.benders import Benders, Primal
 from dndp_core.design.published.decomposition.merit_order import merit_order, merit_plan
@@ -33,18 +33,18 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return "it cannot choose free capacities" if problem.candidates.has_free_sizes else None
 
 
-def bb_benders(session: Session) -> Callable[[Ranking], None]:
-    settings = session.settings
+def bb_benders(context: SolverContext) -> Callable[[Ranking], None]:
+    settings = context.settings
     alpha = DEFAULT_ALPHA if settings.alpha is None else settings.alpha
     epsilon = DEFAULT_EPSILON if settings.epsilon is None else settings.epsilon
-    primal, order = Primal(session, alpha), cache(lambda: merit_order(session))
+    primal, order = Primal(context, alpha), cache(lambda: merit_order(context))
 
     def solve(ranking: Ranking) -> None:
-        session.enter("prove" if alpha == 1.0 else "search")
-        benders = Benders(session, ranking, primal, epsilon)
+        context.enter("prove" if alpha == 1.0 else "search")
+        benders = Benders(context, ranking, primal, epsilon)
         if settings.refined:
-            session.evaluator.evaluate([merit_plan(ranking, order())])
-        _Tree(session, ranking, benders, order(), is_exact=alpha == 1.0).search()
+            context.evaluator.evaluate([merit_plan(ranking, order())])
+        _Tree(context, ranking, benders, order(), is_exact=alpha == 1.0).search()
 
     return solve
 
@@ -52,21 +52,21 @@ def bb_benders(session: Session) -> Callable[[Ranking], None]:
 class _Tree:
     def __init__(
         self,
-        session: Session,
+        context: SolverContext,
         ranking: Ranking,
         benders: Benders,
         order: list[Choice],
         is_exact: bool,
     ) -> None:
-        self._session, self._ranking, self._benders = session, ranking, benders
+        self._context, self._ranking, self._benders = context, ranking, benders
         self._order, self._is_exact = order, is_exact
         self._projects = list(dict.fromkeys(project for project, _ in order))
 
     def search(self) -> None:
         ranking, least_dropped = self._ranking, inf
-        stack = [_Node(self._session.candidates.nothing, 0, 0.0, 0.0)]
+        stack = [_Node(self._context.candidates.nothing, 0, 0.0, 0.0)]
         while stack and self._benders.iterations_left > 0:
-            self._session.allowance.check_clock()
+            self._context.stopping.check_clock()
             node = stack.pop()
             if node.bound < ranking.cutoff:
                 node = self._bounded(node)
@@ -76,14 +76,14 @@ class _Tree:
                 stack += reversed(list(self._children(node)))
             if self._is_exact:
                 ranking.raise_bound(min([least_dropped, *(each.bound for each in stack)]))
-            self._session.report()
+            self._context.report()
         if self._is_exact and not stack:
             ranking.conclude(least_dropped)
 
     def _bounded(self, node: _Node) -> _Node:
         plan, value, floor = self._benders.solve(self._allowed(node), self._start(node), node.floor)
         if plan is not None and value < self._ranking.cutoff:
-            self._session.evaluator.evaluate([plan])
+            self._context.evaluator.evaluate([plan])
         # The thesis takes the best value for the bound, though it may be too high by a share ε.
         is_estimate = not self._is_exact and value < inf
         bound = value if is_estimate else max(node.bound, min(value, floor))
@@ -98,13 +98,13 @@ class _Tree:
                 yield node._replace(plan=plan, depth=node.depth + 1)
 
     def _allowed(self, node: _Node) -> Flags:
-        allowed = self._session.candidates.exists.copy()
+        allowed = self._context.candidates.exists.copy()
         for project in self._projects[: node.depth]:
             allowed[project] = False
             allowed[project, node.plan[project]] = True
         return allowed
 
     def _start(self, node: _Node) -> Plan:
-        undecided = set(self._projects[node.depth :] if self._session.settings.refined else ())
+        undecided = set(self._projects[node.depth :] if self._context.settings.refined else ())
         options = [option for option in self._order if option[0] in undecided]
         return self._ranking.constraints.fill(node.plan, options)

@@ -13,7 +13,7 @@ from dndp_core.assignment.costs import class_costs
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import class_distances
 from dndp_core.design.bounds.cuts import Cut
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.published.decomposition.master import Master
@@ -34,33 +34,33 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_gradients(problem)
 
 
-def gbd(session: Session) -> Callable[[Ranking], None]:
-    epsilon = session.settings.epsilon or 0.0
+def gbd(context: SolverContext) -> Callable[[Ranking], None]:
+    epsilon = context.settings.epsilon or 0.0
 
     def solve(ranking: Ranking) -> None:
-        session.enter("search")
-        master, plan = Master(session, ranking.constraints, fills_budget=False), ranking.least_plan
-        traffics = equilibrium_traffic(session.evaluator, plan)
-        for _ in range(session.settings.iterations or DEFAULT_ITERATIONS):
+        context.enter("search")
+        master, plan = Master(context, ranking.constraints, fills_budget=False), ranking.least_plan
+        traffics = equilibrium_traffic(context.evaluator, plan)
+        for _ in range(context.settings.iterations or DEFAULT_ITERATIONS):
             master.forbid(plan)
             if traffics:
-                master.add_cut(_support(session, plan, traffics), plan)
-            session.next_iteration()
+                master.add_cut(_support(context, plan, traffics), plan)
+            context.next_iteration()
             estimate, proposed = master.propose()
             if proposed is None or estimate * (1.0 + epsilon) >= ranking.cutoff:
                 return
-            plan, traffics = proposed, equilibrium_traffic(session.evaluator, proposed)
+            plan, traffics = proposed, equilibrium_traffic(context.evaluator, proposed)
 
     return solve
 
 
-def _support(session: Session, plan: Plan, traffics: Traffics) -> Cut:
-    time, savings = 0.0, session.candidates.empty_table()
-    for model, traffic in zip(session.problem.models, traffics, strict=True):
+def _support(context: SolverContext, plan: Plan, traffics: Traffics) -> Cut:
+    time, savings = 0.0, context.candidates.empty_table()
+    for model, traffic in zip(context.problem.models, traffics, strict=True):
         time += model.weight * traffic.total_time
         rises = _cost_rises(model, traffic)
-        for project, choice in np.argwhere(session.candidates.exists).tolist():
-            session.allowance.check_clock()
+        for project, choice in np.argwhere(context.candidates.exists).tolist():
+            context.stopping.check_clock()
             links = model.links(with_choice(plan, project, choice))
             savings[project, choice] += _saving(model, traffic, rises, links)
     # A link to a node that nothing reaches yet has an infinite multiplier.

@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.milp.piecewise import PiecewiseModel, objection_to_pieces
 from dndp_core.design.published.milp.roads import Commodity
@@ -29,13 +29,13 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_pieces(problem)
 
 
-def mkkt(session: Session) -> Callable[[Ranking], None]:
+def mkkt(context: SolverContext) -> Callable[[Ranking], None]:
     def solve(ranking: Ranking) -> None:
-        session.enter("search")
-        model, proposed = _PrimalDual(session, ranking), set()
+        context.enter("search")
+        model, proposed = _PrimalDual(context, ranking), set()
         # More than one round is for runners-up, and for plans that break a limit.
         while sum(each.evaluation.plan in proposed for each in ranking.plans) < ranking.wanted:
-            session.next_iteration()
+            context.next_iteration()
             if (plan := model.best_plan()) is None:
                 return
             proposed.add(plan)
@@ -45,16 +45,16 @@ def mkkt(session: Session) -> Callable[[Ranking], None]:
 
 
 class _PrimalDual(PiecewiseModel):
-    def __init__(self, session: Session, ranking: Ranking) -> None:
-        super().__init__(session, ranking)
+    def __init__(self, context: SolverContext, ranking: Ranking) -> None:
+        super().__init__(context, ranking)
         self._objective: Terms = []
         self._gap: Terms = []  # the primal's objective less the dual's
         self._times = [self._add_arc(place) for place in range(len(self.roads.arcs))]
         # No route is slower than one over the slowest links, each at its last breakpoint.
         slowest = sorted(arc.time(self.breakpoints(arc)[-1]) for arc in self.roads.arcs)
-        self._longest_route = sum(slowest[-session.problem.network.node_count :])
+        self._longest_route = sum(slowest[-context.problem.network.node_count :])
         for commodity in self.roads.commodities:
-            session.allowance.check_clock()
+            context.stopping.check_clock()
             self._add_potentials(commodity)
         self.program.add_row(self._gap, most=DUALITY_GAP)
         self.program.set_objective(self._objective)

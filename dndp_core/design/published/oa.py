@@ -13,7 +13,7 @@ import numpy as np
 from dndp_core.assignment.capacitated.queues import NO_QUEUES
 from dndp_core.assignment.costs import load_links
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.published.decomposition.master import Master
@@ -39,23 +39,23 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_gradients(problem)
 
 
-def oa(session: Session) -> Callable[[Ranking], None]:
-    is_refined, order = session.settings.refined, cache(lambda: merit_order(session))
+def oa(context: SolverContext) -> Callable[[Ranking], None]:
+    is_refined, order = context.settings.refined, cache(lambda: merit_order(context))
 
     def solve(ranking: Ranking) -> None:
-        session.enter("search")
+        context.enter("search")
         plan = merit_plan(ranking, order()) if is_refined else ranking.least_plan
-        traffics = equilibrium_traffic(session.evaluator, plan)
-        master = Master(session, ranking.constraints, fills_budget=is_refined)
-        flows = [_Commodity(session, master, model) for model in session.problem.models]
-        for _ in range(session.settings.iterations or DEFAULT_ITERATIONS):
+        traffics = equilibrium_traffic(context.evaluator, plan)
+        master = Master(context, ranking.constraints, fills_budget=is_refined)
+        flows = [_Commodity(context, master, model) for model in context.problem.models]
+        for _ in range(context.settings.iterations or DEFAULT_ITERATIONS):
             master.forbid(plan)
             if traffics:
                 _add_tangents(master, flows, plan, traffics, ranking.cutoff)
-            session.next_iteration()
+            context.next_iteration()
             if (proposed := master.propose().plan) is None:
                 return
-            plan, traffics = proposed, equilibrium_traffic(session.evaluator, proposed)
+            plan, traffics = proposed, equilibrium_traffic(context.evaluator, proposed)
 
     return solve
 
@@ -66,7 +66,7 @@ class _Commodity:
     Its arcs are the variants of the edited links, and then all other links.
     """
 
-    def __init__(self, session: Session, master: Master, model: ScenarioModel) -> None:
+    def __init__(self, context: SolverContext, master: Master, model: ScenarioModel) -> None:
         self._model, variants = model, model.variants
         self._volume = float(model.assignment.demand.class_volume.sum()) or 1.0
         fixed = np.setdiff1d(np.arange(len(model.today)), variants.site_link)
@@ -79,7 +79,7 @@ class _Commodity:
         are_open = (self._records["access"] != 0).tolist()
         self.columns = [master.program.add_column(0.0, float(is_open)) for is_open in are_open]
         self._conserve(master)
-        self._tie_to_choices(session, master)
+        self._tie_to_choices(context, master)
 
     def tangents(self, plan: Plan, traffic: Traffic) -> tuple[_Tangent, _Tangent]:
         """Of the Beckmann value, and of the drivers' total time at the lowest class weight."""
@@ -112,14 +112,14 @@ class _Commodity:
         for row, supply in zip(rows, supplies, strict=True):
             master.program.add_row(row, supply, supply)
 
-    def _tie_to_choices(self, session: Session, master: Master) -> None:
+    def _tie_to_choices(self, context: SolverContext, master: Master) -> None:
         """A variant carries flow only if all the choices that make it are made."""
         variants = self._model.variants
         for site in range(len(variants.site_link)):
             columns = self.columns[variants.first_variant[site] : variants.first_variant[site + 1]]
             for editor in range(variants.first_editor[site], variants.first_editor[site + 1]):
                 project = variants.editor_project[editor]
-                count = session.candidates.choice_counts[project]
+                count = context.candidates.choice_counts[project]
                 needs = np.arange(len(columns)) // variants.editor_stride[editor] % count
                 for choice in range(count):
                     terms = [(columns[index], 1.0) for index in np.flatnonzero(needs == choice)]

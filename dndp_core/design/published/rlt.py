@@ -12,7 +12,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.milp.corners import CornerSearch
 from dndp_core.design.published.milp.outer import OuterModel
@@ -56,23 +56,23 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_roads(problem, MOST_FLOWS)
 
 
-def rlt(session: Session) -> Callable[[Ranking], None]:
-    return lambda ranking: _Search(session, ranking).run()
+def rlt(context: SolverContext) -> Callable[[Ranking], None]:
+    return lambda ranking: _Search(context, ranking).run()
 
 
 class _Search:
-    def __init__(self, session: Session, ranking: Ranking) -> None:
-        self._session, self._ranking, self._candidates = session, ranking, session.candidates
-        self._roads = Roads(session.problem, session.evaluator.today.time)
-        self._corners = CornerSearch(session, self._roads)
-        self._trials = Trials(session, ranking, self._roads)
+    def __init__(self, context: SolverContext, ranking: Ranking) -> None:
+        self._context, self._ranking, self._candidates = context, ranking, context.candidates
+        self._roads = Roads(context.problem, context.evaluator.today.time)
+        self._corners = CornerSearch(context, self._roads)
+        self._trials = Trials(context, ranking, self._roads)
         self._unresolved = inf  # the least bound of the regions that had to be given up
 
     def run(self) -> None:
-        self._session.enter("prove")
+        self._context.enter("prove")
         nodes = [_Node(0.0, whole_region(self._candidates, self._roads, self._enough))]
         while nodes and nodes[0].bound < self._target:
-            self._session.next_iteration()
+            self._context.next_iteration()
             for child in self._refine(heappop(nodes)):
                 heappush(nodes, child)
             waiting = nodes[0].bound if nodes else inf
@@ -102,7 +102,7 @@ class _Search:
             if not self._candidates.free_sizings(plan):
                 self._trials.evaluate(plan)
                 return []
-        model = OuterModel(self._session, self._roads, self._ranking.constraints, region)
+        model = OuterModel(self._context, self._roads, self._ranking.constraints, region)
         objective, values = self._minimise(model, region)
         bound = max(node.bound, self._roads.safe_bound(objective))
         if bound >= self._target:

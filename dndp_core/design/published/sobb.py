@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.milp.piecewise import objection_to_pieces, system_optimum_model
 from dndp_core.design.ranking import Ranking
@@ -31,11 +31,11 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_pieces(problem)
 
 
-def sobb(session: Session) -> Callable[[Ranking], None]:
+def sobb(context: SolverContext) -> Callable[[Ranking], None]:
     def solve(ranking: Ranking) -> None:
-        session.enter("prove")
-        model = system_optimum_model(session, ranking)
-        nodes = [_Node(0.0, session.candidates.exists, None)]
+        context.enter("prove")
+        model = system_optimum_model(context, ranking)
+        nodes = [_Node(0.0, context.candidates.exists, None)]
         while nodes and nodes[0].bound < ranking.cutoff:
             node = heappop(nodes)
             if node.bound:
@@ -44,7 +44,7 @@ def sobb(session: Session) -> Callable[[Ranking], None]:
                 for child in _children(node, node.plan):
                     heappush(nodes, child)
                 continue
-            session.next_iteration()
+            context.next_iteration()
             model.allow(node.allowed)
             bound, plan = model.propose()
             if plan is not None:

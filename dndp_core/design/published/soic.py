@@ -6,7 +6,7 @@ next one's system optimum is slower than the best equilibrium.
 
 from collections.abc import Callable
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.milp.piecewise import objection_to_pieces, system_optimum_model
 from dndp_core.design.ranking import Ranking
@@ -17,12 +17,12 @@ def objection(problem: DesignProblem, settings: DesignSettings) -> str | None:
     return objection_to_pieces(problem)
 
 
-def soic(session: Session) -> Callable[[Ranking], None]:
+def soic(context: SolverContext) -> Callable[[Ranking], None]:
     def solve(ranking: Ranking) -> None:
-        session.enter("prove")
-        model = system_optimum_model(session, ranking)
+        context.enter("prove")
+        model = system_optimum_model(context, ranking)
         while True:
-            session.next_iteration()
+            context.next_iteration()
             bound, plan = model.propose()
             if bound >= ranking.cutoff:
                 ranking.conclude(bound)

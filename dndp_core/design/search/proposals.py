@@ -27,11 +27,13 @@ class Proposals(NamedTuple):
     plans: Choices
     forecasts: Floats  # [plan, output]
     doubts: Floats
-    hopeful_log_times: Floats  # the forecasts less their margins
+    optimistic_log_times: Floats  # the forecasts less their margins
 
     def best(self, count: int) -> "Proposals":
         """By turns the plan with the best forecast, and the one that might be best."""
-        orders = np.argsort([self.forecasts[:, 0], self.hopeful_log_times], axis=1, kind="stable")
+        orders = np.argsort(
+            [self.forecasts[:, 0], self.optimistic_log_times], axis=1, kind="stable"
+        )
         return self.at(list(dict.fromkeys(orders.T.ravel().tolist()))[:count])
 
     def at(self, places: list[int]) -> "Proposals":
@@ -62,9 +64,9 @@ class Proposer:
         if len(plans) == 0:
             return Proposals(plans, np.empty((0, len(caps))), np.empty(0), np.empty(0))
         forecasts, doubts = fit.forecast(plans)
-        hopeful = forecasts - doubts[:, None] * margins
-        may_pass = (hopeful <= caps).all(axis=1) | (ranking.best is None)
-        proposals = Proposals(plans, forecasts, doubts, hopeful[:, 0])
+        optimistic = forecasts - doubts[:, None] * margins
+        may_pass = (optimistic <= caps).all(axis=1) | (ranking.best is None)
+        proposals = Proposals(plans, forecasts, doubts, optimistic[:, 0])
         proposals = proposals.at(np.flatnonzero(may_pass).tolist())
         self._carried = list(map(bytes, proposals.best(CARRIED_OVER).plans))
         return proposals

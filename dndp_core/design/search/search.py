@@ -5,10 +5,10 @@ from math import exp, inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
-from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Question
+from dndp_core.design.context import SolverContext
+from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Target
 from dndp_core.design.ranking import Evidence, Ranking
-from dndp_core.design.refinement import worth_question
+from dndp_core.design.refinement import worth_target
 from dndp_core.design.search import surveys
 from dndp_core.design.search.forecast_errors import ForecastErrors
 from dndp_core.design.search.proposals import Proposals, Proposer
@@ -35,29 +35,31 @@ class _Record:
 
     cutoff: float = inf  # at the last gain
     fruitless: int = 0
-    hopeful_time: float = 0.0  # the least that an untried plan might take
+    optimistic_time: float = 0.0  # the least that an untried plan might take
     polished: Plan | None = None  # the plan whose single changes have all been solved
     is_out_of_plans: bool = False
 
 
 class Search:
-    def __init__(self, session: Session, hopes: Floats) -> None:
-        """`hopes` [project, choice] is a rough guess of each option's saving, to begin with."""
-        self._session, self._candidates, self._hopes = session, session.candidates, hopes
-        self._evaluator, self._precision = session.evaluator, session.precision
-        self._surrogate = Surrogate(self._candidates, self._evaluator.today, hopes, self._precision)
+    def __init__(self, context: SolverContext, guesses: Floats) -> None:
+        """`guesses` [project, choice] is a rough guess of each option's saving, to begin with."""
+        self._context, self._candidates, self._guesses = context, context.candidates, guesses
+        self._evaluator, self._precision = context.evaluator, context.precision
+        self._surrogate = Surrogate(
+            self._candidates, self._evaluator.today, guesses, self._precision
+        )
         self._evaluator.listeners.append(lambda evaluation, _: self._surrogate.learn(evaluation))
         self._proposer = Proposer(self._candidates, self._surrogate.outcome_units)
-        self._errors = ForecastErrors(1 + len(session.problem.limits))
-        self._records = {ranking: _Record() for ranking in session.rankings}
+        self._errors = ForecastErrors(1 + len(context.problem.limits))
+        self._records = {ranking: _Record() for ranking in context.rankings}
         self._option_count = int((self._candidates.choice_counts - 1).sum())
         self._patience = max(LEAST_PATIENCE, PATIENCE_PER_OPTION * self._option_count)
         self._has_begun = self._is_surveyed = False
 
     def begin(self, ranking: Ranking) -> None:
         """Fill the budget by the hopes, learn each project's effect there, and follow the fit."""
-        options = surveys.by_hope_per_cost(self._candidates, self._hopes)
-        first = surveys.first_plan(ranking, options, self._hopes)
+        options = surveys.by_guess_per_cost(self._candidates, self._guesses)
+        first = surveys.first_plan(ranking, options, self._guesses)
         self._evaluate(ranking, [first], self._precision.for_today())
         if not self._has_begun:
             centre = self._best_plan(ranking)
@@ -70,7 +72,7 @@ class Search:
         if not self._is_surveyed:
             candidates = self._candidates
             alone = surveys.single_changes(candidates, candidates.nothing)
-            self._survey(ranking, candidates.nothing, alone, worth_question(self._session, ranking))
+            self._survey(ranking, candidates.nothing, alone, worth_target(self._context, ranking))
             left_out = surveys.left_out_of_everything(candidates, self._best_plan(ranking))
             self._survey(ranking, candidates.everything, left_out)
             self._is_surveyed, self._records[ranking].fruitless = True, 0
@@ -99,7 +101,7 @@ class Search:
         self._improve(ranking, patience, negligible)
         while ranking.best and (best := ranking.best.evaluation.plan) != record.polished:
             changes = surveys.single_changes(self._candidates, best)
-            self._survey(ranking, best, changes, worth_question(self._session, ranking))
+            self._survey(ranking, best, changes, worth_target(self._context, ranking))
             record.polished = best
             self._improve(ranking, patience, negligible)
 
@@ -119,23 +121,23 @@ class Search:
         ranking: Ranking,
         centre: Plan,
         changes: list[surveys.Change],
-        question: Question | None = None,
+        target: Target | None = None,
     ) -> None:
         """Solve single changes to `centre`, to learn their effects there."""
         if not changes:
             return
         self._evaluator.pin("survey", centre)
-        (before,) = self._evaluate(ranking, [centre], question)
+        (before,) = self._evaluate(ranking, [centre], target)
         stride = max(SURVEY_STRIDE, self._evaluator.batch_size)
         for first in range(0, len(changes), stride):
             if first:
                 self._try(ranking, self._propose(ranking))
             plans = surveys.changed(centre, changes[first : first + stride])
-            for after in self._evaluate(ranking, plans, question):
+            for after in self._evaluate(ranking, plans, target):
                 self._surrogate.learn_effect(before, after)
 
     def _propose(self, ranking: Ranking) -> Proposals:
-        self._session.allowance.check_clock()
+        self._context.stopping.check_clock()
         self._note_any_gain(ranking)
         fit, margins = self._surrogate.fit(), self._errors.margins()
         tried = self._evaluator.cache
@@ -151,14 +153,14 @@ class Search:
             self._records[ranking].fruitless += len(evaluations)
 
     def _evaluate(
-        self, ranking: Ranking, plans: list[Plan], question: Question | None = None
+        self, ranking: Ranking, plans: list[Plan], target: Target | None = None
     ) -> list[Evaluation]:
         """By default, only a plan that may be among the best is solved beyond the search's gap."""
-        evaluator, saving = self._evaluator, self._session.saving(ranking)
-        if question is None:
+        evaluator, saving = self._evaluator, self._context.saving(ranking)
+        if target is None:
             allowed = [plan for plan in plans if not ranking.constraints.broken_by(plan)]
             evaluator.evaluate(allowed, self._precision.for_search(saving, ranking.cutoff))
-        evaluations = evaluator.evaluate(plans, question or self._precision.for_search(saving))
+        evaluations = evaluator.evaluate(plans, target or self._precision.for_search(saving))
         evaluator.evaluate([e.plan for e in evaluations if self._is_on_a_limit(ranking, e)], EXACT)
         return evaluations
 
@@ -180,10 +182,12 @@ class Search:
     def _weigh_evidence(self, ranking: Ranking, proposals: Proposals) -> None:
         record, best = self._records[ranking], ranking.best
         record.is_out_of_plans = len(proposals.plans) == 0
-        record.hopeful_time = exp(proposals.hopeful_log_times.min(initial=700.0))
+        record.optimistic_time = exp(proposals.optimistic_log_times.min(initial=700.0))
         if best is None or not self._errors.are_measured or not self._is_surveyed:
             return
-        least = min(record.hopeful_time, best.time) - 2.0 * self._precision.error(best.evaluation)
+        least = min(record.optimistic_time, best.time) - 2.0 * self._precision.error(
+            best.evaluation
+        )
         counts = len(self._evaluator.cache), record.fruitless, self._errors.checks
         is_settled = best.evaluation.plan == record.polished and (
             self._is_regret_under(ranking, NEGLIGIBLE_REGRET)
@@ -193,7 +197,7 @@ class Search:
             )
         )
         ranking.evidence = Evidence(least, *counts, is_settled)
-        self._session.report()
+        self._context.report()
 
     def _is_regret_under(self, ranking: Ranking, share: float) -> bool:
         record = self._records[ranking]
@@ -202,11 +206,11 @@ class Search:
         allowed = max(
             share * self._stake(ranking), bool(share) * ranking.tolerance * ranking.cutoff
         )
-        return ranking.cutoff - record.hopeful_time <= allowed
+        return ranking.cutoff - record.optimistic_time <= allowed
 
     def _stake(self, ranking: Ranking) -> float:
         """The best plan's saving, in minutes."""
-        return self._session.saving(ranking) * self._evaluator.today.time
+        return self._context.saving(ranking) * self._evaluator.today.time
 
     def _best_plan(self, ranking: Ranking) -> Plan:
         return ranking.best.evaluation.plan if ranking.best else ranking.least_plan

@@ -36,13 +36,13 @@ class _Covariance(NamedTuple):
     """Its arrays are by column."""
 
     sizes: Floats
-    hopes: Floats  # a guess at all effects at once, whose factor is learnt
+    guesses: Floats  # a guess at all effects at once, whose factor is learnt
     weights: Floats
     interaction: float
 
     def of_effects(self, one: Floats, other: Floats) -> Floats:
         one, other = one - 0.5, other - 0.5
-        own = (one * self.sizes**2) @ other.T + np.outer(one @ self.hopes, other @ self.hopes)
+        own = (one * self.sizes**2) @ other.T + np.outer(one @ self.guesses, other @ self.guesses)
         return own + self.sizes.sum() ** 2
 
     def of_interactions(self, one: Floats, other: Floats) -> Floats:
@@ -51,7 +51,7 @@ class _Covariance(NamedTuple):
         return self.interaction**2 * np.exp(-distance)
 
     def variances(self, built: Floats) -> Floats:
-        own = (self.sizes**2).sum() / 4.0 + ((built - 0.5) @ self.hopes) ** 2
+        own = (self.sizes**2).sum() / 4.0 + ((built - 0.5) @ self.guesses) ** 2
         return own + self.sizes.sum() ** 2 + self.interaction**2
 
 
@@ -85,7 +85,7 @@ class Fit(NamedTuple):
         pair = (rates.T * parts[:, None, :]) @ rates
         pair[:, np.arange(len(centre)), np.arange(len(centre))] = 0.0
         pull = self.loadings.T @ (samples - 0.5)
-        slope = pull * covariance.sizes**2 + np.outer(pull @ covariance.hopes, covariance.hopes)
+        slope = pull * covariance.sizes**2 + np.outer(pull @ covariance.guesses, covariance.guesses)
         slope += parts @ rates
         value = self.mean + parts.sum(axis=1)
         value += covariance.of_effects(centre[None], samples)[0] @ self.loadings
@@ -95,16 +95,16 @@ class Fit(NamedTuple):
 
 class Surrogate:
     def __init__(
-        self, candidates: Candidates, today: Evaluation, hopes: Floats, precision: Precision
+        self, candidates: Candidates, today: Evaluation, guesses: Floats, precision: Precision
     ) -> None:
-        """`hopes` [project, choice] is a rough guess of each option's saving."""
+        """`guesses` [project, choice] is a rough guess of each option's saving."""
         self._project_count, self._today, self._precision = len(candidates), today, precision
         is_option = candidates.exists & (np.arange(candidates.exists.shape[1]) > 0)
         self.column = np.where(is_option, is_option.cumsum().reshape(is_option.shape), 0)
         # A guess from a bound can be far more than there is to save.
-        shares = np.abs(hopes[is_option]) / (today.time or 1.0)
-        self._hopes = np.append(0.0, np.sign(hopes[is_option]) * shares / (1.0 + shares))
-        self._effects = np.full(len(self._hopes), np.nan)  # the largest seen, by column
+        shares = np.abs(guesses[is_option]) / (today.time or 1.0)
+        self._guesses = np.append(0.0, np.sign(guesses[is_option]) * shares / (1.0 + shares))
+        self._effects = np.full(len(self._guesses), np.nan)  # the largest seen, by column
         self._samples: dict[Plan, Evaluation] = {today.plan: today}
         self._interaction_share = FIRST_INTERACTION
         self.outcome_units = np.array([abs(value) or 1.0 for value in today.outcomes])
@@ -155,12 +155,12 @@ class Surrogate:
         return outputs, noise
 
     def _covariance(self) -> _Covariance:
-        effects = np.where(np.isnan(self._effects), np.abs(self._hopes) / 2.0, self._effects)[1:]
+        effects = np.where(np.isnan(self._effects), np.abs(self._guesses) / 2.0, self._effects)[1:]
         # The mean of roots, since one project may save more than all the others.
         usual = max(np.sqrt(effects).mean() ** 2, 1e-6)
         sizes = np.append(0.0, effects + LEAST_SIZE * usual)
         weights = DISSIMILARITY * sizes / sizes.sum()
-        return _Covariance(sizes, self._hopes, weights, self._interaction_share * sizes.sum())
+        return _Covariance(sizes, self._guesses, weights, self._interaction_share * sizes.sum())
 
     def _learn_interaction(self, misfit: float, sample_count: int) -> None:
         """Half a step of MacKay's update, on the samples that the options' effects leave over."""

@@ -9,14 +9,14 @@ from dndp_core.model.projects import Candidates, Choice, Plan, with_choice
 Change = Choice  # a project, and the choice that it changes to
 
 
-def by_hope_per_cost(candidates: Candidates, hopes: Floats) -> list[Choice]:
-    yields = hopes / np.maximum(candidates.costs, 1e-9 * candidates.costs.max() + 1e-200)
+def by_guess_per_cost(candidates: Candidates, guesses: Floats) -> list[Choice]:
+    yields = guesses / np.maximum(candidates.costs, 1e-9 * candidates.costs.max() + 1e-200)
     return sorted(((p, c) for p, c, _ in candidates.options()), key=lambda at: -yields[at])
 
 
-def first_plan(ranking: Ranking, options: list[Choice], hopes: Floats) -> Plan:
+def first_plan(ranking: Ranking, options: list[Choice], guesses: Floats) -> Plan:
     """The budget filled in the order of `options`, with those that may save time."""
-    return ranking.constraints.fill(ranking.least_plan, (o for o in options if hopes[o] > 0.0))
+    return ranking.constraints.fill(ranking.least_plan, (o for o in options if guesses[o] > 0.0))
 
 
 def single_changes(candidates: Candidates, plan: Plan) -> list[Change]:

@@ -16,7 +16,7 @@ from dndp_core.io.candidates.row import (
     column_key,
 )
 from dndp_core.io.ceilings import CANDIDATE_ROWS, TABLE_BYTES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.gdal import load_pyogrio
 from dndp_core.io.text.decoding import read_text, require_file
 from dndp_core.io.text.numbers import decimal_mark
@@ -43,11 +43,11 @@ def read_candidates(
     encoding: str | None = None,
     decimal: str | None = None,
     also_used: Collection[str] = (),
-    problems: Problems | None = None,
+    diagnostics: Diagnostics | None = None,
 ) -> CandidateTable:
-    """`also_used` are further columns that the study reads. `problems` gets warnings."""
+    """`also_used` are further columns that the study reads. `diagnostics` gets warnings."""
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        text = read_text(path, encoding, problems or Problems(), _ENCODING_CURE, TABLE_BYTES)
+        text = read_text(path, encoding, diagnostics or Diagnostics(), _ENCODING_CURE, TABLE_BYTES)
         table = _read_sheet(read_csv(path, text, _is_header, _HEADER_CURE), decimal)
     elif path.suffix.lower() in (".xlsx", ".xlsm"):
         sheets = read_workbook(path, _is_header, _HEADER_CURE)
@@ -62,13 +62,13 @@ def read_candidates(
 def unused_columns(table: CandidateTable, also_used: set[str]) -> list[str]:
     """Columns that nothing reads. One that looks like a missing column's typo is an error."""
     unused = [name for name in table.columns if name and name not in {*COLUMNS, *also_used}]
-    absent, problems = [name for name in COLUMNS if name not in table.columns], Problems()
+    absent, diagnostics = [name for name in COLUMNS if name not in table.columns], Diagnostics()
     for name in unused:
         if near := get_close_matches(name, absent, n=1, cutoff=0.85):
             problem = f"the column '{name}' is unknown, but looks like '{near[0]}'"
             cure = f"Rename it to '{near[0]}', or to something unlike that if it is a note."
-            problems.add(InputError(table.path, "header", problem, cure))
-    problems.raise_errors()
+            diagnostics.add(InputError(table.path, "header", problem, cure))
+    diagnostics.raise_errors()
     return unused
 
 
@@ -131,16 +131,16 @@ def _choose_layer(path: Path, wanted: str | None, layers: list[str]) -> str:
 
 
 def _columns(path: Path, header: Sequence[str]) -> tuple[str, ...]:
-    columns, problems = tuple(map(column_key, header)), Problems()
+    columns, diagnostics = tuple(map(column_key, header)), Diagnostics()
     for name in _REQUIRED:
         if name not in columns:
             cure = f"Add it. The columns are: {listing(header, most=30)}."
-            problems.add(InputError(path, "header", f"the column '{name}' is missing", cure))
+            diagnostics.add(InputError(path, "header", f"the column '{name}' is missing", cure))
     for name in columns:
         if name and columns.count(name) > 1:
             problem = f"the column '{name}' appears twice"
-            problems.add(InputError(path, "header", problem, "Remove one."))
-    problems.raise_errors()
+            diagnostics.add(InputError(path, "header", problem, "Remove one."))
+    diagnostics.raise_errors()
     return columns
 
 

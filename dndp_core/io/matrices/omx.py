@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dndp_core.io.ceilings import ZONES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.matrices.trip_table import TripTable, choose_name, from_matrix
 from dndp_core.io.text.decoding import require_file
 from dndp_core.io.text.numbers import whole_number
@@ -30,13 +30,13 @@ def read_omx(
     core: str | None,
     mapping: str | None,
     network_zones: Ints | None,
-    problems: Problems | None = None,
+    diagnostics: Diagnostics | None = None,
 ) -> TripTable:
-    """`network_zones` is None if the network could not be read. `problems` gets warnings."""
+    """`network_zones` is None if the network could not be read. `diagnostics` gets warnings."""
     import openmatrix
 
     require_file(path)
-    faults, notes = Problems(), problems or Problems()
+    faults, notes = Diagnostics(), diagnostics or Diagnostics()
     try:
         with openmatrix.open_file(path, "r", locking=False) as file:
             core = faults.attempt(choose_name, path, "core", core, list(file.list_matrices()))
@@ -92,7 +92,7 @@ def _mapped_zones(
     mapping: str | None,
     lookups: dict[str, _Lookup],
     network_zones: Ints | None,
-    problems: Problems,
+    diagnostics: Diagnostics,
 ) -> tuple[Ints, Ints]:
     """The ids of the rows and of the columns."""
     if mapping is not None:
@@ -106,7 +106,9 @@ def _mapped_zones(
             choose_name(path, "mapping", None, likely)
         if others := [name for name in names if name not in likely]:
             problem = f"the mapping '{likely[0]}' is used, as {listing(others)} cannot be the zones"
-            problems.warn(path, "", problem, "Name it with 'mapping' beside the study's 'matrix'.")
+            diagnostics.warn(
+                path, "", problem, "Name it with 'mapping' beside the study's 'matrix'."
+            )
         return _zone_ids(path, likely[0], lookups[likely[0]])
 
     return zones(0), zones(1)

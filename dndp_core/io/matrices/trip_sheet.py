@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from dndp_core.io.ceilings import ZONES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.matrices.trip_table import TripTable, choose_name, from_matrix
 from dndp_core.io.text.decoding import read_text
 from dndp_core.io.text.numbers import decimal_mark, parse, readings, whole_number
@@ -27,10 +27,10 @@ _HEADER_CURE = (
 
 
 def read_trip_sheet(
-    path: Path, core: str | None, decimal: str | None, problems: Problems
+    path: Path, core: str | None, decimal: str | None, diagnostics: Diagnostics
 ) -> TripTable:
-    """`core` names a list's column of trips. `problems` gets warnings."""
-    sheet = read_csv(path, read_text(path, None, problems), _is_header, _HEADER_CURE)
+    """`core` names a list's column of trips. `diagnostics` gets warnings."""
+    sheet = read_csv(path, read_text(path, None, diagnostics), _is_header, _HEADER_CURE)
     if _end_columns(sheet.header):
         table = _read_list(sheet, core, decimal)
     else:

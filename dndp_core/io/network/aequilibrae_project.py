@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dndp_core.io.ceilings import LINKS, NODES, ZONES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable, Shapes
 from dndp_core.io.network.spatialite import connect, crs_of, geometries
 from dndp_core.io.text.numbers import whole_number
@@ -64,23 +64,23 @@ def _read_table(
 
 
 def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
-    problems = Problems()
-    node_ids = _ids(path, "nodes", nodes, "node_id", problems)
-    has_nodes = not problems.errors
-    link_id = _ids(path, "links", links, "link_id", problems)
+    diagnostics = Diagnostics()
+    node_ids = _ids(path, "nodes", nodes, "node_id", diagnostics)
+    has_nodes = not diagnostics.errors
+    link_id = _ids(path, "links", links, "link_id", diagnostics)
     order = np.argsort(node_ids)
     nodes["is_centroid"] = tuple(flag or 0 for flag in nodes["is_centroid"])
-    is_zone = _whole_numbers(path, "node", nodes, "is_centroid", problems)[order] != 0
-    problems.attempt(ZONES.require, int(is_zone.sum()), path, "nodes")
+    is_zone = _whole_numbers(path, "node", nodes, "is_centroid", diagnostics)[order] != 0
+    diagnostics.attempt(ZONES.require, int(is_zone.sum()), path, "nodes")
     a_node, b_node, direction = (
-        _whole_numbers(path, "link", links, name, problems)
+        _whole_numbers(path, "link", links, name, diagnostics)
         for name in ("a_node", "b_node", "direction")
     )
     node_ids = node_ids[order]
 
     def refuse(row: int, problem: str, cure: str) -> None:
         place = f"link {links['link_id'][row]}"
-        problems.add(InputError(path, place, problem, cure, _feature(links, row)))
+        diagnostics.add(InputError(path, place, problem, cure, _feature(links, row)))
 
     for ends in (a_node, b_node) if has_nodes else ():
         for row in np.flatnonzero((positions_of(node_ids, ends) < 0) & (ends != _UNREAD)).tolist():
@@ -88,7 +88,7 @@ def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
             refuse(row, problem, "Add the node, or mend the link.")
     for row in np.flatnonzero((np.abs(direction) > 1) & (direction != _UNREAD)).tolist():
         refuse(row, f"its direction is {direction[row]}", "Use 1, -1, or 0 for both.")
-    problems.raise_errors()
+    diagnostics.raise_errors()
     node_blobs = [nodes["geometry"][row] for row in order] if "geometry" in nodes else []
     link_blobs = list(links.pop("geometry", [None] * len(link_id)))
     end_nodes = node_ids.searchsorted(np.column_stack([a_node, b_node]))
@@ -108,17 +108,19 @@ def _link_table(path: Path, nodes: Columns, links: Columns) -> LinkTable:
     )
 
 
-def _ids(path: Path, table: str, columns: Columns, name: str, problems: Problems) -> Ints:
-    ids = _whole_numbers(path, table[:-1], columns, name, problems)
+def _ids(path: Path, table: str, columns: Columns, name: str, diagnostics: Diagnostics) -> Ints:
+    ids = _whole_numbers(path, table[:-1], columns, name, diagnostics)
     distinct, counts = np.unique(ids[ids != _UNREAD], return_counts=True)
     if len(repeated := distinct[counts > 1]):
         problem = f"{name} {listing(repeated)} is used more than once"
         feature = _feature(columns, int(np.flatnonzero(ids == repeated[0])[-1]))
-        problems.add(InputError(path, table, problem, "Give each its own id.", feature))
+        diagnostics.add(InputError(path, table, problem, "Give each its own id.", feature))
     return ids
 
 
-def _whole_numbers(path: Path, kind: str, columns: Columns, name: str, problems: Problems) -> Ints:
+def _whole_numbers(
+    path: Path, kind: str, columns: Columns, name: str, diagnostics: Diagnostics
+) -> Ints:
     numbers, key = np.empty(len(columns[name]), np.int64), f"{kind}_id"
     for row, cell in enumerate(columns[name]):
         number = cell if isinstance(cell, int) else whole_number(cell)
@@ -127,7 +129,7 @@ def _whole_numbers(path: Path, kind: str, columns: Columns, name: str, problems:
             place = f"{kind}s, row {row + 1}" if name == key else f"{kind} {columns[key][row]}"
             problem = f"{name} is {'empty' if cell is None else repr(cell)}"
             cure = "Give a whole number."
-            problems.add(InputError(path, place, problem, cure, _feature(columns, row)))
+            diagnostics.add(InputError(path, place, problem, cure, _feature(columns, row)))
     return numbers
 
 

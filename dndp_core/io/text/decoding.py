@@ -7,7 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from dndp_core.io.ceilings import TEXT_BYTES, Ceiling
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import InputError
 
 _BYTE_ORDER_MARKS = (
@@ -35,14 +35,14 @@ def require_file(path: Path) -> None:
 def read_text(
     path: Path,
     encoding: str | None = None,
-    problems: Problems | None = None,
+    diagnostics: Diagnostics | None = None,
     cure: str = "Save it as UTF-8.",
     ceiling: Ceiling = TEXT_BYTES,
 ) -> str:
     """Decode as the file shows, else by `encoding`, else as UTF-8. Lines end in \\n.
 
     Failing that it is taken for Windows text. Code pages differ in letters alone, so a wrong one
-    can garble a name but no number, and `problems` gets a warning.
+    can garble a name but no number, and `diagnostics` gets a warning.
     """
     data = _read_bytes(path, ceiling)
     encoding = _evident_encoding(data) or encoding
@@ -50,14 +50,14 @@ def read_text(
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         place = "line {}".format(data.count(b"\n", 0, error.start) + 1)
-        if encoding or problems is None:
+        if encoding or diagnostics is None:
             problem = f"the text is not {(encoding or 'utf-8').upper()}"
             raise InputError(path, place, problem, cure) from None
         page = _windows_code_page()
         text = read_text(path, page, None, cure, ceiling)
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         problem = f"the text is not UTF-8, and was read as {page}: {word and word[0]!r}"
-        problems.warn_of_guess(path, place, problem, f"Does that look wrong? {cure}")
+        diagnostics.warn_of_guess(path, place, problem, f"Does that look wrong? {cure}")
     if "\0" in text:
         raise InputError(path, "", "this is not a text file of a known encoding", cure)
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -7,7 +7,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.decoding import composed
 from dndp_core.model.errors import InputError
 
@@ -47,17 +47,17 @@ def read_csv(path: Path, text: str, is_header: HeaderTest, header_cure: str) -> 
 def even_rows(path: Path, header: Sequence[str], rows: Rows, advice: str) -> Rows:
     """A cell too many or too few may have shifted all after it."""
     named = max(position for position, name in enumerate(header, start=1) if name.strip())
-    problems = Problems()
+    diagnostics = Diagnostics()
     for place, cells in rows:
         if all(cell is None or not str(cell).strip() for cell in cells):
             continue
         if len(cells) < named or any(c is not None and str(c).strip() for c in cells[named:]):
             problem = f"the row has {len(cells)} cells, but the header names {named}"
             cure = f"Give every row all its cells, remove any notes, and {advice}."
-            problems.add(InputError(path, place, problem, cure))
+            diagnostics.add(InputError(path, place, problem, cure))
         else:
             yield place, cells[:named]
-    problems.raise_errors()
+    diagnostics.raise_errors()
 
 
 def _rough_cells(line: str, delimiter: str) -> list[str]:

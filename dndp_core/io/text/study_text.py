@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from dndp_core.io.ceilings import STUDY_BYTES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.decoding import read_text
 
 _PATH = re.compile(
@@ -15,8 +15,10 @@ _PATH = re.compile(
 _MEANT_ESCAPE = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}")
 
 
-def read_study_text(path: Path, problems: Problems) -> str:
-    return _PATH.sub(_with_plain_backslashes, read_text(path, None, problems, ceiling=STUDY_BYTES))
+def read_study_text(path: Path, diagnostics: Diagnostics) -> str:
+    return _PATH.sub(
+        _with_plain_backslashes, read_text(path, None, diagnostics, ceiling=STUDY_BYTES)
+    )
 
 
 def _with_plain_backslashes(match: re.Match[str]) -> str:

@@ -9,7 +9,7 @@ from statistics import mode
 import numpy as np
 
 from dndp_core.io.ceilings import CANDIDATE_ROWS, LINKS, ZONES
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable, Shapes
 from dndp_core.io.tntp.lines import Line, cost_factors, read_number, split_file
 from dndp_core.model.arrays import Floats, Ints
@@ -44,15 +44,15 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
         cure = "List today's links before any new ones."
         raise InputError(path, "<NUMBER OF LINKS>", "the network has no links", cure)
     rows = np.full((len(lines), _COST_COLUMN + 1), np.nan)
-    problems, read = Problems(), list[list[Line]](([], []))
+    diagnostics, read = Diagnostics(), list[list[Line]](([], []))
     for index, line in enumerate(lines):
         least = _LEAST_COLUMNS if index < old_count else _COST_COLUMN + 1
-        if numbers := problems.attempt(_numbers, path, line, least, id_count=2):
+        if numbers := diagnostics.attempt(_numbers, path, line, least, id_count=2):
             rows[index, : len(numbers)] = numbers[: rows.shape[1]]
             read[index >= old_count].append(line)
     for own in read:
-        _require_even_rows(path, own, problems)
-    problems.raise_errors()
+        _require_even_rows(path, own, diagnostics)
+    diagnostics.raise_errors()
     ends = rows[:, :2].astype(np.int64)
     node_ids = np.union1d(ends, np.arange(1, zone_count + 1))
     a_node, b_node = ends[:old_count].T
@@ -79,7 +79,7 @@ def read_network(path: Path, nodes: Path | None = None, crs: str | None = None) 
     return TntpNetwork(table, rows[old_count:], [n for n, _ in lines[old_count:]])
 
 
-def _require_even_rows(path: Path, lines: list[Line], problems: Problems) -> None:
+def _require_even_rows(path: Path, lines: list[Line], diagnostics: Diagnostics) -> None:
     """A value that is left out, or split by a space, would shift all after it."""
     lengths = [len(text.split()) for _, text in lines]
     usual = mode(lengths) if lines else 0
@@ -87,7 +87,7 @@ def _require_even_rows(path: Path, lines: list[Line], problems: Problems) -> Non
         if length != usual:
             problem = f"the row has {length} values, but others have {usual}"
             cure = "Fill every column, and write numbers without spaces."
-            problems.add(InputError(path, f"line {number}", problem, cure))
+            diagnostics.add(InputError(path, f"line {number}", problem, cure))
 
 
 def _read_shapes(path: Path | None, crs: str | None, node_ids: Ints, ends: Ints) -> Shapes | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.matrices.trip_table import TripTable
 from dndp_core.io.text.decoding import read_text
 from dndp_core.io.tntp.lines import Line, cost_factors, read_number, split_file
@@ -38,7 +38,7 @@ def read_trips(path: Path) -> TripTable:
 
 
 def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float]]:
-    origin, problems = None, Problems()
+    origin, diagnostics = None, Diagnostics()
     for number, text in lines:
         words = text.replace(":", " : ").split()
         try:
@@ -51,10 +51,10 @@ def _trip_cells(path: Path, lines: list[Line]) -> Iterator[tuple[int, int, float
                     yield origin, _zone(destination), trips
         except (ValueError, IndexError):
             cure = "Write 'Origin 1', then entries such as '2 : 100.5;'."
-            problems.add(InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure))
+            diagnostics.add(InputError(path, f"line {number}", f"cannot read {text[:40]!r}", cure))
             if origin is None:
                 break
-    problems.raise_errors()
+    diagnostics.raise_errors()
 
 
 def _zone(word: str) -> int:

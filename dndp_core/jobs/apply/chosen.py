@@ -10,7 +10,7 @@ from dndp_core.city.base_case import CityFiles
 from dndp_core.city.city import City
 from dndp_core.city.inspection import read_files
 from dndp_core.io.candidates.row import Row
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
 from dndp_core.io.output.folder import GEOPACKAGE
 from dndp_core.io.text.decoding import read_text
@@ -33,16 +33,16 @@ class Chosen(NamedTuple):
 def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
     result = _read_result(result_path, rank)
     keys = {name: result["settings"].get(name, {}) for name in ("design", "lanes")}
-    study, problems = read_study(study_path, None, keys), Problems()
+    study, diagnostics = read_study(study_path, None, keys), Diagnostics()
     if not study.keys.network.project:
         raise study.error(
             ("network",), "this is no AequilibraE project", "Only those can be copied."
         )
-    files = read_files(study, [result["command"]], problems)
-    problems.raise_errors()
+    files = read_files(study, [result["command"]], diagnostics)
+    diagnostics.raise_errors()
     assert files
     city = City(files, _rows(files, result, result_path), False)
-    problems.raise_errors()
+    diagnostics.raise_errors()
     known = {each["sha256"] for each in result["inputs"]}
     for path in (files.table.path, *study.candidate_files()):
         if path in files.paths and sha256_of(path) not in known:

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.aequilibrae_project import DATABASE
 from dndp_core.io.network.spatialite import copy_database
 from dndp_core.io.network.timetable import DATABASE as TIMETABLE
@@ -77,7 +77,7 @@ def _with_spatialite(path: Path) -> sqlite3.Connection:
 
 def _study_of_copy(study: Study) -> str:
     """The same model on the new network, with no question."""
-    keys: Any = tomlkit.parse(read_study_text(study.path, Problems()))
+    keys: Any = tomlkit.parse(read_study_text(study.path, Diagnostics()))
     keys["network"].pop("project_scenario", None)
     keys["network"]["project"] = "."
     for name in ("design", "lanes"):

@@ -14,7 +14,7 @@ from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.design.settings import DesignSettings
-from dndp_core.design.solve import Design
+from dndp_core.design.solve import Answer
 from dndp_core.design.worth import benefit_per_cost
 from dndp_core.model.projects import built
 from dndp_core.results.layers.links import totals
@@ -32,7 +32,7 @@ class DesignReport:
         command: str,
         problem: DesignProblem,
         settings: DesignSettings,
-        design: Design,
+        design: Answer,
     ) -> None:
         self.city, self.command, self.problem = city, command, problem
         self.settings, self.design = settings, design
@@ -192,7 +192,7 @@ class DesignReport:
 
     def _named_plans(self) -> list[Record]:
         records = []
-        sections = self.city.study.question(self.command).plan
+        sections = self.city.study.section(self.command).plan
         for section, known in zip(sections, self.design.named, strict=True):
             broken = [rule.description for rule in self.ranking.constraints.broken_by(known.plan)]
             broken += [self.problem.limits[i].name for i in self.ranking.broken_limits(known)]
@@ -271,7 +271,7 @@ class DesignReport:
             )
         if trouble := self.design.cluster_trouble:
             warnings.append(f"The cluster failed ({trouble}), and this computer solved the rest.")
-        if not self.design.is_appraised:
+        if not self.design.is_worth_complete:
             warnings.append("The run ended before the projects' worth and order were all known.")
         if self.ranking.rest_bound == inf and len(self.ranking.plans) < self.ranking.wanted:
             warnings.append(f"Only {len(self.ranking.plans)} plans meet the budget and the rules.")

@@ -12,7 +12,7 @@ from dndp_core.results.keys.design import DesignReport
 from dndp_core.results.layers.lanes import priority_lanes
 from dndp_core.results.layers.links import flow_layers, link_lines, on_map
 from dndp_core.results.layers.queues import queue_layers
-from dndp_core.results.words.paragraphs import plan_labels
+from dndp_core.results.words.answer import plan_labels
 
 
 def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:

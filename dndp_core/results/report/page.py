@@ -10,8 +10,8 @@ from jinja2 import Environment, StrictUndefined
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.results.report.charts import Chart, Series, line_chart
 from dndp_core.results.report.map import draw_map
+from dndp_core.results.words.answer import plan_labels
 from dndp_core.results.words.certainty import standing
-from dndp_core.results.words.paragraphs import plan_labels
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 

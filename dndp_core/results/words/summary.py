@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from dndp_core.results.words.answer import assignment_in_words, design_in_words, plan_labels
 from dndp_core.results.words.certainty import standing
-from dndp_core.results.words.paragraphs import assignment_in_words, design_in_words, plan_labels
 from dndp_core.results.words.plain_text import number, paragraphs, table
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 

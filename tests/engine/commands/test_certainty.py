@@ -8,7 +8,7 @@ from study_files import column, read_table, write_town
 
 from dndp_core import run_design, run_lanes
 from dndp_core.assignment import equilibrium
-from dndp_core.design import stopping as allowance
+from dndp_core.design import stopping
 from dndp_core.design.bounds.proof import Proof
 from dndp_core.results.words.rounding import rounded
 
@@ -111,7 +111,7 @@ def a_pass_takes_a_second(monkeypatch):
     monkeypatch.setattr(equilibrium, "WORK_PER_STEP", 1)
     monkeypatch.setattr(equilibrium, "WORK_PER_THREAD", 1)
     monkeypatch.setattr(equilibrium.Equilibrium, "step", timed_step)
-    monkeypatch.setattr(allowance, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(stopping, "perf_counter", lambda: clock[0])
     return clock
 
 

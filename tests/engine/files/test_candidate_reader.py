@@ -7,7 +7,7 @@ from study_files import write_layer, write_text
 
 from dndp_core import InputError
 from dndp_core.io.candidates.table import read_candidates
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.numbers import readings
 
 TABLE = "project,action,capacity,cost\nBrücke,new,1800,2.5\n"
@@ -36,7 +36,7 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, text, encoding):
 
 
 def test_a_code_page_that_is_guessed_is_named(tmp_path):
-    path, problems = tmp_path / "c.csv", Problems()
+    path, problems = tmp_path / "c.csv", Diagnostics()
     path.write_bytes(TABLE.replace("Brücke", "Łódź").encode("cp1250"))
     assert first_row(path, encoding="cp1250", problems=problems) == ("Łódź", 1800, 2.5)
     assert not problems.warnings

@@ -5,7 +5,7 @@ from pytest import approx
 from study_files import STUDY, TODAY, TRIP_LIST, TRIP_SQUARE, cells_of, write_text, write_town
 
 from dndp_core import InputError, run_assignment
-from dndp_core.io.diagnostics import Problems
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.matrices.trip_sheet import read_trip_sheet
 
 
@@ -84,4 +84,4 @@ def test_a_list_and_a_square_in_any_order_hold_the_same_trips(tmp_path_factory, 
     for rows in (listed, square):
         text = "\n".join(",".join(map(str, row)) for row in rows)
         path = write_text(tmp_path_factory.getbasetemp() / "trips.csv", text)
-        assert cells_of(read_trip_sheet(path, None, None, Problems())) == trips
+        assert cells_of(read_trip_sheet(path, None, None, Diagnostics())) == trips

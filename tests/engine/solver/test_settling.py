@@ -44,7 +44,7 @@ def test_a_run_ends_once_settled_unless_it_was_given_time_for_a_proof():
     asked = DesignSettings(60.0, max_equilibria=2500, **NO_FLAGS)
     design = solve_design(problem, asked, lambda progress: stages.append(progress.stage))
     assert (design.rankings[0].is_settled, design.stopped) == (True, None)
-    assert design.is_appraised and "prove" not in stages
+    assert design.is_worth_complete and "prove" not in stages
     asked = replace(asked, ends_when_settled=False)
     longer = solve_design(problem, asked, lambda progress: stages.append(progress.stage))
     assert (longer.rankings[0].is_settled, "prove" in stages) == (True, True)

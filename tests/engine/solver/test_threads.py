@@ -7,7 +7,7 @@ import pytest
 
 from dndp_core import run_assignment, run_design
 from dndp_core.assignment import equilibrium
-from dndp_core.assignment.threads import Crew
+from dndp_core.assignment.threads import ThreadPool
 
 
 @pytest.fixture
@@ -29,12 +29,12 @@ def test_results_are_the_same_to_the_last_digit(sample, every_search_is_worth_sh
 
 @pytest.mark.parametrize("threads", [1, 2, 7])
 def test_jobs_within_jobs(threads):
-    with Crew(threads) as crew:
+    with ThreadPool(threads) as pool:
 
         def row(first):
-            return crew.start([partial(pow, first, power) for power in range(4)])()
+            return pool.start([partial(pow, first, power) for power in range(4)])()
 
-        table = crew.start([partial(row, first) for first in range(50)])()
+        table = pool.start([partial(row, first) for first in range(50)])()
         assert table == np.vander(range(50), 4, increasing=True).tolist()
         with pytest.raises(ZeroDivisionError):
-            crew.start([partial(divmod, 1, divisor) for divisor in (1, 0, 2)])()
+            pool.start([partial(divmod, 1, divisor) for divisor in (1, 0, 2)])()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.design.bounds.cuts import Cut
-from dndp_core.design.context import Session
+from dndp_core.design.bounds.cuts import Cut, relaxation_for
+from dndp_core.design.context import SolverContext
 from dndp_core.design.published.altruism import Altruists
 from dndp_core.design.published.decomposition.master import Master
 from dndp_core.design.ranking import Ranking
@@ -24,23 +24,23 @@ class Solution(NamedTuple):
 class Primal:
     """The subproblem. At α = 1 its values and cuts are true lower bounds, and below that not."""
 
-    def __init__(self, session: Session, alpha: float) -> None:
-        self._session, self._alpha = session, alpha
-        self._relaxation = session.new_relaxation()
-        self._altruists = Altruists(session, alpha)
+    def __init__(self, context: SolverContext, alpha: float) -> None:
+        self._context, self._alpha = context, alpha
+        self._relaxation = relaxation_for(context)
+        self._altruists = Altruists(context, alpha)
         self._solved: dict[Plan, Solution] = {}
 
     def solve(self, plan: Plan) -> Solution:
         if plan not in self._solved:
             cut = self._relaxation.cut_at(plan, OPTIMUM_GAP)
             # A hurried cut is a weak one, and is not worth keeping.
-            self._session.allowance.check_clock()
+            self._context.stopping.check_clock()
             self._solved[plan] = self._solution(plan, cut)
         return self._solved[plan]
 
     def _solution(self, plan: Plan, cut: Cut | None) -> Solution:
         if cut is None:
-            return Solution(self._session.evaluator.evaluate([plan])[0].floor, None)
+            return Solution(self._context.evaluator.evaluate([plan])[0].floor, None)
         if self._alpha == 1.0:
             return Solution(cut.at(plan), cut)
         # α sets the cut's level alone. Its own multipliers would measure savings in another
@@ -50,7 +50,7 @@ class Primal:
 
     def _total_time(self, plan: Plan) -> float:
         if self._alpha == 0.0:
-            return self._session.evaluator.evaluate([plan])[0].time
+            return self._context.evaluator.evaluate([plan])[0].time
         return self._altruists.total_time(plan)
 
 
@@ -63,12 +63,14 @@ class Bracket(NamedTuple):
 class Benders:
     """Cuts hold for all plans, so one master serves every node of a tree."""
 
-    def __init__(self, session: Session, ranking: Ranking, primal: Primal, epsilon: float) -> None:
-        self._session, self._ranking = session, ranking
+    def __init__(
+        self, context: SolverContext, ranking: Ranking, primal: Primal, epsilon: float
+    ) -> None:
+        self._context, self._ranking = context, ranking
         self._primal, self._epsilon = primal, epsilon
-        self._master = Master(session, ranking.constraints, session.settings.refined)
+        self._master = Master(context, ranking.constraints, context.settings.refined)
         self._values: dict[Plan, float] = {}
-        self.iterations_left = session.settings.iterations or inf
+        self.iterations_left = context.settings.iterations or inf
 
     def solve(self, allowed: Flags, start: Plan, floor: float) -> Bracket:
         """Over plans of `allowed` [project, choice]. `floor` is known of those not visited."""
@@ -79,7 +81,7 @@ class Benders:
             return Bracket(plan, value, inf)  # `start` is the only plan
         while self.iterations_left > 0 and not self._has_converged(value, floor):
             self.iterations_left -= 1
-            self._session.next_iteration()
+            self._context.next_iteration()
             bound, proposed = self._master.propose(allowed)
             floor = max(floor, bound)
             if proposed is None or self._has_converged(value, floor):

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from dndp_core.design.bounds.cuts import Cut
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import Constraints
 from dndp_core.design.published.milp.program import Program, Proposal
 from dndp_core.model.arrays import Flags
@@ -24,9 +24,11 @@ HIGHEST_CUT = 100.0
 class Master:
     """Minimises `estimate`, in units of today's total time, over plans that obey the rules."""
 
-    def __init__(self, session: Session, constraints: Constraints, fills_budget: bool) -> None:
-        self._constraints, self._exists = constraints, session.candidates.exists
-        self.program, self.unit = Program(session), session.evaluator.today.time or 1.0
+    def __init__(
+        self, context: SolverContext, constraints: Constraints, fills_budget: bool
+    ) -> None:
+        self._constraints, self._exists = constraints, context.candidates.exists
+        self.program, self.unit = Program(context), context.evaluator.today.time or 1.0
         self._binaries = np.array(
             [self.program.add_column(0, 1) for _ in range(self._exists.sum())]
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.published.milp.flows import add_routes
 from dndp_core.design.published.milp.program import Program
 from dndp_core.design.published.milp.roads import Roads
@@ -18,8 +18,8 @@ class Corner(NamedTuple):
 
 
 class CornerSearch:
-    def __init__(self, session: Session, roads: Roads) -> None:
-        self._roads, self._program = roads, Program(session)
+    def __init__(self, context: SolverContext, roads: Roads) -> None:
+        self._roads, self._program = roads, Program(context)
         self._routes = [add_routes(self._program, roads, each) for each in roads.commodities]
 
     def keep_to(self, allowed: Flags) -> None:

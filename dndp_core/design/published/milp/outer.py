@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import Constraints
 from dndp_core.design.published.milp.corners import Corner, CornerSearch
 from dndp_core.design.published.milp.envelopes import (
@@ -31,11 +31,11 @@ VIOLATION, MARGIN = 1e-4, 1e-6
 
 class OuterModel(FlowModel):
     def __init__(
-        self, session: Session, roads: Roads, constraints: Constraints, region: Region
+        self, context: SolverContext, roads: Roads, constraints: Constraints, region: Region
     ) -> None:
-        super().__init__(Program(session), roads, session.candidates)
-        self._problem, self._roads, self._region = session.problem, roads, region
-        self._segments = session.settings.segments or DEFAULT_SEGMENTS
+        super().__init__(Program(context), roads, context.candidates)
+        self._problem, self._roads, self._region = context.problem, roads, region
+        self._segments = context.settings.segments or DEFAULT_SEGMENTS
         self.size = {choice: self.program.add_column() for choice in region.sizes}
         for choice, column in self.size.items():
             self._confine(column, self.chosen[choice], region.sizes[choice])

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.published.milp.flows import FlowModel
 from dndp_core.design.published.milp.program import Program, Proposal
@@ -28,15 +28,15 @@ def objection_to_pieces(problem: DesignProblem) -> str | None:
 class PiecewiseModel(FlowModel):
     """All but the objective."""
 
-    def __init__(self, session: Session, ranking: Ranking) -> None:
-        self._session, self._ranking = session, ranking
-        self.roads = Roads(session.problem, session.evaluator.today.time)
-        super().__init__(Program(session), self.roads, session.candidates)
+    def __init__(self, context: SolverContext, ranking: Ranking) -> None:
+        self._context, self._ranking = context, ranking
+        self.roads = Roads(context.problem, context.evaluator.today.time)
+        super().__init__(Program(context), self.roads, context.candidates)
         self.add_rules(ranking.constraints, {})
 
     def breakpoints(self, arc: Arc) -> list[float]:
         """Evenly spaced, up to the flow at which the arc alone takes today's total time."""
-        segments = (self._session.settings.segments or DEFAULT_SEGMENTS) if arc.delay else 1
+        segments = (self._context.settings.segments or DEFAULT_SEGMENTS) if arc.delay else 1
         return np.linspace(0.0, arc.flow_within(TODAYS_TIME), segments + 1).tolist()
 
     def add_pieces(self, place: int, starts: Sequence[float]) -> list[int]:
@@ -55,15 +55,15 @@ class PiecewiseModel(FlowModel):
     def evaluate(self, values: Floats) -> Plan:
         plan = self.plan(values)
         if not self._ranking.constraints.broken_by(plan):
-            self._session.evaluator.evaluate([plan])
+            self._context.evaluator.evaluate([plan])
         return plan
 
 
-def system_optimum_model(session: Session, ranking: Ranking) -> PiecewiseModel:
+def system_optimum_model(context: SolverContext, ranking: Ranking) -> PiecewiseModel:
     """Each arc's total time is the highest of its tangents, so the model underestimates."""
-    model, objective = PiecewiseModel(session, ranking), list[tuple[int, float]]()
+    model, objective = PiecewiseModel(context, ranking), list[tuple[int, float]]()
     for place, arc in enumerate(model.roads.arcs):
-        session.allowance.check_clock()
+        context.stopping.check_clock()
         points = model.breakpoints(arc) if arc.delay else [0.0]
         starts = [0.0, *(_crossing(arc.power, *pair) for pair in pairwise(points))]
         pieces = model.add_pieces(place, starts)

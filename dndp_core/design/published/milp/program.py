@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.linear_model import run_to_be_sure
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan
@@ -44,8 +44,8 @@ class Proposal(NamedTuple):
 class Program:
     """Minimises. Columns and rows are gathered, and go to HiGHS at the next solve."""
 
-    def __init__(self, session: Session) -> None:
-        self._session, self._is_sound = session, True
+    def __init__(self, context: SolverContext) -> None:
+        self._context, self._is_sound = context, True
         self._highs: Any = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._bounds: list[tuple[float, float]] = []
@@ -74,7 +74,7 @@ class Program:
 
     def solve(self) -> Outcome:
         """For small programs without integers: the clock is checked only at the start."""
-        self._session.allowance.check_clock()
+        self._context.stopping.check_clock()
         # The last basis stays feasible under a new objective, and dual feasible under new rows.
         self._highs.setOptionValue("simplex_strategy", DUAL if self._rows else PRIMAL)
         self._highs.setOptionValue("presolve", "off")
@@ -89,7 +89,7 @@ class Program:
 
     def solve_whole(self, integers: Ints, on_solution: Callable[[Floats], object]) -> Outcome:
         """HiGHS works on another thread, as some of its stages cannot be interrupted."""
-        self._session.allowance.check_clock()
+        self._context.stopping.check_clock()
         self._flush()
         highs, stop, found = self._highs, Event(), deque[Floats]()
         for name, value in MIP_OPTIONS.items():
@@ -109,8 +109,8 @@ class Program:
             while wait([job], SECONDS_BETWEEN_CHECKS).not_done or found:
                 while found:
                     on_solution(found.popleft())
-                self._session.allowance.check_clock()
-                self._session.report()
+                self._context.stopping.check_clock()
+                self._context.report()
         finally:
             stop.set()
             worker.shutdown(wait=not wait([job], SECONDS_TO_STOP).not_done)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dndp_core.design.context import Session
+from dndp_core.design.context import SolverContext
 from dndp_core.design.published.milp.outer import OuterModel
 from dndp_core.design.published.milp.roads import Roads
 from dndp_core.design.ranking import Ranking
@@ -12,8 +12,8 @@ from dndp_core.model.rules import BUDGET_ROUNDING
 
 
 class Trials:
-    def __init__(self, session: Session, ranking: Ranking, roads: Roads) -> None:
-        self._evaluator, self._candidates = session.evaluator, session.candidates
+    def __init__(self, context: SolverContext, ranking: Ranking, roads: Roads) -> None:
+        self._evaluator, self._candidates = context.evaluator, context.candidates
         self._ranking, self._roads = ranking, roads
         self._evaluated: set[Plan] = set()
 
