@@ -12,12 +12,13 @@ from benchmarks.candidates import write_candidates
 from benchmarks.data import data_file
 from benchmarks.region import write_region
 from dndp_core import run_assignment
-from dndp_core.city.base_case import CityFiles
+from dndp_core.city.base_case_reader import read_base_case
 from dndp_core.city.city import City
+from dndp_core.city.design_problem import pose_design
 from dndp_core.city.inspection import inspect_city
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.settings import DesignSettings
-from dndp_core.jobs.design import pose_design
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.jobs.example.coquimbo import write_coquimbo
 from dndp_core.study.study_file import read_study
 
@@ -46,15 +47,21 @@ def city_study(name: str) -> Path:
     return folder / "study.toml"
 
 
-def read_city(study: Path) -> City:
-    return City(CityFiles(read_study(study, None, {})), [])
+def read_city(
+    study: Path,
+    command: str = "assign",
+    settings: dict[str, Any] | None = None,
+    trips: Path | None = None,
+) -> City:
+    diagnostics = Diagnostics()
+    base = read_base_case(read_study(study, trips, settings or {}), diagnostics)
+    return inspect_city(base, command, diagnostics, will_solve=True)
 
 
 def read_problem(
     study: Path, settings: dict[str, Any], trips: Path | None = None
 ) -> tuple[DesignProblem, DesignSettings]:
-    files = CityFiles(read_study(study, trips, settings))
-    return pose_design(inspect_city(files, "design", will_solve=True), ("design",))
+    return pose_design(read_city(study, "design", settings, trips), "design", Diagnostics())
 
 
 def design_keys(study: Path, count: int, seed: int) -> dict[str, Any]:

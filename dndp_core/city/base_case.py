@@ -1,57 +1,43 @@
-"""A study's files, read and checked: today's network, its demand and its buses."""
+"""The base case: today's network, its demand and its buses, without any candidate."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from dndp_core.city.checks.paths import Stranded, take_out_stranded
-from dndp_core.city.demand import MatrixReader, demand_of
+from dndp_core.city.checks.paths import Stranded
 from dndp_core.city.geography import Geography
-from dndp_core.city.network.link_reader import LinkReader
-from dndp_core.city.network.link_records import parameter_sources
-from dndp_core.city.network.network_file import read_network_file
+from dndp_core.city.network.link_defaults import Filled
 from dndp_core.city.network.road_graph import RoadGraph
-from dndp_core.city.transit.service import read_service
-from dndp_core.io.candidates.row import Row, column_key
-from dndp_core.io.candidates.table import read_candidates, unused_columns
-from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.model.arrays import Flags, Floats
-from dndp_core.model.errors import listing
+from dndp_core.io.candidates.row import Row
+from dndp_core.io.network.link_table import LinkTable
+from dndp_core.model.arrays import Flags, Floats, Records
 from dndp_core.model.scenario import Scenario
-from dndp_core.study.design_schema import DesignSection
-from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import Study
 
-# Columns that describe a candidate, and that no one expects to steer a result.
-_NOTE_COLUMNS = {"name", "note", "notes", "comment", "description", "fid", "id", "ogc_fid"}
 
-
-class CityFiles:
+@dataclass(frozen=True, eq=False)
+class BaseCase:
     """Arrays by link cover the directed links of the network's file.
 
-    Raises InputError if that file cannot be read. Other faults go to `diagnostics`, and nothing may
-    be solved while it holds an error.
+    A value that was reported as wrong has a stand-in here, so that reading could go on. Nothing may
+    be solved while the diagnostics hold an error.
     """
 
-    def __init__(self, study: Study, diagnostics: Diagnostics | None = None) -> None:
-        self.study, self.diagnostics = study, diagnostics or Diagnostics()
-        self.table, self.tntp_rows, paths = read_network_file(study, self.diagnostics)
-        self.paths: list[Path] = [study.path, *paths]
-        self.geography = Geography(self.table)
-        self.link_reader = LinkReader(study, self.table, self.diagnostics)
-        self.links = self.link_reader.links
-        self.intrazonal_trips, self.are_buses_known = 0.0, True
-        self.stranded: list[Stranded] = []
-        reader = MatrixReader(study, self.table, self.diagnostics)
-        sections = enumerate(study.scenario_sections())
-        self.scenarios = tuple(self._scenario(reader, *each) for each in sections)
-        self.paths += reader.files
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.diagnostics.warning_texts()
+    study: Study
+    table: LinkTable
+    geography: Geography
+    links: Records  # without buses
+    has_stand_in: Flags
+    filled: list[Filled]  # by the study's defaults
+    unplaced_classes: set[int]  # whose mode is wrong, so their links are unknown
+    tntp_rows: list[Row]  # the candidates that a TNTP network brings along
+    paths: list[Path]  # of the files read
+    scenarios: tuple[Scenario, ...] = ()
+    stranded: list[Stranded] = field(default_factory=list)
+    intrazonal_trips: float = 0.0
+    are_buses_known: bool = True
 
     @cached_property
     def graph(self) -> RoadGraph:
@@ -60,7 +46,7 @@ class CityFiles:
 
     @cached_property
     def lanes(self) -> Floats:
-        """NaN where unknown."""
+        """The number of lanes, or NaN where that is unknown."""
         field = self.study.keys.network.lanes
         if field is None and not self.table.has_field("lanes"):
             return np.full(len(self.links), np.nan)
@@ -86,67 +72,7 @@ class CityFiles:
             raise self.table.value_error(field, is_bad, "Give a number from 0 up.")
         return values
 
-    def project_rows(self, are_wanted: bool) -> list[Row]:
-        """The candidates of [design] and of a TNTP network, or none."""
-        if are_wanted:
-            return self.tntp_rows + self.candidate_rows(self.study.keys.design)
-        if self.tntp_rows:
-            problem = f"its {len(self.tntp_rows)} candidate links are left unbuilt"
-            self.diagnostics.warn(self.table.path, "", problem)
-        return []
-
-    def candidate_rows(self, section: DesignSection) -> list[Row]:
-        if section.candidates is None:
-            return []
-        keys, path = self.study.keys, self.study.file(section.candidates)
-        rules = [*keys.design.rule, *keys.lanes.rule]
-        fields = [
-            *parameter_sources(self.study, self.table).values(),
-            self.table.default_fields["length"],
-            *self.table.cost_factors,
-            *(each.bias for each in keys.classes),
-            *(limit.field for limit in (*keys.design.limit, *keys.lanes.limit)),
-            *(name for rule in rules for name in (rule.sum, *(rule.where or ()))),
-        ]
-        used = {column_key(field) for field in fields if isinstance(field, str)}
-        hints = section.layer, section.encoding, section.decimal
-        table = read_candidates(path, *hints, also_used=used, diagnostics=self.diagnostics)
-        self.paths.append(path)
-        if unused := unused_columns(table, used | _NOTE_COLUMNS):
-            self.diagnostics.warn(path, "", f"columns not used: {listing(unused, 30)}")
-        return [replace(row, crs=table.crs) for row in table.rows]
-
-    def _scenario(self, reader: MatrixReader, index: int, section: ScenarioSection) -> Scenario:
-        keys, diagnostics, transit = self.study.keys, self.diagnostics, None
-        before, loads = diagnostics.fault_count, {}
-        if keys.transit.timetable:
-            with diagnostics.gathering():
-                service = read_service(self.study, self.table, self.geography, section)
-                loads["background"], transit = service.buses, service.transit
-                self.paths += service.files
-                for warning in service.warnings:
-                    diagnostics.relay(warning, service.files)
-        for name in ("background", "passengers"):
-            if field := getattr(section, name) or getattr(keys.transit, name):
-                with diagnostics.gathering():
-                    loads[name] = self.amounts(field, f"[transit] {name}")
-        self.are_buses_known &= diagnostics.fault_count == before
-        is_ridden = loads.get("passengers", np.zeros(len(self.links))) > 0.0
-        is_ridden[transit.road_links if transit else []] = True
-        self.link_reader.require_sound(is_ridden)
-        links = self.links.copy()
-        for name, values in loads.items():
-            links[name] = values
-        tables = reader.class_trips(index, section)
-        demand, intrazonal = demand_of(self.study, self.table, tables, section)
-        self.intrazonal_trips += section.weight * intrazonal
-        if len(demand.trips) == 0 and not diagnostics.errors:
-            problem, cure = "there are no trips between zones", "Check its matrices and scale."
-            diagnostics.warn(self.study.path, f"scenario '{section.name}'", problem, cure)
-        demand, stranded = take_out_stranded(
-            self.graph, demand, section, self.link_reader.unplaced_classes
-        )
-        self.stranded += stranded
-        return Scenario(
-            section.name, demand, links, section.weight, section.capacity_scale, transit
-        )
+    def inputs_of(self, command: str) -> list[Path]:
+        """All files that the command reads: these, and then its candidates."""
+        sections = map(self.study.section, sorted(self.study.sections_of(command)))
+        return [*self.paths, *(self.study.file(s.candidates) for s in sections if s.candidates)]

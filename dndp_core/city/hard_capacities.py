@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from dndp_core.assignment.capacitated.unserved import reach, unserved_minutes
-from dndp_core.city.base_case import CityFiles
+from dndp_core.city.base_case import BaseCase
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Records
 from dndp_core.model.errors import Feature, InputError
 from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
@@ -40,11 +41,12 @@ def with_hard_capacities(
 
 
 def require_room_for_buses(
-    files: CityFiles,
+    base: BaseCase,
     network: Network,
     is_connector: Flags,
     scenario: Scenario,
     candidates: Candidates,
+    diagnostics: Diagnostics,
 ) -> None:
     """No queue can keep a bus off its route."""
     is_hard, refused = ~is_connector[network.road_of], set[int]()
@@ -61,10 +63,10 @@ def require_room_for_buses(
                 f"{'the lane' if link >= network.road_count else 'its capacity'} "
                 f"({record['capacity']:,.6g} PCE)"
             )
-            if len(files.scenarios) > 1:
+            if len(base.scenarios) > 1:
                 problem += f" in the scenario '{scenario.name}'"
             place, feature = network.describe_link(link), Feature(link_ids=[network.link_ids[link]])
-            files.diagnostics.add(InputError(files.table.path, place, problem, cure, feature))
+            diagnostics.add(InputError(base.table.path, place, problem, cure, feature))
 
     cure = "Check that buses and capacities cover the same period, or run without hard capacities."
     require(np.arange(network.link_count), scenario.links, "", cure)

@@ -1,11 +1,13 @@
-"""Reading a whole study and finding all its problems. Checks and runs both start here."""
+"""Reading a whole study and finding all its faults. Checks and runs both start here."""
 
-from dndp_core.city.base_case import CityFiles
+from dndp_core.city.base_case import BaseCase
+from dndp_core.city.base_case_reader import read_base_case
+from dndp_core.city.candidates.rows import candidate_rows, project_rows, without_taken_names
 from dndp_core.city.checks.assumptions import report_stranded, warn_of_defaults
+from dndp_core.city.checks.buses import require_buses
 from dndp_core.city.checks.units import warn_of_units
-from dndp_core.city.city import City
+from dndp_core.city.city import City, build_city
 from dndp_core.city.demand import MatrixReader
-from dndp_core.io.candidates.row import Row
 from dndp_core.io.candidates.table import read_candidates
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import InputError
@@ -19,11 +21,13 @@ def budget_error(study: Study, command: str) -> InputError | None:
     return study.error((command,), "there is no budget", cure)
 
 
-def read_files(study: Study, commands: list[str], diagnostics: Diagnostics) -> CityFiles | None:
+def inspect_base_case(
+    study: Study, commands: list[str], diagnostics: Diagnostics
+) -> BaseCase | None:
     """None if the network cannot be read. The other files are then checked by themselves."""
-    if files := diagnostics.attempt(CityFiles, study, diagnostics):
-        report_stranded(files)
-        return files
+    if base := diagnostics.attempt(read_base_case, study, diagnostics):
+        report_stranded(base, diagnostics)
+        return base
     matrices = MatrixReader(study, None, diagnostics)
     for index, scenario in enumerate(study.scenario_sections()):
         matrices.class_trips(index, scenario)
@@ -34,36 +38,37 @@ def read_files(study: Study, commands: list[str], diagnostics: Diagnostics) -> C
     return None
 
 
-def inspect_city(files: CityFiles, command: str, will_solve: bool) -> City:
+def inspect_city(base: BaseCase, command: str, diagnostics: Diagnostics, will_solve: bool) -> City:
     """The city that `command` starts from. Screened bus lanes are not in it yet."""
     if command == "assign":
-        city = City(files, files.project_rows(False), will_solve)
+        city = build_city(base, project_rows(base, False, diagnostics), diagnostics, will_solve)
     else:
-        city = _inspect_question(files, command, will_solve)
-    warn_of_defaults(city)
-    warn_of_units(city)
+        city = _inspect_design(base, command, diagnostics, will_solve)
+    warn_of_defaults(city, diagnostics)
+    warn_of_units(city, diagnostics)
     return city
 
 
-def _inspect_question(files: CityFiles, command: str, will_solve: bool) -> City:
+def _inspect_design(
+    base: BaseCase, command: str, diagnostics: Diagnostics, will_solve: bool
+) -> City:
     # An assignment need not wait for the design methods to load.
-    from dndp_core.jobs.design import pose_design
-    from dndp_core.jobs.lanes import require_buses, without_taken_names
+    from dndp_core.city.design_problem import pose_design
 
-    study, diagnostics = files.study, files.diagnostics
-    sections, before = study.sections_of(command), diagnostics.fault_count
-    rows: list[Row] = diagnostics.attempt(files.project_rows, "design" in sections) or []
+    study, before = base.study, diagnostics.fault_count
+    has_projects = "design" in study.sections_of(command)
+    rows = diagnostics.attempt(project_rows, base, has_projects, diagnostics) or []
     if command == "lanes":
-        lanes = diagnostics.attempt(files.candidate_rows, study.keys.lanes) or []
+        lanes = diagnostics.attempt(candidate_rows, base, study.keys.lanes, diagnostics) or []
         rows = without_taken_names(lanes, rows, diagnostics) + rows
     are_all_known = diagnostics.fault_count == before
     if command == "lanes":
-        require_buses(files)
+        base = require_buses(base, diagnostics)
         are_all_known &= study.keys.lanes.candidates is not None
     elif are_all_known and not rows:
         cure = 'Add candidates = "FILE" to [design], or use a TNTP file with new links.'
         diagnostics.add(study.error(("design",), "there are no candidates", cure))
         are_all_known = False
-    city = City(files, rows, will_solve)
-    pose_design(city, sections, are_all_known=are_all_known)
+    city = build_city(base, rows, diagnostics, will_solve)
+    pose_design(city, command, diagnostics, are_all_known)
     return city

@@ -7,7 +7,6 @@ from dndp_core.assignment.capacitated.published_itt import PublishedItt
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.city.checks.assumptions import UNCONVERGED_CURE, assumption_values
 from dndp_core.city.city import City
 from dndp_core.design.stopping import StoppingCriteria
 from dndp_core.io.output.geopackage import Layer
@@ -15,8 +14,11 @@ from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_assignment
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.results.layers.links import flow_layers, link_lines, totals
-from dndp_core.results.layers.queues import queue_layers, queue_values
+from dndp_core.results.keys.assumptions import UNCONVERGED_CURE, assumption_keys
+from dndp_core.results.keys.queues import queue_keys
+from dndp_core.results.keys.totals import total_keys
+from dndp_core.results.layers.links import flow_layers, link_lines
+from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
 from dndp_core.results.words.summary import summarise_assignment
 
@@ -24,12 +26,12 @@ DEFAULT_GAP = 1e-8
 
 
 def assign_city(city: City, run: Run) -> Result:
-    files, solver = city.files, city.study.keys.solver
+    solver = city.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
     equilibria, stopping = assign_today(city, gap, run, solver.time_limit or inf)
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic = [each.traffic() for each in equilibria]
-    warnings, stopped = list(files.warnings), None
+    warnings, stopped = list(run.diagnostics.warning_texts()), None
     if any(each.can_approach(gap) for each in equilibria):
         stopped = "cancelled" if stopping.is_cancelled() else "time_limit"
     if not all(each.has_met(gap) for each in equilibria):
@@ -48,16 +50,15 @@ def assign_city(city: City, run: Run) -> Result:
     ]
     values = {
         "command": "assign",
-        **totals(city, traffic),
-        **queue_values(city, traffic),
+        **total_keys(city, traffic),
+        **queue_keys(city, traffic),
         "beckmann": sum(
             s.weight * _beckmann(t) for s, t in zip(city.scenarios, traffic, strict=True)
         ),
         "relative_gap": reached,
         "iterations": max(len(each.gaps) for each in equilibria),
         "altruism": solver.altruism,
-        "intrazonal_trips": files.intrazonal_trips,
-        **assumption_values(city),
+        **assumption_keys(city),
         "scenarios": scenarios,
         "seconds": seconds,
         "stopped": stopped,
@@ -65,7 +66,10 @@ def assign_city(city: City, run: Run) -> Result:
     }
     gaps = [each.gaps for each in equilibria]
     return Result(
-        values, summarise_assignment, lambda: _layers(city, traffic, gaps, scenarios), files.paths
+        values,
+        summarise_assignment,
+        lambda: _layers(city, traffic, gaps, scenarios),
+        city.base.paths,
     )
 
 
@@ -73,7 +77,7 @@ def assign_today(
     city: City, gap: float, run: Run, seconds: float
 ) -> tuple[list[Equilibrium], StoppingCriteria]:
     """Each scenario's equilibrium. However early it is stopped, every trip is on the network."""
-    city.files.diagnostics.raise_errors()
+    run.diagnostics.raise_errors()
     solver = city.study.keys.solver
     is_published = solver.capacitated and solver.queue_update == "published"
     warm_up_assignment()

@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from dndp_core.city.base_case import CityFiles
-from dndp_core.city.inspection import budget_error, inspect_city, read_files
+from dndp_core.city.base_case import BaseCase
+from dndp_core.city.inspection import budget_error, inspect_base_case, inspect_city
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.check_files import write_problems
 from dndp_core.model.errors import InputError, suggestion
@@ -64,19 +64,19 @@ def check_study(
         raise InputError("the run's arguments", "command", problem, suggestion(command, COMMANDS))
     diagnostics, inputs, shapes = Diagnostics(), [path], None
     study = diagnostics.attempt(read_study, path, trips, settings, diagnostics)
-    files = study and _inspect(study, command, diagnostics)
+    base = study and _inspect(study, command, diagnostics)
     inputs += study.candidate_files() if study else []
-    if files:
-        inputs += files.paths
-        shapes = diagnostics.attempt(lambda: files.geography.shapes)
-    return Findings(diagnostics, FeatureMap(files.table if files else None, shapes), inputs)
+    if base:
+        inputs += base.paths
+        shapes = diagnostics.attempt(lambda: base.geography.shapes)
+    return Findings(diagnostics, FeatureMap(base.table if base else None, shapes), inputs)
 
 
-def _inspect(study: Study, command: str | None, diagnostics: Diagnostics) -> CityFiles | None:
+def _inspect(study: Study, command: str | None, diagnostics: Diagnostics) -> BaseCase | None:
     asked = [name for name in COMMANDS[1:] if study.section(name).model_fields_set]
     commands = [command] if command else asked
-    files = read_files(study, commands, diagnostics)
-    if not command and files and files.tntp_rows and "design" not in commands:
+    base = inspect_base_case(study, commands, diagnostics)
+    if not command and base and base.tntp_rows and "design" not in commands:
         commands.insert(0, "design")
     for name in commands:
         if error := budget_error(study, name):
@@ -84,10 +84,10 @@ def _inspect(study: Study, command: str | None, diagnostics: Diagnostics) -> Cit
                 diagnostics.add(error)
             else:
                 diagnostics.warn(error.file, error.place, error.problem, error.cure)
-    if files:
+    if base:
         for name in commands or ["assign"]:
-            inspect_city(files, name, will_solve=False)
-    return files
+            inspect_city(base, name, diagnostics, will_solve=False)
+    return base
 
 
 def _one_by_one(problems: list[InputError]) -> Iterator[InputError]:

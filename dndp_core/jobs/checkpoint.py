@@ -7,6 +7,7 @@ from typing import Any
 
 from dndp_core.city.city import City
 from dndp_core.design.evaluation.journal import Journal
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.checkpoint import CHECKPOINT, CheckpointWriter, read_checkpoint
 from dndp_core.model.errors import InputError, listing
 from dndp_core.version import __version__
@@ -23,7 +24,7 @@ class Checkpoint:
         self._folder, self._command, self._facts = folder, command, facts
         self._writer: CheckpointWriter | None = None
 
-    def open(self, city: City) -> Journal:
+    def open(self, city: City, diagnostics: Diagnostics) -> Journal:
         """Raises InputError if a killed run has left the work of another study there."""
         if self._folder is None:
             return Journal()
@@ -36,17 +37,15 @@ class Checkpoint:
                 cure = "Undo the change to resume, or use another output folder, or start anew "
                 cure += "with --restart or by deleting this file."
                 raise InputError(path, "", f"this checkpoint cannot be used: {problem}", cure)
-            city.files.diagnostics.warn(path, "", f"this checkpoint was not used: {problem}")
+            diagnostics.warn(path, "", f"this checkpoint was not used: {problem}")
             entries = []
         self._writer = CheckpointWriter(path, header, is_continued=bool(entries))
         return Journal((each for each in entries[1:] if each != _STOPPED), self._writer.add)
 
-    def warn_of_failure(self, city: City) -> None:
+    def warn_of_failure(self, diagnostics: Diagnostics) -> None:
         if self._writer and self._writer.failure:
             problem = f"the checkpoint could not be written ({self._writer.failure})"
-            city.files.diagnostics.warn(
-                self._writer.path, "", problem, "The result is not affected."
-            )
+            diagnostics.warn(self._writer.path, "", problem, "The result is not affected.")
 
     def finish(self, was_cancelled: bool) -> None:
         """Once the run has given its answer."""

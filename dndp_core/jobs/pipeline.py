@@ -10,7 +10,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from dndp_core.city.city import City
-from dndp_core.city.inspection import budget_error, inspect_city, read_files
+from dndp_core.city.inspection import budget_error, inspect_base_case, inspect_city
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.output.folder import check_folder
 from dndp_core.jobs.checkpoint import Checkpoint
@@ -41,21 +41,24 @@ def run_job(
     read = read_study(Path(study), Path(trips) if trips else None, settings, diagnostics)
     if error := budget_error(read, command):
         diagnostics.add(error)
-    if files := read_files(read, [command], diagnostics):
-        city = inspect_city(files, command, will_solve=True)
+    if base := inspect_base_case(read, [command], diagnostics):
+        city = inspect_city(base, command, diagnostics, will_solve=True)
         if out is not None:
-            diagnostics.attempt(check_folder, Path(out), [*files.paths, *read.candidate_files()])
+            diagnostics.attempt(check_folder, Path(out), [*base.paths, *read.candidate_files()])
             # A broken node file should stop the run now, and not after it.
             diagnostics.attempt(lambda: city.geography.shapes)
     diagnostics.raise_errors()
-    facts = provenance(city.files)
+    facts = provenance(read, city.base.inputs_of(command))
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
     threads = read.keys.solver.threads or _core_count()
     checkpoint = Checkpoint(None if out is None else Path(out), command, facts)
     with closing(checkpoint):
         # Our matrices are small: BLAS's own threads would only take cores from ours.
         with threadpool_limits(1), _refusing_overflow(read.path):
-            result = job(city, Run(threads, listener, is_cancelled or (lambda: False), checkpoint))
+            result = job(
+                city,
+                Run(diagnostics, threads, listener, is_cancelled or (lambda: False), checkpoint),
+            )
         result._record(facts)
         if out is not None:
             listener(Progress("write", "Writing the results", 1.0))

@@ -6,19 +6,19 @@ from pathlib import Path
 from platform import python_version
 from typing import Any
 
-from dndp_core.city.base_case import CityFiles
+from dndp_core.study.study_file import Study
 
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy", "aequilibrae")
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 
-def provenance(files: CityFiles) -> dict[str, Any]:
+def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
     return {
         "inputs": [
             {"path": str(path.absolute()), "sha256": sha256_of(path)}
-            for path in dict.fromkeys(files.paths)
+            for path in dict.fromkeys(inputs)
         ],
-        "settings": files.study.keys.model_dump(by_alias=True, exclude_unset=True, warnings=False),
+        "settings": study.keys.model_dump(by_alias=True, exclude_unset=True, warnings=False),
         "versions": {"python": python_version()} | {name: version(name) for name in _LIBRARIES},
     }
 

@@ -21,7 +21,7 @@ NEW_STEPS_PER_NODE = 3
 
 
 class Draft(NamedTuple):
-    """Scratch arrays in which one source's steps are priced and extended, then used for the next."""
+    """Scratch arrays in which the steps of one source at a time are priced and extended."""
 
     steps: Indices
     cost: Floats  # by step, from the origin

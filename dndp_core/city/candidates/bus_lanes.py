@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from dndp_core.city.base_case import CityFiles
+from dndp_core.city.base_case import BaseCase
 from dndp_core.city.network.link_records import access_for
 from dndp_core.io.candidates.row import Row
 from dndp_core.model.bus_lanes import BUS_LANE, LANES, LEAST_LANES
@@ -11,12 +11,12 @@ from dndp_core.model.projects import Edit
 from dndp_core.study.study_file import Study
 
 
-def paint(files: CityFiles, row: Row, link: int) -> Edit:
+def bus_lane_edit(base: BaseCase, row: Row, link: int) -> Edit:
     for column in ("capacity", "time", "speed", "alpha", "beta", "tau"):
         if row.number(column) is not None:
             cure = "Empty the cell, or add a 'change' row to the project."
             raise row.error(f"a 'bus_lane' row cannot set the {column}", cure)
-    today, given = float(files.lanes[link]), row.number("lanes")
+    today, given = float(base.lanes[link]), row.number("lanes")
     lanes = today if given is None else given
     if isnan(lanes):
         cure = "Give it in the column 'lanes', or name a link field in [network] lanes."
@@ -25,7 +25,7 @@ def paint(files: CityFiles, row: Row, link: int) -> Edit:
         problem = f"the direction has {lanes:g} lane{'s' * (lanes != 1)}, so none is left for cars"
         raise row.error(problem, "Remove the row, or give the direction that has two or more.")
     modes = row.text("modes")
-    sharers = access_for(files.study, modes) if modes else _usual_sharers(files.study)
+    sharers = access_for(base.study, modes) if modes else _usual_sharers(base.study)
     # Unless the row differs, another project is free to change the number of lanes.
     return Edit(link, {BUS_LANE: sharers} | ({} if lanes == today else {LANES: lanes}))
 

@@ -5,12 +5,14 @@ from math import prod
 
 import numpy as np
 
-from dndp_core.city.base_case import CityFiles
-from dndp_core.city.candidates.edits import EditReader, NewLink
+from dndp_core.city.base_case import BaseCase
+from dndp_core.city.candidates.edits import EditReader
+from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.candidates.sizes import least_cost, read_sizing, with_steps_as_options
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.ceilings import OPTIONS
 from dndp_core.io.diagnostics import Diagnostics
+from dndp_core.model.arrays import Ints
 from dndp_core.model.conflicts import contradict
 from dndp_core.model.projects import MAX_OPTIONS, Candidates, Edit, Option, Project
 from dndp_core.model.variants import MAX_VARIANTS_PER_LINK, edits_by_link
@@ -22,12 +24,18 @@ class ReadProjects:
     rows: dict[tuple[int, int], list[Row]]  # by project and choice
     # Reported choices. They are kept without edits, so that rules can still name them.
     faulty: set[tuple[int, int]]
+    new_links: list[NewLink]
+
+    @property
+    def lane_roads(self) -> Ints:
+        """The links that may get a bus lane."""
+        return np.array(list(self.candidates.lanes_today), np.int64)
 
 
-def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> ReadProjects:
+def read_projects(base: BaseCase, rows: list[Row], diagnostics: Diagnostics) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
     spellings: dict[str, dict[str, str]] = {}
-    diagnostics, misnamed = files.diagnostics, set[str]()
+    reader, misnamed = EditReader(base, rows, diagnostics), set[str]()
     for row in diagnostics.attempt(with_steps_as_options, rows) or rows:
         name, before = row.text("project"), diagnostics.fault_count
         if not name:
@@ -54,8 +62,10 @@ def read_projects(rows: list[Row], reader: EditReader, files: CityFiles) -> Read
             faulty |= set() if option else {(index, choice)}
         projects.append(Project(name, tuple(read_options)))
     roads = {road for each in projects for option in each.options for road in option.lane_roads}
-    lanes = {road: float(np.nan_to_num(files.lanes[road])) for road in sorted(roads)}
-    read = ReadProjects(Candidates(tuple(projects), lanes), rows_by_choice, faulty)
+    lanes = {road: float(np.nan_to_num(base.lanes[road])) for road in sorted(roads)}
+    read = ReadProjects(
+        Candidates(tuple(projects), lanes), rows_by_choice, faulty, reader.new_links
+    )
     return _with_few_editors(read, diagnostics)
 
 

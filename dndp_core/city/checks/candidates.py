@@ -8,6 +8,7 @@ import numpy as np
 from dndp_core.city.checks.units import typical_speed
 from dndp_core.city.city import City
 from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import InputError, listing
 from dndp_core.model.projects import Option
 
@@ -22,7 +23,7 @@ _CURES = {
 }
 
 
-def warn_of_candidates(city: City) -> None:
+def warn_of_candidates(city: City, diagnostics: Diagnostics) -> None:
     candidates, found = city.projects.candidates, dict[str, list[tuple[str, Row]]]()
     doubts = _Doubts(city)
     for project, choice, option in candidates.options():
@@ -35,7 +36,7 @@ def warn_of_candidates(city: City) -> None:
         parts = [row.error(f"'{label}' {doubt}", cure) for label, row in own]
         first, others = parts[0], listing(f"'{label}'" for label, _ in own[1:])
         problem = first.problem + f" (likewise {others})" * bool(others)
-        city.files.diagnostics.warn(first.file, first.place, problem, cure, first.feature, parts)
+        diagnostics.warn(first.file, first.place, problem, cure, first.feature, parts)
 
 
 class _Doubts:
@@ -43,35 +44,35 @@ class _Doubts:
         self._city, self._links = city, city.network.links
         loads = [s.links["passengers"] + s.links["background"] for s in city.scenarios]
         self._has_buses = np.any(loads, axis=0)
-        today, self._speed = city.files.links, typical_speed(city)
+        today, self._speed = city.base.links, typical_speed(city)
         self._most_capacity = np.nanmax(today["capacity"][today["access"] != 0], initial=0.0)
 
     def of(self, option: Option) -> Iterator[str]:
-        files = self._city.files
+        base = self._city.base
         closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
         if option.cost == 0.0:
             yield "costs nothing"
         if self._has_buses[closed].any():
             yield "closes links on which buses keep running"
-        if files.are_buses_known and not self._has_buses[option.lane_roads].all():
+        if base.are_buses_known and not self._has_buses[option.lane_roads].all():
             yield "has lanes on which no bus runs"
         if any(self._is_odd_time(e.link, e.values.get("free_time")) for e in option.edits):
             yield "has a time that looks like seconds or hours"
         capacities = [
             edit.values.get("capacity", self._links["capacity"][edit.link])
             for edit in option.edits
-            if "capacity" in edit.values or edit.link >= len(files.links)
+            if "capacity" in edit.values or edit.link >= len(base.links)
         ]
         if max(capacities, default=0.0) > _CAPACITY_FACTOR * self._most_capacity > 0.0:
             yield "has a capacity far above any in the network"
 
     def _is_odd_time(self, link: int, changed: float | None) -> bool:
         city, minutes = self._city, float(self._links["free_time"][link])
-        if link < len(city.files.links):
-            if not (changed and minutes) or city.files.link_reader.has_stand_in[link]:
+        if link < city.existing_count:
+            if not (changed and minutes) or city.base.has_stand_in[link]:
                 return False
             return _is_far_off(changed, minutes)
-        new = city.new_links[link - len(city.files.links)]
+        new = city.new_links[link - city.existing_count]
         if minutes and self._speed:
             with suppress(InputError):
                 if kilometres := city.geography.kilometres(new.row, new.a_node, new.b_node):

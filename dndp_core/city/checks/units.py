@@ -6,6 +6,7 @@ import numpy as np
 
 from dndp_core.city.city import City
 from dndp_core.city.network.link_records import kilometres_per_length, parameter_sources
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Floats
 from dndp_core.model.delay import BPR2
 from dndp_core.model.errors import Feature, InputError, listing
@@ -22,17 +23,17 @@ _LEAST_ALPHA = 0.01
 _SEARCHED_NODES, _LEAST_ORIGINS, _SHOWN_LINKS = 1_000_000, 32, 5
 
 
-def warn_of_units(city: City) -> None:
-    if city.files.link_reader.has_stand_in.mean() > 0.5:
+def warn_of_units(city: City, diagnostics: Diagnostics) -> None:
+    if city.base.has_stand_in.mean() > 0.5:
         return
     if speed := typical_speed(city):
-        _check_speed(city, speed)
-    for scenario in city.files.scenarios:
+        _check_speed(city, speed, diagnostics)
+    for scenario in city.base.scenarios:
         flows, other_flows, trips = _quickest_flows(city, scenario)
         if trips > 0.0:
-            _check_loads(city, scenario, flows, other_flows)
-            if not speed and scenario is city.files.scenarios[0]:
-                _check_trip_time(city, float(flows @ _minutes(city)) / trips)
+            _check_loads(city, scenario, flows, other_flows, diagnostics)
+            if not speed and scenario is city.base.scenarios[0]:
+                _check_trip_time(city, float(flows @ _minutes(city)) / trips, diagnostics)
 
 
 def typical_speed(city: City) -> float | None:
@@ -46,38 +47,40 @@ def typical_speed(city: City) -> float | None:
 
 
 def _minutes(city: City) -> Floats:
-    return city.network.links["free_time"][: len(city.files.links)]
+    return city.network.links["free_time"][: city.existing_count]
 
 
 def _is_road(city: City) -> Flags:
-    files = city.files
-    is_real = ~city.is_connector[: len(files.links)] & ~files.link_reader.has_stand_in
-    return is_real & (files.links["access"] != 0) & (_minutes(city) > 0.0)
+    base = city.base
+    is_real = ~city.is_connector[: len(base.links)] & ~base.has_stand_in
+    return is_real & (base.links["access"] != 0) & (_minutes(city) > 0.0)
 
 
 def _time_field(city: City) -> str:
     return f"field '{parameter_sources(city.study, city.table)['free_time']}'"
 
 
-def _check_speed(city: City, speed: float) -> None:
+def _check_speed(city: City, speed: float, diagnostics: Diagnostics) -> None:
     if not PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]:
         unit = "seconds" if speed < PLAUSIBLE_KMH[0] else "hours"
         cure = f"Times must be in minutes, and these look like {unit}. Check the lengths' unit too."
         if city.study.keys.network.speed:
             cure = "Speeds must be in km/h."
         problem = f"the typical link's free-flow speed is {speed:,.4g} km/h"
-        city.files.diagnostics.warn(city.table.path, _time_field(city), problem, cure)
+        diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
 
-def _check_trip_time(city: City, minutes: float) -> None:
+def _check_trip_time(city: City, minutes: float, diagnostics: Diagnostics) -> None:
     if minutes > 0.0 and not PLAUSIBLE_TRIP_MINUTES[0] <= minutes <= PLAUSIBLE_TRIP_MINUTES[1]:
         unit = "hours" if minutes < PLAUSIBLE_TRIP_MINUTES[0] else "seconds"
         problem = f"the average trip takes {minutes:,.4g} minutes on empty roads"
         cure = f"Times must be in minutes, and these look like {unit}."
-        city.files.diagnostics.warn(city.table.path, _time_field(city), problem, cure)
+        diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
 
-def _check_loads(city: City, scenario: Scenario, flows: Floats, other_flows: Floats) -> None:
+def _check_loads(
+    city: City, scenario: Scenario, flows: Floats, other_flows: Floats, diagnostics: Diagnostics
+) -> None:
     links = scenario.scaled(scenario.links)
     is_scale = (links["function"] <= BPR2) & (links["alpha"] < _LEAST_ALPHA)
     is_judged = _is_road(city) & is_limited(links) & (links["capacity"] > 0.0) & ~is_scale
@@ -95,12 +98,10 @@ def _check_loads(city: City, scenario: Scenario, flows: Floats, other_flows: Flo
         ids = list(dict.fromkeys(city.network.link_ids[fullest].tolist()))
         problem = f"{problem.format(load)}, and highest on link {listing(ids)}"
         cure += "are these daily trips on hourly capacities, or capacities per lane?"
-        city.files.diagnostics.warn(city.study.path, place, problem, cure, Feature(link_ids=ids))
-    elif (load := _median(loads, weights)) < PLAUSIBLE_LOAD[
-        0
-    ] and not city.files.diagnostics.errors:
+        diagnostics.warn(city.study.path, place, problem, cure, Feature(link_ids=ids))
+    elif (load := _median(loads, weights)) < PLAUSIBLE_LOAD[0] and not diagnostics.errors:
         cure += "are these hourly trips on daily capacities, or trips in thousands?"
-        city.files.diagnostics.warn(city.study.path, place, problem.format(load), cure)
+        diagnostics.warn(city.study.path, place, problem.format(load), cure)
 
 
 def _median(values: Floats, weights: Floats) -> float:
@@ -115,7 +116,7 @@ def _quickest_flows(city: City, scenario: Scenario) -> tuple[Floats, Floats, flo
     A large city's come from two separate samples of origins. One sample alone would find the
     roads full just where its own scaled-up trips are.
     """
-    demand, graph = scenario.demand, city.files.graph
+    demand, graph = scenario.demand, city.base.graph
     origins = np.unique(demand.origin)
     most = max(_SEARCHED_NODES // (len(graph.is_blocked) * len(demand.classes)), _LEAST_ORIGINS)
     step = 1 if len(origins) <= most else -(-2 * len(origins) // most)

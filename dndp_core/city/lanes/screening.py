@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from dndp_core.city.lanes.corridors import Streets, find_corridors
 from dndp_core.design.merit import lane_need
 from dndp_core.design.worth import benefit_per_cost
 from dndp_core.io.candidates.row import Row
+from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Ints
 from dndp_core.model.links import is_limited
-from dndp_core.results.layers.links import Columns, link_identity
 
 TOO_LITTLE_MERIT = "others have more merit"
 
@@ -24,7 +25,7 @@ class Screening:
     `city` is today's, with no candidates.
     """
 
-    def __init__(self, city: City, today: list[Traffic]) -> None:
+    def __init__(self, city: City, today: list[Traffic], diagnostics: Diagnostics) -> None:
         self._city, self._keys = city, city.study.keys.lanes
         roads = np.arange(city.network.road_count)
         links = np.stack([each.links[roads] for each in today])
@@ -35,7 +36,7 @@ class Screening:
         self._passengers = np.stack([each.passengers for each in today])[fullest]
         self._bus_load = (links["background"] / links["capacity"]).max(axis=0)
         self._need = lane_need(self._links, self._cars)
-        self._kilometres = city.kilometres("the cost of a bus lane")[roads]
+        self._kilometres = city.kilometres("the cost of a bus lane", diagnostics)[roads]
         self._costs = self._kilometres * self._keys.cost_per_km
         self.bus_links = np.flatnonzero((self._links["background"] > 0) | (self._passengers > 0))
         self.left_out = np.full(len(roads), None, object)
@@ -46,12 +47,13 @@ class Screening:
         """How many directions with buses were left out, by reason."""
         return dict(Counter(filter(None, self.left_out[self.bus_links])).most_common())
 
-    def columns(self) -> Columns:
+    def findings(self) -> dict[str, tuple[type, Any]]:
+        """By name: the type, and the values for `bus_links`."""
         links = self.bus_links
-        return link_identity(self._city, links) | {
+        return {
             "project": (str, self._project[links]),
             "left_out": (str, self.left_out[links]),
-            "lanes": (float, self._city.files.lanes[links]),
+            "lanes": (float, self._city.base.lanes[links]),
             "flow": (float, self._cars[links]),
             "buses": (float, self._links["background"][links]),
             "passengers": (float, self._passengers[links]),
@@ -80,7 +82,7 @@ class Screening:
         return rows
 
     def _obstacles(self) -> Iterator[tuple[str, Flags]]:
-        keys, links, lanes = self._keys, self._links, self._city.files.lanes
+        keys, links, lanes = self._keys, self._links, self._city.base.lanes
         yield "a centroid connector", self._city.is_connector
         yield "no cars allowed", links["access"] == 0
         yield "no capacity given", ~is_limited(links)

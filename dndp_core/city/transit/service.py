@@ -1,12 +1,10 @@
-"""From a study's timetable to buses and passengers, and from their times to a table of routes."""
+"""From a study's timetable to buses and passengers."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from dndp_core.assignment.transit.optimal_strategies import Rides
 from dndp_core.city.demand import MatrixReader
 from dndp_core.city.geography import Geography
 from dndp_core.io.diagnostics import Diagnostics
@@ -17,17 +15,6 @@ from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.transit import Transit
 from dndp_core.study.schema import ScenarioSection
 from dndp_core.study.study_file import Study
-
-ROUTE_COLUMNS: dict[str, type] = {
-    "route": str,
-    "name": str,
-    "buses": int,
-    "run_minutes_before": float,
-    "run_minutes_after": float,
-    "boardings_before": float,
-    "boardings_after": float,
-    "passenger_minutes_saved": float,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,27 +61,6 @@ def read_service(
     builder = TransitBuilder(section, timetable, links, Plane(table, geography.shapes, timetable))
     transit = builder.build(demand, scenario.demand_scale * study.keys.solver.demand_scale)
     return Service(buses, transit, warnings + builder.warnings, [timetable.path, demand.path])
-
-
-def route_rows(transit: Transit, before: Rides, after: Rides) -> list[dict[str, Any]]:
-    """One row per route. Passengers who change route count half, as in the rule of a half."""
-
-    def by_route(values: Floats) -> Floats:
-        return np.bincount(transit.hop_route, values, len(transit.routes)).astype(np.float64)
-
-    buses = np.array([route.buses for route in transit.routes])
-    passengers = (before.hop_passengers + after.hop_passengers) / 2.0
-    columns = {"passenger_minutes_saved": passengers * (before.hop_minutes - after.hop_minutes)}
-    for when, rides in (("before", before), ("after", after)):
-        share_of_buses = transit.hop_buses / buses[transit.hop_route]
-        columns[f"run_minutes_{when}"] = share_of_buses * (rides.hop_minutes + transit.hop_dwell)
-        columns[f"boardings_{when}"] = rides.hop_boardings
-    totals = {name: by_route(columns[name]) for name in ROUTE_COLUMNS if name in columns}
-    return [
-        {"route": route.route, "name": route.name, "buses": route.buses}
-        | {name: float(values[position]) for name, values in totals.items()}
-        for position, route in enumerate(transit.routes)
-    ]
 
 
 def _has_matrix(study: Study, scenario: ScenarioSection) -> bool:

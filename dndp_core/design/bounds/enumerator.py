@@ -66,7 +66,7 @@ class PlanEnumerator:
         return partial_bound(table, self._count, table.constant, 0, self._budget, -np.inf)[0]
 
     def next_plans(self, most: int, threshold: Threshold) -> list[Plan]:
-        """Up to `most` further plans. There may be none although the enumeration is not finished."""
+        """Up to `most` further plans. There may be none although more are to come."""
         self._clock += 1
         found = np.empty((most, len(self._cursor)), np.uint8)
         count, self.is_finished, least = _advance(

@@ -6,9 +6,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dndp_core.city.base_case import CityFiles
-from dndp_core.city.city import City
-from dndp_core.city.inspection import read_files
+from dndp_core.city.base_case import BaseCase
+from dndp_core.city.candidates.rows import candidate_rows
+from dndp_core.city.city import City, build_city
+from dndp_core.city.inspection import inspect_base_case
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
@@ -38,14 +39,14 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
         raise study.error(
             ("network",), "this is no AequilibraE project", "Only those can be copied."
         )
-    files = read_files(study, [result["command"]], diagnostics)
+    base = inspect_base_case(study, [result["command"]], diagnostics)
     diagnostics.raise_errors()
-    assert files
-    city = City(files, _rows(files, result, result_path), False)
+    assert base
+    city = build_city(base, _rows(base, result, result_path, diagnostics), diagnostics, False)
     diagnostics.raise_errors()
     known = {each["sha256"] for each in result["inputs"]}
-    for path in (files.table.path, *study.candidate_files()):
-        if path in files.paths and sha256_of(path) not in known:
+    for path in (base.table.path, *study.candidate_files()):
+        if path in base.inputs_of(result["command"]) and sha256_of(path) not in known:
             problem = f"{result_path.name} was not made from this file as it is now"
             raise InputError(path, "", problem, "Run the study again, and apply the new result.")
     wanted, candidates = result["plans"][rank - 1], city.projects.candidates
@@ -79,13 +80,15 @@ def _read_result(path: Path, rank: int) -> dict[str, Any]:
     return result
 
 
-def _rows(files: CityFiles, result: dict[str, Any], result_path: Path) -> list[Row]:
-    keys = files.study.keys
+def _rows(
+    base: BaseCase, result: dict[str, Any], result_path: Path, diagnostics: Diagnostics
+) -> list[Row]:
+    keys = base.study.keys
     if result["command"] == "design":
-        return files.candidate_rows(keys.design)
-    rows = files.candidate_rows(keys.design) if keys.lanes.with_projects else []
+        return candidate_rows(base, keys.design, diagnostics)
+    rows = candidate_rows(base, keys.design, diagnostics) if keys.lanes.with_projects else []
     if keys.lanes.candidates:
-        return rows + files.candidate_rows(keys.lanes)
+        return rows + candidate_rows(base, keys.lanes, diagnostics)
     path, names = result_path.with_name(GEOPACKAGE), ("project", "link_id", "direction", "cost")
     query = f"SELECT {', '.join(names)} FROM lane_screening WHERE project IS NOT NULL"
     try:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dndp_core.city.candidates.edits import NewLink
+from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.city import City
 from dndp_core.city.network.link_records import parameter_sources
 from dndp_core.model.arrays import Record, Records
@@ -34,12 +34,12 @@ class LinkWriter:
         self._database.execute(
             "INSERT OR IGNORE INTO modes (mode_name, mode_id) VALUES ('transit', 't')"
         )
-        today, old_count = city.scenarios[0].links, len(city.files.links)
+        today, old_count = city.scenarios[0].links, city.existing_count
         lane_of = dict(zip(network.lane_roads.tolist(), network.lane_links.tolist(), strict=True))
         for link in np.flatnonzero((links != today)[:old_count]).tolist():
             key = int(network.link_ids[link]), int(network.directions[link])
             own = self.bus_links[key] = self._one_way(*key)
-            lanes = lane_counts.get(link, city.files.lanes[link])
+            lanes = lane_counts.get(link, city.base.lanes[link])
             if link in painted:
                 lane = self.bus_links[key] = self._clone(own, key[1])
                 self._set_record(lane, key[1], links[lane_of[link]], today[link], 1)
@@ -94,7 +94,7 @@ class LinkWriter:
         values: dict[str, Any] = {"modes": self._modes(link_id, int(record["access"]))}
         for name, source in parameter_sources(study, self._table).items():
             if not isinstance(source, str):
-                if name in ("alpha", "beta") and record[name] != self._city.files.links[name][0]:
+                if name in ("alpha", "beta") and record[name] != self._city.base.links[name][0]:
                     cure = f"Make {name} a link field, and run the study again."
                     raise study.error(("network", "delay"), f"a project has its own {name}", cure)
             elif today is None or record[name] != today[name]:

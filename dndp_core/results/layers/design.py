@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dndp_core.city.transit.service import ROUTE_COLUMNS
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Records
-from dndp_core.results.keys.design import DesignReport
+from dndp_core.results.keys.outcomes import ROUTE_COLUMNS
 from dndp_core.results.layers.lanes import priority_lanes
 from dndp_core.results.layers.links import flow_layers, link_lines, on_map
 from dndp_core.results.layers.queues import queue_layers
+from dndp_core.results.solved_design import SolvedDesign
 from dndp_core.results.words.answer import plan_labels
 
 
@@ -46,10 +46,10 @@ _TABLES = {
 _CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
 
 
-def design_layers(report: DesignReport) -> dict[str, Layer]:
-    city, records = report.city, report.values["candidates"]
+def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, Layer]:
+    city, records = solved.city, keys["candidates"]
     lines = link_lines(city)
-    shapes = _option_shapes(report, lines)
+    shapes = _option_shapes(solved, lines)
     is_chosen = np.array([record["selected"] for record in records], bool)
     chosen = [record for record in records if record["selected"]]
     layers = {
@@ -59,16 +59,15 @@ def design_layers(report: DesignReport) -> dict[str, Layer]:
             ("candidates", records, shapes),
         )
     }
-    layers |= flow_layers(city, lines, report.after, report.before)
-    layers |= queue_layers(city, lines, report.after)
-    if report.command == "lanes" or len(city.network.lane_roads):
-        states = report.before[0], report.after[0]
-        layers["priority_lanes"] = priority_lanes(city, lines, report.plan, *states)
+    layers |= flow_layers(city, lines, solved.after, solved.before)
+    layers |= queue_layers(city, lines, solved.after)
+    if solved.command == "lanes" or len(city.network.lane_roads):
+        states = solved.before[0], solved.after[0]
+        layers["priority_lanes"] = priority_lanes(city, lines, solved.best.plan, *states)
     for name, types in _TABLES.items():
-        if rows := report.values[name]:
+        if rows := keys[name]:
             layers[name] = Layer.of_rows(types, [_flattened(row) for row in rows])
-    history = [milestone._asdict() for milestone in report.design.history]
-    return layers | {"convergence": Layer.of_rows(_CONVERGENCE, history)}
+    return layers | {"convergence": Layer.of_rows(_CONVERGENCE, keys["history"])}
 
 
 def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -76,9 +75,9 @@ def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     return {**record, "projects": projects, "breaks": "; ".join(record.get("breaks", ())) or None}
 
 
-def _option_shapes(report: DesignReport, lines: Records | None) -> Records:
+def _option_shapes(solved: SolvedDesign, lines: Records | None) -> Records:
     """The lines of all links that each option edits, once for both directions."""
-    options = [option for _, _, option in report.candidates.options()]
+    options = [option for _, _, option in solved.candidates.options()]
     shapes = np.full(len(options), None, object)
     if lines is None:
         return shapes

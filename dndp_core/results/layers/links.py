@@ -1,4 +1,4 @@
-"""Flows and times by link, as totals and as map layers."""
+"""Flows and times by link, as map layers."""
 
 import re
 from dataclasses import replace
@@ -13,24 +13,6 @@ from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.links import is_limited
 
 Columns = dict[str, tuple[type, Any]]
-
-
-def totals(city: City, traffic: list[Traffic]) -> dict[str, Any]:
-    """The result's keys that describe one state of the network, weighted over the scenarios."""
-    weights = np.array([scenario.weight for scenario in city.scenarios])
-    trips = weights @ [each.demand.class_volume / each.demand.pce for each in traffic]
-    minutes = weights @ [each.vehicles @ each.times for each in traffic]
-    bias = weights @ [(each.vehicles * city.network.bias).sum(axis=1) for each in traffic]
-    by_class = zip(city.study.keys.classes, trips, minutes, bias, strict=True)
-    return {
-        "total_travel_time": float(weights @ [each.total_time for each in traffic]),
-        "road_travel_time": float(weights @ [each.road_time for each in traffic]),
-        "transit_travel_time": float(weights @ [each.transit_time for each in traffic]),
-        "classes": [
-            {"name": section.name, "trips": count, "vehicle_minutes": time, "bias_minutes": paid}
-            for section, count, time, paid in by_class
-        ],
-    }
 
 
 def link_lines(city: City) -> Records | None:
@@ -81,7 +63,7 @@ def on_map(city: City, layer: Layer, geometry: Records | None, geometry_type: st
 
 
 def link_identity(city: City, roads: Ints) -> Columns:
-    network, old_count = city.network, len(city.files.links)
+    network, old_count = city.network, city.existing_count
     return {
         "link_id": (int, network.link_ids[roads]),
         "direction": (int, network.directions[roads]),

@@ -7,12 +7,9 @@ import pytest
 from published_networks import GAO_ANSWERS, gao_plan, write_gao
 from random_cities import checked_gap
 
+from benchmarks.studies import read_city
 from dndp_core import run_assignment, run_design
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.city.base_case import CityFiles
-from dndp_core.city.city import City
-from dndp_core.city.inspection import inspect_city
-from dndp_core.study.study_file import read_study
 
 
 def link_flows(folder):
@@ -58,7 +55,7 @@ def test_multiclass_case_with_its_mode_bans_lifted(data, tmp_path):
 def test_multiclass_case_with_its_mode_bans(data, tmp_path):
     study = data / "cases/sioux_falls/multiclass.toml"
     run_assignment(study, gap=1e-10, out=tmp_path)
-    layer, city = link_flows(tmp_path), City(CityFiles(read_study(study, None, {})), [])
+    layer, city = link_flows(tmp_path), read_city(study)
     assert not layer["flow_trucks"][np.isin(layer["link_id"], [10, 31])].any()
     assert not layer["flow_motorcycle"][np.isin(layer["link_id"], [39, 74])].any()
     today = city.scenarios[0]
@@ -110,8 +107,7 @@ def test_winnipeg_settles_on_the_best_known_plan(data):
 def test_barcelona_has_no_slow_tail(data):
     """Thousands of its routes carry a trace of flow, which must not hold the joint shift up."""
     network, trips = (data / "benchmarks/dndp" / f"B_{k}.txt" for k in ("DNDP_20_1", "trips"))
-    files = CityFiles(read_study(network, trips, {"solver": {"demand_scale": 2}}))
-    city = inspect_city(files, "design", will_solve=True)
+    city = read_city(network, "design", {"solver": {"demand_scale": 2}}, trips)
     today = city.scenarios[0]
     equilibrium = Equilibrium(Assignment.of(city.network, today.demand), today.links).solve(1e-10)
     assert equilibrium.has_met(1e-10) and len(equilibrium.gaps) < 60

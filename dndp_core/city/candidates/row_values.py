@@ -1,0 +1,83 @@
+"""The values that a candidate's row gives a link: its time, capacity, delay and modes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dndp_core.city.base_case import BaseCase
+from dndp_core.city.network.link_records import (
+    access_for,
+    conical_beta,
+    derives_beta,
+    faults,
+    kilometres_per_length,
+    parameter_sources,
+)
+from dndp_core.io.candidates.row import Row
+from dndp_core.model.arrays import Records
+
+_COLUMN_OF = {"free_time": "time", "capacity": "capacity", "alpha": "alpha", "beta": "beta"}
+
+
+class RowValues:
+    """Values are named as the fields of a link's record."""
+
+    def __init__(self, base: BaseCase) -> None:
+        self._study, self._links = base.study, base.links
+        # By field: the network's column that holds it, or the study's constant.
+        self.sources = parameter_sources(base.study, base.table)
+        self._columns = dict(_COLUMN_OF)
+        if base.study.keys.network.delay.function == "akcelik":
+            self._columns["beta"] = "tau"
+
+    def given(self, row: Row, length: Callable[[], float]) -> dict[str, float]:
+        """`length` is asked only if a speed must be turned into a time."""
+        given = {name: row.number(column) for name, column in self._columns.items()}
+        speed = row.number("speed")
+        # Where the usual column is empty, one named as the network's own field stands in.
+        for name, source in self.sources.items():
+            if name not in given or given[name] is not None or not isinstance(source, str):
+                continue
+            if name == "free_time" and speed is None and self._study.keys.network.speed:
+                speed = row.number(source)
+            elif name != "free_time" or speed is None:
+                given[name] = row.number(source)
+        values = {name: value for name, value in given.items() if value is not None}
+        if "free_time" not in values and speed is not None:
+            if speed <= 0.0:
+                raise row.error(f"the speed is {speed:g}", "Give km/h above 0.")
+            values["free_time"] = 60.0 * length() * kilometres_per_length(self._study) / speed
+        if derives_beta(self._study) and "beta" not in values:
+            alpha = values.get("alpha")
+            if alpha is None and row.text("action").lower() == "new":
+                alpha = self.default(row, "alpha")
+            if alpha is not None:
+                values["beta"] = float(conical_beta(np.array(alpha)))
+        if modes := row.text("modes"):
+            values["access"] = access_for(self._study, modes)
+        return values
+
+    def default(self, row: Row, name: str) -> float:
+        """A new link's value where its usual column is empty."""
+        source = self.sources[name]
+        if not isinstance(source, str):
+            return source
+        if (value := row.number(source)) is not None:
+            return value
+        in_use = np.unique(self._links[name][self._links["access"] != 0])
+        if name in ("alpha", "beta") and len(in_use) == 1:
+            return float(in_use[0])
+        column = self._columns.get(name, source)
+        raise row.error(f"the new link has no {column}", f"Give it in the column '{column}'.")
+
+    def require_sound(self, row: Row, record: Records, values: dict[str, float]) -> None:
+        """The link must be safe to solve with, once it has these values."""
+        edited = record.copy()
+        for name, value in values.items():
+            edited[name] = value
+        if values.get("capacity", 1.0) <= 0.0:
+            raise row.error("the capacity is not above 0", "Correct it, or use the action 'close'.")
+        for fault in faults(edited):
+            column, value = self._columns.get(fault.field, fault.field), edited[fault.field][0]
+            shown = "empty" if np.isnan(value) else f"{value:g}"
+            raise row.error(f"the link's {column} would be {shown}", f"Give {fault.demand}.")

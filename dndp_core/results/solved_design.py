@@ -1,0 +1,72 @@
+"""An answer together with what it was asked of: all that keys and layers are made from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.city.city import City
+from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.evaluator import Traffics
+from dndp_core.design.problem import DesignProblem
+from dndp_core.design.ranking import Ranking
+from dndp_core.design.settings import DesignSettings
+from dndp_core.design.solve import Answer
+from dndp_core.model.projects import Candidates
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedDesign:
+    """The answer must have a best plan."""
+
+    city: City
+    command: str
+    problem: DesignProblem
+    settings: DesignSettings
+    answer: Answer
+
+    @property
+    def ranking(self) -> Ranking:
+        """For the study's own budget."""
+        return self.answer.rankings[0]
+
+    @property
+    def best(self) -> Evaluation:
+        return self.ranking.plans[0].evaluation
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        """As their worth was found: the chosen options at their sizes, and others at the least."""
+        return self.problem.candidates.at_sizes(self.best.plan, self.best.sizes)
+
+    @property
+    def favours_transit(self) -> bool:
+        """Whether the aim is the passengers' time alone."""
+        return self.command == "lanes" and bool(self.city.study.keys.lanes.accept_loss)
+
+    @cached_property
+    def before(self) -> list[Traffic]:
+        return self._with_own_weights(self.answer.today_traffic)
+
+    @cached_property
+    def after(self) -> list[Traffic]:
+        return self._with_own_weights(self.answer.best_traffic)
+
+    def total_time(self, evaluation: Evaluation) -> float:
+        """Everyone's. Where the aim is the passengers' alone, it is the last limit's outcome."""
+        if self.favours_transit and evaluation.outcomes:
+            return evaluation.outcomes[-1]
+        return evaluation.time
+
+    def benefit(self, evaluation: Evaluation) -> float:
+        return self.total_time(self.answer.today) - self.total_time(evaluation)
+
+    def benefit_error(self, evaluation: Evaluation) -> float:
+        if not any(evaluation.plan) or evaluation.time == float("inf"):
+            return 0.0
+        share_off, both = self.answer.precision.share_off, (self.answer.today, evaluation)
+        return sum(share_off(each) * self.total_time(each) for each in both)
+
+    def _with_own_weights(self, traffic: Traffics) -> list[Traffic]:
+        """The design problem may have set the classes' weights aside."""
+        pairs = zip(self.city.scenarios, traffic, strict=True)
+        return [replace(own, demand=scenario.demand) for scenario, own in pairs]
