@@ -1,9 +1,12 @@
-"""Options that several commands share."""
+"""Flags that several commands share. Those that stand for study keys come from `study.options`."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from dndp_core.study.options import Amount, options_of
 
 Input = Annotated[
     Path, Argument(metavar="INPUT", help="A study file, or a TNTP network with --trips.")
@@ -11,16 +14,6 @@ Input = Annotated[
 Trips = Annotated[Path | None, Option(metavar="FILE", help="The trips of a TNTP network.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results and a report here.")]
 Json = Annotated[bool, Option("--json", help="Print only the result object.")]
-Gap = Annotated[float | None, Option(help="Relative gap of an equilibrium.")]
-Threads = Annotated[int | None, Option(help="Default: all cores. Results do not depend on it.")]
-TimeLimit = Annotated[
-    float | None,
-    Option(
-        help="Seconds of solving, or inf. With it, a design seeks a proof until then. Without it, "
-        "a design may end once settled, and stops at 300 s (lanes: 90)."
-    ),
-]
-DemandScale = Annotated[float | None, Option(help="Multiply all trips by this.")]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any study key, as a line of TOML. Repeatable."),
@@ -29,37 +22,21 @@ Events = Annotated[bool, Option("--events", help="Print progress and the result 
 StopOnStdin = Annotated[
     bool, Option("--stop-on-stdin", help="Stop when standard input gets a line or closes.")
 ]
-Names = Annotated[
-    list[str] | None, Option(metavar="PROJECT", help="Repeatable. Replaces the study's list.")
-]
-Capacitated = Annotated[
-    bool | None,
-    Option("--capacitated/--uncapacitated", help="Hold links to their capacity, with queues."),
-]
-Budget = Annotated[
-    str | None, Option(metavar="B", help="An amount, or a share of all candidates' cost: 50%.")
-]
-Method = Annotated[
-    str | None,
-    Option(
-        metavar="M",
-        help="auto, enumerate, greedy, or a published method: bb-alpha, gbd, bb-benders, oa, sobb, "
-        "soic, mkkt or rlt.",
-    ),
-]
-Alpha = Annotated[float | None, Option(help="Of a published method's bound, from 0 to 1.")]
-BestPlans = Annotated[int | None, Option(metavar="K", help="Find the K best plans.")]
-Sweep = Annotated[
-    str | None, Option(metavar="B,B,...", help="Also solve these budgets: 25%,50%,75%.")
-]
-Evaluate = Annotated[
-    list[str] | None,
-    Option(metavar="PROJECT,...", help="Show this plan beside the best. Repeatable."),
-]
-MaxEquilibria = Annotated[int | None, Option(help="Stop after so many equilibria.")]
-Restart = Annotated[
-    bool | None, Option("--restart", help="Start anew, although the folder has a checkpoint.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Solve plans on the Dask cluster at this address.")
-]
+
+
+def study_flags(command: str) -> dict[str, Any]:
+    """By option: its annotation for typer."""
+    return {
+        name: Annotated[
+            _as_typed(name, kind),
+            Option(*filter(None, [about.flag]), metavar=about.metavar, help=about.help),
+        ]
+        for name, (kind, about) in options_of(command).items()
+    }
+
+
+def _as_typed(name: str, kind: Any) -> Any:
+    """Amounts stay text until the study reads them, and lists are typed with commas."""
+    if name == "evaluate":
+        return list[str] | None
+    return str | None if kind in (Amount | None, Sequence[Amount] | None) else kind

@@ -1,63 +1,83 @@
 """The functions of the Python API."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, Unpack
 
 from dndp_core.jobs.check import Findings, check_study
-from dndp_core.jobs.pipeline import File, Job, run_job
+from dndp_core.jobs.pipeline import File, run_job
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.results.result import Result
+from dndp_core.study.options import (
+    AssignOptions,
+    DesignOptions,
+    LaneOptions,
+    as_settings,
+    options_of,
+)
 from dndp_core.study.study_file import merged
 
-_SOLVER_KEYS = ("gap", "threads", "time_limit", "demand_scale", "capacitated", "altruism")
-_QUESTION_KEYS = ("budget", "method", "best_plans", "sweep", "max_equilibria")
+Arguments = ParamSpec("Arguments")
 
 
+def _listing_options(
+    command: str,
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Show the command's options in a function's signature, and refuse all others."""
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        *own, _ = signature(function).parameters.values()
+        options = (
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, (kind, _) in options_of(command).items()
+        )
+        whole = signature(function).replace(parameters=[*own, *options])
+
+        @wraps(function)
+        def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+            whole.bind(*arguments, **keywords)
+            return function(*arguments, **keywords)
+
+        checked.__dict__["__signature__"] = whole
+        return checked
+
+    return decorate
+
+
+@_listing_options("assign")
 def run_assignment(
     study: File,
     *,
     trips: File | None = None,
     out: File | None = None,
-    gap: float | None = None,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    demand_scale: float | None = None,
-    capacitated: bool | None = None,
-    altruism: float | None = None,
     settings: Mapping[str, Any] | None = None,
     on_progress: ProgressListener | None = None,
     is_cancelled: Callable[[], bool] | None = None,
+    **options: Unpack[AssignOptions],
 ) -> Result:
     """Find the equilibrium of today's network.
 
     `study` is a study file, or a TNTP network if `trips` is given. `settings` has the shape of
-    a study file and is laid over it, and the named arguments over both. Raises InputError.
+    a study file and is laid over it, and the options over both. Raises InputError.
     """
     from dndp_core.jobs.assign import assign_city
 
-    return _ask("assign", assign_city, locals())
+    keys = merged(settings or {}, as_settings("assign", options))
+    return run_job("assign", assign_city, study, trips, out, keys, on_progress, is_cancelled)
 
 
+@_listing_options("design")
 def run_design(
     study: File,
     *,
     trips: File | None = None,
     out: File | None = None,
-    budget: float | str | None = None,
-    method: str | None = None,
-    best_plans: int | None = None,
-    sweep: Sequence[float | str] | None = None,
-    evaluate: Mapping[str, Sequence[str]] | None = None,
-    max_equilibria: int | None = None,
-    gap: float | None = None,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    demand_scale: float | None = None,
-    capacitated: bool | None = None,
     settings: Mapping[str, Any] | None = None,
     on_progress: ProgressListener | None = None,
     is_cancelled: Callable[[], bool] | None = None,
+    **options: Unpack[DesignOptions],
 ) -> Result:
     """Choose the best plan within the budget. Shared arguments are as for `run_assignment`.
 
@@ -67,33 +87,26 @@ def run_design(
     """
     from dndp_core.jobs.design import design_city
 
-    return _ask("design", design_city, locals())
+    keys = merged(settings or {}, as_settings("design", options))
+    return run_job("design", design_city, study, trips, out, keys, on_progress, is_cancelled)
 
 
+@_listing_options("lanes")
 def run_lanes(
     study: File,
     *,
     trips: File | None = None,
     out: File | None = None,
-    budget: float | str | None = None,
-    method: str | None = None,
-    best_plans: int | None = None,
-    sweep: Sequence[float | str] | None = None,
-    evaluate: Mapping[str, Sequence[str]] | None = None,
-    max_equilibria: int | None = None,
-    gap: float | None = None,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    demand_scale: float | None = None,
-    capacitated: bool | None = None,
     settings: Mapping[str, Any] | None = None,
     on_progress: ProgressListener | None = None,
     is_cancelled: Callable[[], bool] | None = None,
+    **options: Unpack[LaneOptions],
 ) -> Result:
     """Choose the best bus lanes within the budget. Arguments are as for `run_design`."""
     from dndp_core.jobs.lanes import design_lanes
 
-    return _ask("lanes", design_lanes, locals())
+    keys = merged(settings or {}, as_settings("lanes", options))
+    return run_job("lanes", design_lanes, study, trips, out, keys, on_progress, is_cancelled)
 
 
 def run_check(
@@ -108,8 +121,8 @@ def run_check(
 ) -> Findings:
     """List the problems that a run of `command` would report, without solving anything.
 
-    Without a command, every question that the study asks is checked. Bad input is returned in
-    `result["diagnostics"]`, and not raised.
+    Without a command, every section that the study has is checked. Bad input is returned in
+    `result["problems"]`, and not raised.
     """
     if on_progress:
         on_progress(Progress("read", "Checking the study"))
@@ -117,14 +130,3 @@ def run_check(
     if out is not None and not (is_cancelled and is_cancelled()):
         findings.write(out)
     return findings
-
-
-def _ask(command: str, job: Job, given: Mapping[str, Any]) -> Result:
-    """Arguments are named as the study's keys: of [solver], or of the command's section."""
-    keys = {"solver": {name: given.get(name) for name in _SOLVER_KEYS}}
-    if command != "assign":
-        plans = [{"name": name, "build": own} for name, own in (given["evaluate"] or {}).items()]
-        keys[command] = {name: given[name] for name in _QUESTION_KEYS} | {"plan": plans or None}
-    places = given["study"], given["trips"], given["out"]
-    hooks = given["on_progress"], given["is_cancelled"]
-    return run_job(command, job, *places, merged(given["settings"] or {}, keys), *hooks)
