@@ -5,20 +5,10 @@ from itertools import product
 from typing import Any
 
 from benchmarks.data import data_file
+from benchmarks.published_answers import GAO_ANSWERS, GAO_LINK_NAMES
 from benchmarks.tables import Table, say, yes_or_no
 from dndp_core import Result, run_design
 
-LINKS = ("1-6", "5-10", "2-7", "6-11", "3-8", "7-12")
-# By budget: the plan and its total time.
-KNOWN = {
-    10: ("100000", 4077.86),
-    20: ("101000", 3955.77),
-    30: ("100001", 2671.20),
-    40: ("100101", 2526.39),
-    50: ("101101", 2405.22),
-    60: ("101111", 2282.57),
-    70: ("111111", 2258.74),
-}
 RUNS: dict[str, dict[str, Any]] = {
     "`gbd`": {"method": "gbd"},
     "`bb-benders`, α = 1, ε = 0": {"method": "bb-benders", "alpha": 1.0, "epsilon": 0.0},
@@ -30,11 +20,15 @@ TIME_ROUNDING = 0.005
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--budgets", nargs="+", type=int, choices=list(KNOWN), default=list(KNOWN))
+    parser.add_argument(
+        "--budgets", nargs="+", type=int, choices=list(GAO_ANSWERS), default=list(GAO_ANSWERS)
+    )
 
 
 def run(options: argparse.Namespace) -> list[str]:
-    say(f"Plans have a digit for each of {', '.join(LINKS)}. Iteration 0 is the starting plan.")
+    say(
+        f"Plans have a digit for each of {', '.join(GAO_LINK_NAMES)}. Iteration 0 is the starting plan."
+    )
     table = Table(
         *("Budget", "Method", "Plan", "Total time", "Known plan"),
         *("Found at iteration", "Iterations", "Status"),
@@ -45,8 +39,8 @@ def run(options: argparse.Namespace) -> list[str]:
         result = run_design(
             network, trips=trips, budget=budget, threads=1, settings={"design": own}
         )
-        plan = "".join(str(int(link in result["selected"])) for link in LINKS)
-        known, time = KNOWN[budget]
+        plan = "".join(str(int(link in result["selected"])) for link in GAO_LINK_NAMES)
+        known, time = GAO_ANSWERS[budget]
         table.add(
             *(budget, name, plan, f"{result['total_travel_time']:,.2f}", yes_or_no(plan == known)),
             *(_found_at(result), result["iterations"], result["status"]),

@@ -4,37 +4,30 @@ import argparse
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 from benchmarks.data import data_file
+from benchmarks.published_answers import WANG_ANSWERS, WANG_LINK_NAMES
 from benchmarks.tables import Table, percent, say, seconds, yes_or_no
 from dndp_core import Result, run_design
 
 METHODS = ("auto", "rlt")
 STUDIES = ("continuous", "levels")
-LINKS = ("1-6", "2-7", "3-8", "5-10", "6-11", "7-12")
-# By budget: the capacities and the total time, for each study.
-KNOWN: dict[int, Any] = {
-    10: [([6, 0, 0, 0, 0, 0], 3959.22), ([6, 0, 0, 0, 0, 0], 3959.22)],
-    20: [([4.774, 0, 0, 0, 4, 0], 3795.59), ([6, 0, 4, 0, 0, 0], 3866.49)],
-    30: [([6, 0, 0, 0, 0, 5.647], 2488.89), ([5, 0, 0, 0, 0, 6], 2526.67)],
-    40: [([6, 6, 0, 0, 0, 6], 2315.58), ([6, 6, 0, 0, 0, 6], 2315.58)],
-    50: [([6, 4, 0, 0, 4.143, 6], 2214.41), ([6, 4, 0, 0, 4, 6], 2216.04)],
-    60: [([6, 4.284, 4, 0, 4, 6], 2123.13), ([6, 4, 4, 0, 4, 6], 2125.13)],
-    70: [([6, 6, 5.420, 0, 6, 6], 2104.30), ([6, 6, 5, 0, 6, 6], 2104.57)],
-}
 TIME_TOLERANCE, CAPACITY_TOLERANCE, TIME_ROUNDING = 0.05, 0.005, 0.005
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, default=600.0, metavar="SECONDS")
-    parser.add_argument("--budgets", nargs="+", type=int, choices=list(KNOWN), default=list(KNOWN))
+    parser.add_argument(
+        "--budgets", nargs="+", type=int, choices=list(WANG_ANSWERS), default=list(WANG_ANSWERS)
+    )
     parser.add_argument("--studies", nargs="+", choices=STUDIES, default=STUDIES)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
 
 
 def run(options: argparse.Namespace) -> list[str]:
-    say(f"Time limit: {options.time_limit:g} s. One thread. Capacities of {', '.join(LINKS)}.")
+    say(
+        f"Time limit: {options.time_limit:g} s. One thread. Capacities of {', '.join(WANG_LINK_NAMES)}."
+    )
     table = Table(
         *("Study", "Budget", "Method", "Capacities", "Total time", "Known plan"),
         *("Seconds", "Lower bound", "Gap"),
@@ -48,7 +41,7 @@ def run(options: argparse.Namespace) -> list[str]:
             time_limit=options.time_limit,
             threads=1,
         )
-        capacities, time = KNOWN[budget][STUDIES.index(study)]
+        capacities, time = WANG_ANSWERS[budget][STUDIES.index(study)]
         is_known, bound = _matches(result, capacities, time), result["lower_bound"]
         table.add(
             *(study, budget, f"`{method}`", ", ".join(f"{c:.4g}" for c in _capacities(result))),
@@ -71,7 +64,7 @@ def _capacities(result: Result) -> list[float]:
     """Whole capacities are options with names such as cap4."""
     options = result["selected_options"].items()
     chosen = {link: float(name.removeprefix("cap")) for link, name in options}
-    return [(chosen | result["selected_capacities"]).get(link, 0.0) for link in LINKS]
+    return [(chosen | result["selected_capacities"]).get(link, 0.0) for link in WANG_LINK_NAMES]
 
 
 def _matches(result: Result, capacities: Sequence[float], time: float) -> bool:

@@ -1,5 +1,7 @@
 """Small networks from the literature, written as TNTP files."""
 
+from benchmarks.published_answers import GAO_ANSWERS
+
 # Gao, Wu and Sun (2005): from, to and free-flow time; each takes 0.008·x⁴ minutes more.
 GAO_LINKS = [
     *[(1, 2, 20), (2, 3, 21), (3, 4, 21), (5, 6, 13), (6, 7, 17), (7, 8, 11), (9, 10, 14)],
@@ -8,16 +10,6 @@ GAO_LINKS = [
 ]
 GAO_CANDIDATES = [(1, 6, 19), (5, 10, 25), (2, 7, 30), (6, 11, 32), (3, 8, 21), (7, 12, 28)]
 GAO_COSTS = [7, 12, 7, 15, 11, 18]
-# By budget: which candidates the best plan builds, and its total time.
-GAO_ANSWERS = {
-    10: ("100000", 4077.86),
-    20: ("101000", 3955.77),
-    30: ("100001", 2671.20),
-    40: ("100101", 2526.39),
-    50: ("101101", 2405.22),
-    60: ("101111", 2282.57),
-    70: ("111111", 2258.74),
-}
 
 
 def write_tntp(folder, zones, links, trips, new_count=0):

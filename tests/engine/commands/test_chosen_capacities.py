@@ -7,7 +7,7 @@ import pytest
 from published_networks import wang_capacities, write_wang
 from study_files import TODAY, column, read_table, write_town
 
-from benchmarks.wang import KNOWN as WANG_ANSWERS
+from benchmarks.published_answers import WANG_ANSWERS
 from dndp_core import InputError, run_design
 
 HEADER = "project,action,link_id,capacity,capacity_max,cost,cost_per_capacity,district\n"

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from published_networks import GAO_ANSWERS, gao_plan, write_gao, write_wang
+from published_networks import gao_plan, write_gao, write_wang
 from random_cities import bpr_links, demand_of, network_of
 from random_designs import every_plan, random_problem, ranked_plans
 
+from benchmarks.published_answers import GAO_ANSWERS
 from dndp_core import run_design
 from dndp_core.design.methods import load_method
 from dndp_core.design.problem import DesignProblem

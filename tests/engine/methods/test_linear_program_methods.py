@@ -15,7 +15,7 @@ from published_networks import (
 from random_cities import bpr_links, demand_of, network_of
 from random_designs import every_plan, random_problem, ranked_plans
 
-from benchmarks.wang import KNOWN as WANG_ANSWERS
+from benchmarks.published_answers import WANG_ANSWERS
 from dndp_core import run_design
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.design.methods import load_method

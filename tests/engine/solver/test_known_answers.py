@@ -4,9 +4,10 @@ import tomllib
 import numpy as np
 import pyogrio
 import pytest
-from published_networks import GAO_ANSWERS, gao_plan, write_gao
+from published_networks import gao_plan, write_gao
 from random_cities import checked_gap
 
+from benchmarks.published_answers import GAO_ANSWERS
 from benchmarks.studies import read_city
 from dndp_core import run_assignment, run_design
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
