@@ -26,9 +26,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> list[str]:
-    say(
-        f"Plans have a digit for each of {', '.join(GAO_LINK_NAMES)}. Iteration 0 is the starting plan."
-    )
+    links = ", ".join(GAO_LINK_NAMES)
+    say(f"Plans have a digit for each of {links}. Iteration 0 is the starting plan.")
     table = Table(
         *("Budget", "Method", "Plan", "Total time", "Known plan"),
         *("Found at iteration", "Iterations", "Status"),

@@ -25,9 +25,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> list[str]:
-    say(
-        f"Time limit: {options.time_limit:g} s. One thread. Capacities of {', '.join(WANG_LINK_NAMES)}."
-    )
+    links = ", ".join(WANG_LINK_NAMES)
+    say(f"Time limit: {options.time_limit:g} s. One thread. Capacities of {links}.")
     table = Table(
         *("Study", "Budget", "Method", "Capacities", "Total time", "Known plan"),
         *("Seconds", "Lower bound", "Gap"),

@@ -16,6 +16,7 @@ from .events import Failure, Progress, Result, parse_event
 from .job import Job
 from .location import find_engine_python, installation_advice
 from .process import EngineProcess
+from .versions import mismatch, update_advice
 
 STOP_GRACE_SECONDS = 10.0
 # An engine that is saving its plan has obeyed, and a large network takes a while to write.
@@ -38,12 +39,20 @@ def run_job(
     if process.error_output:
         log_warning(process.error_output)
     if isinstance(outcome, Result):
-        return outcome
+        return _with_any_mismatch(outcome)
     if isinstance(outcome, Failure):
-        raise _ERRORS_BY_KIND.get(outcome.kind, EngineError)(outcome.message)
+        # An older engine takes a newer study's keys for mistakes.
+        message = f"{outcome.message}\n{mismatch()}".strip()
+        raise _ERRORS_BY_KIND.get(outcome.kind, EngineError)(message)
     if should_stop():
         raise CancelledError(tr("The run was stopped before it had a result."))
     raise _explain_silent_exit(process, python)
+
+
+def _with_any_mismatch(result: Result) -> Result:
+    if warning := mismatch(result.values.get("version")):
+        return replace(result, values={**result.values, "warnings": [warning, *result.warnings]})
+    return result
 
 
 def _start(job: Job, python: Path) -> EngineProcess:
@@ -86,4 +95,8 @@ def _explain_silent_exit(process: EngineProcess, python: Path) -> EngineError:
         problem = tr("The DNDP Planner engine is not installed in {}.", python)
         return EngineNotFoundError(f"{problem}\n{installation_advice()}")
     problem = tr("The engine ended without a result (exit code {}).", process.exit_code)
+    if "No such option" in process.error_output or "No such command" in process.error_output:
+        problem = f"{tr('The engine is too old for this job.')} {update_advice()}"
+    elif warning := mismatch():
+        problem = f"{problem} {warning}"
     return EngineError(f"{problem}\n{process.error_output}".strip())

@@ -32,6 +32,10 @@ def find_engine_python() -> Path:
     return python_at(profile_environment(), tr("The DNDP Planner engine was not found."))
 
 
+def is_users_own() -> bool:
+    return bool(os.environ.get(ENGINE_VARIABLE) or settings.engine_location())
+
+
 def profile_environment() -> Path:
     installed = installed_engine()
     return installed.folder if installed else engines_folder()

@@ -19,25 +19,18 @@ from qgis.PyQt.QtWidgets import (
 
 from .. import settings
 from ..engine.errors import EngineNotFoundError, InstallError
-from ..engine.location import ENGINE_VARIABLE, find_engine_python
+from ..engine.location import ENGINE_VARIABLE, find_engine_python, is_users_own
 from ..messages import log_warning
 from ..toolkit import tr
 from .proxy import proxy_variables
-from .record import carried_fingerprint, installed_engine
+from .record import is_outdated
 from .task import InstallTask
 
 _SHUT_DOWN_SECONDS = 15
 
 
-def _is_users_own() -> bool:
-    return bool(os.environ.get(ENGINE_VARIABLE) or settings.engine_location())
-
-
 def _needs_update() -> bool:
-    engine = installed_engine()
-    return (
-        not _is_users_own() and engine is not None and engine.fingerprint != carried_fingerprint()
-    )
+    return not is_users_own() and is_outdated()
 
 
 class EnginePanel(QWidget):

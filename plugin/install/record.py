@@ -37,6 +37,12 @@ def installed_engine() -> InstalledEngine | None:
         return None
 
 
+def is_outdated() -> bool:
+    """Whether the profile's engine was installed by another release of the plugin."""
+    engine = installed_engine()
+    return engine is not None and engine.fingerprint != carried_fingerprint()
+
+
 def make_current(folder: Path) -> None:
     record = {"format": _FORMAT, "folder": folder.name, "fingerprint": carried_fingerprint()}
     draft = folder / "current.json"

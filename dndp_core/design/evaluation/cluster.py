@@ -9,12 +9,14 @@ from uuid import uuid4
 from dndp_core.design.evaluation.equilibria import Evaluation, Target
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.stopping import StoppingCriteria
+from dndp_core.model.errors import listing
 from dndp_core.model.projects import Plan
 
 SECONDS_TO_CONNECT = 10.0
 # A cluster may be without workers for this long, as while it restarts one.
 SECONDS_WITHOUT_WORKERS = 30.0
 _SECONDS_BETWEEN_LOOKS = 0.2
+_SAME_VERSION = "Install this version of the engine on the scheduler and on every worker."
 
 
 class ClusterError(Exception):
@@ -73,7 +75,28 @@ class Cluster:
         try:
             yield
         except Exception as error:  # a fault of our own shows again when the plan is solved here
-            self.trouble = f"{type(error).__name__}: {error}"[:200]
+            difference = _version_difference(self._client)
+            self.trouble = difference or f"{type(error).__name__}: {error}"[:200]
+
+
+def _version_difference(client: Any) -> str:
+    """Says who has another version of the engine than ours. Empty if none has, or none answers."""
+
+    # A local function travels as its code, so it also runs where this module does not exist.
+    def installed_version() -> str:
+        try:
+            from dndp_core.version import __version__
+        except ImportError:
+            return "no engine"
+        return f"version {__version__}"
+
+    with suppress(Exception):
+        found = {f"the worker {at}": own for at, own in client.run(installed_version).items()}
+        found["the scheduler"] = client.run_on_scheduler(installed_version)
+        ours = installed_version()
+        if others := [f"{who} has {own}" for who, own in found.items() if own != ours]:
+            return f"this computer has {ours}, but {listing(others)}"
+    return ""
 
 
 @contextmanager
@@ -98,10 +121,12 @@ def joined(
         raise ClusterError(f"no scheduler answers at {address} ({error})", cure) from None
     with client:
         name = f"dndp-{uuid4().hex}"
+        if difference := _version_difference(client):
+            raise ClusterError(difference, _SAME_VERSION)
         try:
             client.register_plugin(Caretaker(name, client.id), name=f"{name}-caretaker")
             client.register_plugin(Model(problem, budget, gap), name=name)
         except Exception as error:
-            cure = "Install this version of the engine on the scheduler and on every worker."
-            raise ClusterError(f"the cluster cannot load the model ({error})", cure) from None
+            fault = f"the cluster cannot load the model ({error})"
+            raise ClusterError(fault, _SAME_VERSION) from None
         yield Cluster(client, name)

@@ -1,6 +1,5 @@
 """The layers of hard capacities: saturated links and unserved trips."""
 
-
 import numpy as np
 
 from dndp_core.assignment.traffic import Traffic

@@ -88,6 +88,23 @@ def test_the_default_method_by_the_command_line(client, sample, alone):
     assert result["cluster_plans"] > 0.9 * result["equilibria"]
 
 
+def test_a_worker_of_another_version_is_named(client, tmp_path):
+    def pretend(version):
+        import dndp_core.version as installed
+
+        installed.__version__, before = version, installed.__version__
+        return before
+
+    worker = min(client.nthreads())
+    (ours,) = client.run(pretend, "0.1.0", workers=[worker]).values()
+    try:
+        with pytest.raises(InputError, match="on the scheduler and on every worker") as refusal:
+            run_design(write_town(tmp_path), settings=on(client))
+    finally:
+        client.run(pretend, ours, workers=[worker])
+    assert f"has version {ours}, but the worker {worker} has version 0.1.0" in str(refusal.value)
+
+
 def test_a_time_limit_holds(client, sample):
     question = QUESTION | {"budget": "100%", "time_limit": 0.5}
     result = run_design(sample / "study.toml", settings=on(client), **question)
