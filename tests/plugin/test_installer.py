@@ -30,7 +30,7 @@ def source(tmp_path, monkeypatch):
     from dndp.install import record, steps
 
     folder = tmp_path / "source"
-    for name in ("cli/app.py", "study/warm_up.py"):
+    for name in ("cli/app.py", "jobs/warm_up.py"):
         (folder / "dndp_core" / name).parent.mkdir(parents=True)
         (folder / "dndp_core" / name).write_text("warm_up_assignment = warm_up_design = int")
     (folder / "requirements.txt").touch()

@@ -10,8 +10,8 @@ from study_files import link
 from timetable_files import WALK_MINUTES_PER_KM, Line, minutes, service_of, write_bus_town
 
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
-from dndp_core.city.transit.service import ROUTE_COLUMNS, route_rows
 from dndp_core.io.network.aequilibrae_project import read_project
+from dndp_core.results.keys.outcomes import ROUTE_COLUMNS, route_rows
 
 STOPS = (1, 3, 5, 7, 9)
 

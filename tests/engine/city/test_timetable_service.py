@@ -14,8 +14,8 @@ from timetable_files import (
 
 from dndp_core import InputError
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
-from dndp_core.city.transit.service import route_rows
 from dndp_core.io.network.aequilibrae_project import read_project
+from dndp_core.results.keys.outcomes import route_rows
 
 ONE_WAY = street(1, 3, 5, direction=1)
 TRIPS = {(1, 5): 10.0}

@@ -38,10 +38,10 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, text, encoding):
 def test_a_code_page_that_is_guessed_is_named(tmp_path):
     path, problems = tmp_path / "c.csv", Diagnostics()
     path.write_bytes(TABLE.replace("Brücke", "Łódź").encode("cp1250"))
-    assert first_row(path, encoding="cp1250", problems=problems) == ("Łódź", 1800, 2.5)
+    assert first_row(path, encoding="cp1250", diagnostics=problems) == ("Łódź", 1800, 2.5)
     assert not problems.warnings
     path.write_bytes(TABLE.encode("cp1252"))
-    assert first_row(path, problems=problems) == ("Brücke", 1800, 2.5)
+    assert first_row(path, diagnostics=problems) == ("Brücke", 1800, 2.5)
     assert re.search(r"line 2.*cp1252: 'Brücke'.*encoding =", problems.warning_texts()[0])
     with pytest.raises(InputError, match=r"line 2: the text is not UTF-8"):
         first_row(path, encoding="utf-8")

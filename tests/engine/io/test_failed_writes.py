@@ -24,7 +24,7 @@ def town(tmp_path, monkeypatch):
 
 
 def design_in_a_process(study, out, preparation):
-    script = "from dndp_core.io import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 1e9\n"
+    script = "from dndp_core.io.output import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 1e9\n"
     script += f"{preparation}\nfrom dndp_core.cli.app import main\nmain()"
     command = [sys.executable, "-c", script, "design", study, "--budget", "6", "--out", out]
     return subprocess.run(command, capture_output=True, text=True)

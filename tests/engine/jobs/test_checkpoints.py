@@ -66,7 +66,7 @@ def nearly(values):
 def test_a_run_killed_at_random_moments_resumes_to_the_same_plan(sample, tmp_path):
     study, path = sample / "study.toml", tmp_path / "checkpoint.jsonl"
     whole = run_design(study, method="enumerate", budget="12%", time_limit=float("inf"))
-    script = "from dndp_core.io import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 0\n"
+    script = "from dndp_core.io.output import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 0\n"
     script += "from dndp_core.cli.app import main\nmain()"
     command = [sys.executable, "-c", script, "design", study, "--method", "enumerate"]
     command += ["--budget", "12%", "--threads", "1", "--out", tmp_path]

@@ -19,7 +19,7 @@ from dndp_core.model.errors import InputError
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.scenario import Scenario
 
-SAMPLE = Path(__file__).parents[3] / "sample_project" / "study.toml"
+SAMPLE = Path(__file__).parents[4] / "sample_project" / "study.toml"
 METHODS = ["gbd", "bb-benders", "oa"]
 EXACT = {"method": "bb-benders", "alpha": 1.0, "epsilon": 0.0}
 HEURISTICS = {
