@@ -28,6 +28,8 @@ MAX_AGGREGATION_ROUNDS = 200
 ROOT_GAP = 1e-5
 # On a large network, to rule a plan out takes about this many times as long as to estimate it.
 LARGE_PROOF_PACE = 4.0
+# A proof that would take more seconds than this is out of reach, whatever the time limit.
+LONGEST_REACH = 3600.0
 # A proof is quick with at most so many plans, and so many times the problem's `work`.
 QUICK_PLANS, QUICK_WORK = 2048, 5e7
 
@@ -85,8 +87,7 @@ class Proof:
 
     def is_quick(self) -> bool:
         """Whether there are so few plans that to solve them all would take a moment."""
-        affordable = self._stopping.equilibria_left / len(self._context.problem.scenarios)
-        quick = min(QUICK_WORK / max(self._context.problem.work, 1), QUICK_PLANS, affordable)
+        quick = min(QUICK_WORK / max(self._context.problem.work, 1), QUICK_PLANS, self._plans_left)
         return self._plan_count <= quick
 
     def is_in_reach(self, ranking: Ranking, guess: Quadratic) -> bool:
@@ -95,12 +96,13 @@ class Proof:
             return True
         pace = self._evaluator.seconds_per_plan
         pace *= LARGE_PROOF_PACE if self._context.problem.is_large else 1.0
-        if self._plan_count * pace <= self._stopping.seconds_left:
+        seconds = min(self._stopping.seconds_left, LONGEST_REACH)
+        reach = min(seconds / max(pace, 1e-9), self._plans_left)
+        if self._plan_count <= reach:
             return True
         # A cut is no higher than a plan's system optimum.
         level = ranking.cutoff / (self._optimum_share(ranking) or 1e-9)
-        count = count_plans_under(level, guess, ranking)
-        return count * pace <= self._stopping.seconds_left
+        return count_plans_under(level, guess, ranking) <= reach
 
     def complete(self, ranking: Ranking, guess_time: Guess) -> None:
         """Look at all plans. `guess_time` decides only how each is dealt with, never whether."""
@@ -118,6 +120,10 @@ class Proof:
                 exclusion.exclude_up_to(start + share * (ranking.cutoff - start))
             )
         ranking.conclude(exclusion.exclude_up_to(inf))
+
+    @property
+    def _plans_left(self) -> float:
+        return self._stopping.equilibria_left / len(self._context.problem.scenarios)
 
     def _root_cut(self, plan: Plan) -> Cut | None:
         gap = RELAXATION_GAP if self._context.problem.is_large else ROOT_GAP

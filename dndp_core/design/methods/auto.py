@@ -24,9 +24,10 @@ def auto(context: SolverContext) -> Callable[[Ranking], None]:
         # The bound is raised now, since the rest of the search may use all the time.
         with _for_a_share(stopping, BOUND_SHARE):
             proof.tighten(ranking, is_thorough=is_small)
-        if not proof.is_quick():
+        is_quick = proof.is_quick()
+        if not is_quick:
             search.run(ranking)
-            proof.tighten(ranking, is_thorough=is_small)
+            proof.tighten(ranking, is_thorough=False)
             if not proof.is_in_reach(ranking, search.overall_guess(ranking)):
                 search.settle(ranking)
                 if ranking.is_settled and context.settings.ends_when_settled:
@@ -34,7 +35,7 @@ def auto(context: SolverContext) -> Callable[[Ranking], None]:
                 with _for_a_share(stopping, FURTHER_SEARCH_SHARE):
                     search.persist(ranking)
         context.enter("prove")
-        if not is_small:
+        if not (is_quick and is_small):
             proof.tighten(ranking, is_thorough=True)
         proof.complete(ranking, search.overall_guess(ranking).time)
 
