@@ -10,6 +10,9 @@ REMEMBERED = 64
 # An untried plan may beat its forecast by so many of the usual errors, since the luckiest of
 # thousands counts, or by this much more than any plan has lately done.
 USUAL_ERRORS, WORST_ERRORS = 4.5, 1.5
+# Nor by more than this many times the usual error in minutes, or the most that any plan has. Among
+# many harmful projects, the doubt about a far and very slow plan would else outweigh its forecast.
+LARGEST_ERRORS = 4.5
 # With fewer checks than this, a margin is a guess and no evidence.
 CHECKS_NEEDED = 16
 
@@ -20,6 +23,7 @@ class ForecastErrors:
     def __init__(self, output_count: int) -> None:
         self.checks = 0
         self._errors: deque[Floats] = deque(maxlen=REMEMBERED)
+        self._time_errors: deque[float] = deque(maxlen=REMEMBERED)  # in log time
         self._output_count = output_count
 
     @property
@@ -30,7 +34,17 @@ class ForecastErrors:
         """A plan that cuts trips off has no time to compare."""
         has_time = np.isfinite(outputs[:, 0])
         self._errors.extend(((forecasts - outputs) / doubts[:, None])[has_time])
+        self._time_errors.extend((forecasts - outputs)[has_time, 0])
         self.checks += int(has_time.sum())
+
+    def optimistic(self, forecasts: Floats, doubts: Floats) -> Floats:
+        """[plan, output]: the least that each may turn out to be."""
+        shortfalls = doubts[:, None] * self.margins()
+        if self.are_measured:
+            errors = np.array(self._time_errors)
+            largest = max(errors.max(), np.sqrt((errors**2).mean()))
+            shortfalls[:, 0] = shortfalls[:, 0].clip(max=LARGEST_ERRORS * largest)
+        return forecasts - shortfalls
 
     def margins(self) -> Floats:
         """By output: how many doubts a plan may lie below its forecast.

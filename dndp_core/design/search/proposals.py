@@ -8,6 +8,7 @@ import numpy as np
 from dndp_core.design.evaluation.equilibria import TIE
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.search.annealing import Chains, Landscape, anneal
+from dndp_core.design.search.forecast_errors import ForecastErrors
 from dndp_core.design.search.quadratic import built_columns
 from dndp_core.design.search.surrogate import Fit
 from dndp_core.model.arrays import Floats
@@ -49,14 +50,19 @@ class Proposer:
         self._carried: list[Plan] = []
 
     def propose(
-        self, ranking: Ranking, fit: Fit, margins: Floats, tried: Collection[Plan], least: int
+        self,
+        ranking: Ranking,
+        fit: Fit,
+        errors: ForecastErrors,
+        tried: Collection[Plan],
+        least: int,
     ) -> Proposals:
-        """Plans that obey the rules, and may meet the limits. `margins` are doubts, by output."""
+        """Plans that obey the rules, and may meet the limits. Each chain finds at least `least`."""
         start = choices_of(ranking.best.evaluation.plan if ranking.best else ranking.least_plan)
         centre = built_columns(fit.column, start[None])[0]
         landscape = self._landscape(ranking, fit, centre, tried)
         caps = np.append(np.inf, np.array(ranking.caps) / self._outcome_units)
-        chains = self._chains(fit, start, centre, caps, margins)
+        chains = self._chains(fit, start, centre, caps, errors.margins())
         found, scores = anneal(landscape, chains, max(PLANS_PER_CHAIN, least), self._random)
         distinct = dict.fromkeys([*self._carried, *map(bytes, found[scores < np.inf])])
         plans = stacked((plan for plan in distinct if plan not in tried), len(start))
@@ -64,7 +70,7 @@ class Proposer:
         if len(plans) == 0:
             return Proposals(plans, np.empty((0, len(caps))), np.empty(0), np.empty(0))
         forecasts, doubts = fit.forecast(plans)
-        optimistic = forecasts - doubts[:, None] * margins
+        optimistic = errors.optimistic(forecasts, doubts)
         may_pass = (optimistic <= caps).all(axis=1) | (ranking.best is None)
         proposals = Proposals(plans, forecasts, doubts, optimistic[:, 0])
         proposals = proposals.at(np.flatnonzero(may_pass).tolist())

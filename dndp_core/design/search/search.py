@@ -20,7 +20,8 @@ from dndp_core.model.projects import Plan, stacked
 LEAST_PER_ROUND, OPTIONS_PER_PLAN_OF_A_ROUND, MOST_PER_ROUND = 4, 10, 16
 # Patience is counted in proposals that brought no gain: so many per option, and at least the last.
 PATIENCE_PER_OPTION, LEAST_PATIENCE = 3, 24
-# With time to spare, a settled search goes on for this many times its patience.
+# After this many times its patience, a search is settled whatever its estimated regret. With time to
+# spare, one that has settled sooner goes on for as long.
 PERSISTENCE = 5
 # As shares of the saving: a smaller gain is none; a search is settled at this estimated regret once
 # its patience is over; and at this one after the least patience.
@@ -139,9 +140,8 @@ class Search:
     def _propose(self, ranking: Ranking) -> Proposals:
         self._context.stopping.check_clock()
         self._note_any_gain(ranking)
-        fit, margins = self._surrogate.fit(), self._errors.margins()
-        tried = self._evaluator.cache
-        proposals = self._proposer.propose(ranking, fit, margins, tried, self._round_size)
+        fit, tried = self._surrogate.fit(), self._evaluator.cache
+        proposals = self._proposer.propose(ranking, fit, self._errors, tried, self._round_size)
         self._weigh_evidence(ranking, proposals)
         return proposals
 
@@ -189,15 +189,15 @@ class Search:
             best.evaluation
         )
         counts = len(self._evaluator.cache), record.fruitless, self._errors.checks
-        is_settled = best.evaluation.plan == record.polished and (
-            self._is_regret_under(ranking, NEGLIGIBLE_REGRET)
-            or (
-                record.fruitless >= self._patience
-                and self._is_regret_under(ranking, SETTLED_REGRET)
-            )
-        )
+        is_settled = best.evaluation.plan == record.polished and self._has_converged(ranking)
         ranking.evidence = Evidence(least, *counts, is_settled)
         self._context.report()
+
+    def _has_converged(self, ranking: Ranking) -> bool:
+        """The longer the search has been fruitless, the more estimated regret it accepts."""
+        fruitless = self._records[ranking].fruitless
+        share = SETTLED_REGRET if fruitless >= self._patience else NEGLIGIBLE_REGRET
+        return fruitless >= PERSISTENCE * self._patience or self._is_regret_under(ranking, share)
 
     def _is_regret_under(self, ranking: Ranking, share: float) -> bool:
         record = self._records[ranking]

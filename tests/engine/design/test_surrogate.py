@@ -81,7 +81,9 @@ def test_the_expansion_is_the_forecast_within_two_options_of_its_centre(seed, pl
 def test_proposals_are_new_and_affordable_and_hold_the_best_such_plan(seed):
     case = MadeUp(seed)
     proposer, tried = Proposer(case.ranking.candidates, np.empty(0)), case.plans[case.is_seen]
-    proposals = proposer.propose(case.ranking, case.fit, np.ones(1), set(map(bytes, tried)), 4)
+    proposals = proposer.propose(
+        case.ranking, case.fit, ForecastErrors(1), set(map(bytes, tried)), 4
+    )
     is_open = case.is_affordable & ~case.is_seen
     assert set(map(bytes, proposals.plans)) <= set(map(bytes, case.plans[is_open]))
     best = case.plans[is_open][case.log_times[is_open].argmin()]
@@ -106,3 +108,10 @@ def test_wrong_forecasts_widen_the_margin_and_right_ones_do_not_narrow_it():
     assert (errors.are_measured, errors.margins()[0]) == (True, 4.5)
     errors.check(zeros[:2], doubts[:2], np.array([[-4.0], [np.inf]]))
     assert (errors.checks, errors.margins()[0]) == (21, 1.5 * 8)
+
+
+def test_no_plan_is_hoped_to_beat_its_forecast_by_far_more_than_any_has_missed_it():
+    errors, zeros = ForecastErrors(1), np.zeros((20, 1))
+    errors.check(zeros, np.ones(20), zeros + 0.1)
+    optimistic = errors.optimistic(np.full((2, 1), 7.0), np.array([0.01, 100.0]))
+    assert optimistic[:, 0] == pytest.approx([7 - 0.045, 7 - 0.45])
