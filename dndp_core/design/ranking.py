@@ -64,6 +64,9 @@ class Ranking:
         """A rough evaluation is ranked too, if it meets the limits even when that much off."""
         if evaluation.time == inf or self.constraints.broken_by(evaluation.plan):
             return
+        # Once all plans are dealt with, a rough time can only seem to beat the wanted ones.
+        if self.is_complete and not evaluation.is_final and evaluation.time <= self.cutoff:
+            return
         if evaluation.is_final and evaluation.floor < evaluation.time:
             self._unconverged_floor = min(self._unconverged_floor, evaluation.floor)
         former = next((e for e in self.plans if e.evaluation.plan == evaluation.plan), None)

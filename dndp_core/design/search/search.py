@@ -20,8 +20,8 @@ from dndp_core.model.projects import Plan, stacked
 LEAST_PER_ROUND, OPTIONS_PER_PLAN_OF_A_ROUND, MOST_PER_ROUND = 4, 10, 16
 # Patience is counted in proposals that brought no gain: so many per option, and at least the last.
 PATIENCE_PER_OPTION, LEAST_PATIENCE = 3, 24
-# After this many times its patience, a search is settled whatever its estimated regret. With time to
-# spare, one that has settled sooner goes on for as long.
+# After this many times its patience, a search is settled whatever its estimated regret. With time
+# to spare, one that has settled sooner goes on for as long.
 PERSISTENCE = 5
 # As shares of the saving: a smaller gain is none; a search is settled at this estimated regret once
 # its patience is over; and at this one after the least patience.
@@ -58,7 +58,7 @@ class Search:
         self._has_begun = self._is_surveyed = False
 
     def begin(self, ranking: Ranking) -> None:
-        """Fill the budget by the hopes, learn each project's effect there, and follow the fit."""
+        """Fill the budget by the guesses, learn each project's effect there, and follow the fit."""
         options = surveys.by_guess_per_cost(self._candidates, self._guesses)
         first = surveys.first_plan(ranking, options, self._guesses)
         self._evaluate(ranking, [first], self._precision.for_today())
@@ -86,6 +86,7 @@ class Search:
             self._converge(ranking, max(self._patience, record.fruitless + 1))
 
     def persist(self, ranking: Ranking) -> None:
+        """Go on far past patience, unless no untried plan is left that might be better."""
         self._converge(ranking, PERSISTENCE * self._patience, negligible=0.0)
 
     def overall_guess(self, ranking: Ranking) -> Quadratic:
@@ -98,6 +99,7 @@ class Search:
     def _converge(
         self, ranking: Ranking, patience: int, negligible: float = NEGLIGIBLE_REGRET
     ) -> None:
+        """Improve, and solve all single changes to the best plan, until neither finds a better."""
         record = self._records[ranking]
         self._improve(ranking, patience, negligible)
         while ranking.best and (best := ranking.best.evaluation.plan) != record.polished:
@@ -109,6 +111,7 @@ class Search:
     def _improve(
         self, ranking: Ranking, patience: int, negligible: float = NEGLIGIBLE_REGRET
     ) -> None:
+        """Solve proposals until patience is over, or the regret is a `negligible` share."""
         record = self._records[ranking]
         while True:
             proposals = self._propose(ranking)
@@ -185,9 +188,9 @@ class Search:
         record.optimistic_time = exp(proposals.optimistic_log_times.min(initial=700.0))
         if best is None or not self._errors.are_measured or not self._is_surveyed:
             return
-        least = min(record.optimistic_time, best.time) - 2.0 * self._precision.error(
-            best.evaluation
-        )
+        # The best plan and its nearest rival may each be off by their error.
+        error = 2.0 * self._precision.error(best.evaluation)
+        least = min(record.optimistic_time, best.time) - error
         counts = len(self._evaluator.cache), record.fruitless, self._errors.checks
         is_settled = best.evaluation.plan == record.polished and self._has_converged(ranking)
         ranking.evidence = Evidence(least, *counts, is_settled)
@@ -203,10 +206,9 @@ class Search:
         record = self._records[ranking]
         if record.fruitless < LEAST_PATIENCE or not self._errors.are_measured or not ranking.best:
             return False
-        allowed = max(
-            share * self._stake(ranking), bool(share) * ranking.tolerance * ranking.cutoff
-        )
-        return ranking.cutoff - record.optimistic_time <= allowed
+        tolerated = ranking.tolerance * ranking.cutoff if share else 0.0
+        regret = ranking.cutoff - record.optimistic_time
+        return regret <= max(share * self._stake(ranking), tolerated)
 
     def _stake(self, ranking: Ranking) -> float:
         """The best plan's saving, in minutes."""

@@ -113,6 +113,14 @@ def test_a_rough_time_is_never_proven_and_never_hides_an_exact_one():
     assert ranking.best.evaluation is exact
 
 
+def test_a_rough_time_cannot_unseat_a_proven_plan():
+    ranking, exact = ranking_of(2), Evaluation(b"\0\1", 100.0, 100.0, 0.0, True)
+    ranking.offer(exact, ())
+    ranking.conclude(100.0)
+    ranking.offer(Evaluation(b"\1\0", 99.99, 99.0, 1e-5, False), ())
+    assert ranking.best.evaluation is exact and ranking.is_proven()
+
+
 def test_a_rough_plan_must_meet_a_limit_with_its_error_to_spare():
     ranking, rough = ranking_of(1, caps=(10.0,)), Evaluation(b"\1", 5.0, 4.0, 1e-5, False, (9.95,))
     ranking.offer(rough, (), share_off=0.01)

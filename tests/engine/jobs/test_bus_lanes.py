@@ -213,3 +213,10 @@ def test_sioux_falls_lanes(data):
     expected = [12_747_563.2, 8_165_329.7, 4_582_233.5, 13_001_527.9]
     assert [result[key] for key in keys] == pytest.approx(expected, rel=1e-7)
     assert result["status"] == "optimal"
+
+
+def test_the_samples_sixty_lanes_settle_although_most_do_harm(sample):
+    result = run_lanes(sample / "study.toml", max_equilibria=3000)
+    assert sum(each["makes_worse"] for each in result["candidates"]) > 50
+    assert (result["settled"], result["stopped"], len(result["selected"])) == (True, None, 5)
+    assert result["benefit"] == pytest.approx(1139.9, abs=0.1)
