@@ -43,6 +43,11 @@ class Precision:
             self._measures += 1
             self._widest_scale = max(self._widest_scale, evaluation.error_scale)
 
+    @property
+    def is_unmeasured(self) -> bool:
+        """Whether the network is large, and has yet to show its own error scale."""
+        return self._is_large and self._measures < MEASURES_NEEDED
+
     def share_off(self, evaluation: Evaluation) -> float:
         """The share by which its time and outcomes may be off."""
         return likely_error(evaluation.gap, self._scale)

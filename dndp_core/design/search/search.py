@@ -7,6 +7,7 @@ import numpy as np
 
 from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.equilibria import EXACT, Evaluation, Target
+from dndp_core.design.evaluation.precision import MEASURES_NEEDED
 from dndp_core.design.ranking import Evidence, Ranking
 from dndp_core.design.refinement import worth_target
 from dndp_core.design.search import surveys
@@ -131,7 +132,11 @@ class Search:
         if not changes:
             return
         self._evaluator.pin("survey", centre)
-        (before,) = self._evaluate(ranking, [centre], target)
+        if self._precision.is_unmeasured:
+            # A few plans show the city's error scale, which mostly lets the rest be rougher.
+            self._evaluate(ranking, surveys.changed(centre, changes[:MEASURES_NEEDED]), target)
+        rough = self._precision.for_search(self._context.saving(ranking))
+        (before,) = self._evaluate(ranking, [centre], target or rough)
         stride = max(SURVEY_STRIDE, self._evaluator.batch_size)
         for first in range(0, len(changes), stride):
             if first:
