@@ -41,10 +41,11 @@ WORK_PER_THREAD = 400_000
 # Passes go on without a pause for this much work, about a hundredth of a second.
 WORK_PER_STEP = 2_000_000
 MAX_PASSES_PER_STEP = 20
-# A congested city's equilibrium spreads traces of flow over many equally quick routes, which halve
-# the speed of a restart. With more side routes per link than this, it drops those that carry less
-# than this share of the mean pair's trips.
-MANY_SIDE_ROUTES, TRACE_OF_FLOW = 4, 0.1
+# A congested city's equilibrium spreads traces of flow over many equally quick routes, which take
+# far longer to balance than to find. Side routes are many from so many per link, and in all.
+MANY_SIDE_ROUTES, LEAST_MANY = 4, 10_000
+# A restart then drops those that carry less than this share of the mean pair's trips.
+TRACE_OF_FLOW = 0.1
 
 
 class WarmStart(NamedTuple):
@@ -94,10 +95,19 @@ class Assignment:
         return self.transit is None and not self.has_queues
 
 
+def has_many_side_routes(trips: Trips, routes: Routes, link_count: int) -> bool:
+    """On a small network they must outnumber the pairs too: a dense matrix alone gives many."""
+    work, many = len(trips.origin) * link_count, MANY_SIDE_ROUTES * link_count
+    if work < WORK_PER_STEP:
+        if work < LEAST_MANY:
+            return False
+        many = max(many, LEAST_MANY, len(trips.volume))
+    return side_route_count(trips, routes) > many
+
+
 def _restarted(trips: Trips, start: WarmStart) -> WarmStart:
     link_count = start.flows.shape[1]
-    is_large = len(trips.origin) * link_count >= WORK_PER_STEP
-    if not is_large or side_route_count(trips, start.routes) <= MANY_SIDE_ROUTES * link_count:
+    if not has_many_side_routes(trips, start.routes, link_count):
         return WarmStart(copy_routes(start.routes), start.flows)
     routes = thinned_copy(trips, start.routes, TRACE_OF_FLOW * float(trips.volume.mean()))
     return WarmStart(routes, class_flows(trips, routes, link_count))
@@ -172,7 +182,7 @@ class Equilibrium:
             self._shared_pass(self._pool, gap)
             gaps = [gap_of(self._source_costs, self.loads)]
         else:
-            gaps = self._own_passes(gap, cutoff, passes or self._passes_per_step)
+            gaps = self._own_passes(gap, cutoff, passes or self._passes_for_a_moment())
         (least_cost, self._excess_cost), self.gap = totals(self._source_costs), gaps[-1]
         self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
         self._unloaded_passes += gaps.count(inf)
@@ -228,6 +238,10 @@ class Equilibrium:
     def _givens(self) -> tuple[Hierarchy, Trips, Floats, Floats]:
         own = self.assignment
         return own.hierarchy, own.trips, own.bias, own.demand.weight_per_pce
+
+    def _passes_for_a_moment(self) -> int:
+        is_slow = has_many_side_routes(self.assignment.trips, self.routes, len(self.loads.flow))
+        return 1 if is_slow else self._passes_per_step
 
     def _own_passes(self, gap: float, cutoff: float, passes: int) -> list[float]:
         goal, gaps = Goal(gap, cutoff, self.assignment.demand.mean_weight), np.empty(passes)

@@ -58,7 +58,7 @@ class DesignProblem:
 
     @property
     def is_large(self) -> bool:
-        """Whether precision is dear. It goes by size and not by the clock, so that runs repeat."""
+        """Whether a pass takes long. It goes by size and not by the clock, so that runs repeat."""
         return self.work >= LARGE_WORK
 
     @cached_property

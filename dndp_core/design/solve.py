@@ -168,6 +168,7 @@ def _solve_today(evaluator: Evaluator, precision: Precision) -> None:
     with stopping.using_share(1.0 if sets_limits else TODAY_SHARE):
         target = EXACT if sets_limits else precision.for_today()
         precision.observe(evaluator.evaluate_required(problem.candidates.nothing, target)[0])
+    precision.observe_today(evaluator.starts_near(problem.candidates.nothing) or ())
     if stopping.is_cancelled():
         raise StoppedError("Stopped before there was any result.")
 
@@ -216,6 +217,7 @@ def _find_worth(context: SolverContext, answer: Answer) -> None:
     """This can come upon a better plan after an unfinished search; then it starts anew."""
     context.enter("appraise")
     ranking, evaluator, valued = context.rankings[0], context.evaluator, None
+    is_dear = context.precision.is_dear
     with _noting_stop(answer):
         refinement.refine_shown_plans(context)
     while (best := refinement.refine_answer(context)) and best.evaluation.plan != valued:
@@ -228,7 +230,7 @@ def _find_worth(context: SolverContext, answer: Answer) -> None:
             evaluator.hold_sizes(valued, best.evaluation.sizes)
         with _noting_stop(answer):
             evaluate_worth(evaluator, valued, target)
-            answer.build_order = list(build_steps(evaluator, valued, target))
+            answer.build_order = list(build_steps(evaluator, valued, target, is_dear))
             answer.is_worth_complete = True
             if not context.candidates.has_free_sizes:
                 answer.named = evaluator.evaluate([each.plan for each in answer.named], target)

@@ -11,7 +11,7 @@ from dndp_core.model.conflicts import find_conflicts
 from dndp_core.model.projects import Candidates, Choice, Plan, built, with_choice
 
 # How many options are solved again at each step of the build order.
-TRIED_AGAIN, TRIED_AGAIN_IF_LARGE = 8, 2
+TRIED_AGAIN, TRIED_AGAIN_IF_DEAR = 8, 2
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,9 @@ def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[
     return worth
 
 
-def build_steps(evaluator: Evaluator, plan: Plan, target: Target) -> Iterator[BuildStep]:
+def build_steps(
+    evaluator: Evaluator, plan: Plan, target: Target, is_dear: bool
+) -> Iterator[BuildStep]:
     """Always build next what then saves most per cost, after the projects that it requires.
 
     In a long plan, only the options that did best at their last try are tried again.
@@ -96,7 +98,7 @@ def build_steps(evaluator: Evaluator, plan: Plan, target: Target) -> Iterator[Bu
     precedences = [rule for rule in evaluator.problem.rules if rule.is_precedence]
     current, time = candidates.nothing, evaluator.today.time
     yields = dict.fromkeys(built(plan), inf)
-    tried_again = TRIED_AGAIN_IF_LARGE if evaluator.problem.is_large else TRIED_AGAIN
+    tried_again = TRIED_AGAIN_IF_DEAR if is_dear else TRIED_AGAIN
     while yields:
         larger = {option: with_choice(current, *option) for option in yields}
         ready = [

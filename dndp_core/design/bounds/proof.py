@@ -26,8 +26,8 @@ AGGREGATION_PROGRESS = 0.01
 MAX_AGGREGATION_ROUNDS = 200
 # Cuts that decide the reported bound come from a tighter system optimum, unless that is dear.
 ROOT_GAP = 1e-5
-# On a large network, to rule a plan out takes about this many times as long as to estimate it.
-LARGE_PROOF_PACE = 4.0
+# Where precision is dear, to rule a plan out takes about this many times as long as to estimate it.
+DEAR_PROOF_PACE = 4.0
 # A proof that would take more seconds than this is out of reach, whatever the time limit.
 LONGEST_REACH = 3600.0
 # A proof is quick with at most so many plans, and so many times the problem's `work`.
@@ -95,7 +95,7 @@ class Proof:
         if ranking.best is None or ranking.cutoff == inf:
             return True
         pace = self._evaluator.seconds_per_plan
-        pace *= LARGE_PROOF_PACE if self._context.problem.is_large else 1.0
+        pace *= DEAR_PROOF_PACE if self._context.precision.is_dear else 1.0
         seconds = min(self._stopping.seconds_left, LONGEST_REACH)
         reach = min(seconds / max(pace, 1e-9), self._plans_left)
         if self._plan_count <= reach:
@@ -126,7 +126,7 @@ class Proof:
         return self._stopping.equilibria_left / len(self._context.problem.scenarios)
 
     def _root_cut(self, plan: Plan) -> Cut | None:
-        gap = RELAXATION_GAP if self._context.problem.is_large else ROOT_GAP
+        gap = RELAXATION_GAP if self._context.precision.is_dear else ROOT_GAP
         if plan not in self._root_cuts and (cut := self._relaxation.cut_at(plan, gap)):
             self._root_cuts[plan] = cut
         return self._root_cuts.get(plan)

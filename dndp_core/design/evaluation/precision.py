@@ -1,12 +1,14 @@
 """How far to solve each plan, and how far off its time may then be.
 
 On a small network an exact equilibrium costs little more than a rough one, so all that is reported
-is exact. On a large one it costs ten times as much, and each gap follows from the error that its
-purpose can bear. Errors are estimates: they steer the work and round the answer, but bound nothing.
+is exact. On a large or very congested one it is *dear*, at ten times as much, and each gap follows
+from the error that its purpose can bear. Errors are estimates: they steer the work and round the
+answer, but bound nothing.
 """
 
 from math import inf
 
+from dndp_core.assignment.equilibrium import has_many_side_routes
 from dndp_core.design.evaluation.equilibria import (
     EXACT,
     USUAL_ERROR_PER_GAP,
@@ -16,10 +18,11 @@ from dndp_core.design.evaluation.equilibria import (
     at_gap,
     likely_error,
 )
+from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
 
 # The search's gap lies between these, unless the study asks for a looser one, up to the last.
-TIGHTEST_SEARCH_GAP, SEARCH_GAP, LARGE_SEARCH_GAP, LOOSEST_GAP = 1e-8, 1e-6, 1e-5, 1e-3
+TIGHTEST_SEARCH_GAP, SEARCH_GAP, DEAR_SEARCH_GAP, LOOSEST_GAP = 1e-8, 1e-6, 1e-5, 1e-3
 # The errors allowed, as shares of the best plan's saving.
 SEARCH_ERROR = 0.25  # over the number of projects
 WORTH_ERROR = 2e-3
@@ -33,10 +36,21 @@ MEASURES_NEEDED, SCALE_MARGIN = 8, 2.0
 
 class Precision:
     def __init__(self, problem: DesignProblem, asked_gap: float | None) -> None:
-        self._is_large, self._project_count = problem.is_large, max(len(problem.candidates), 1)
+        self.is_dear = self._is_large = problem.is_large
+        self._problem, self._project_count = problem, max(len(problem.candidates), 1)
         self._asked_gap = min(asked_gap or 0.0, LOOSEST_GAP)
-        self.loosest_gap = max(LARGE_SEARCH_GAP if self._is_large else SEARCH_GAP, self._asked_gap)
         self._measures, self._widest_scale = 0, 0.0
+
+    @property
+    def loosest_gap(self) -> float:
+        return max(DEAR_SEARCH_GAP if self.is_dear else SEARCH_GAP, self._asked_gap)
+
+    def observe_today(self, starts: Starts) -> None:
+        """A small network can be so congested that its last digits are dear too."""
+        self.is_dear |= any(
+            has_many_side_routes(model.assignment.trips, start.routes, len(model.today))
+            for model, start in zip(self._problem.models, starts, strict=False)
+        )
 
     def observe(self, evaluation: Evaluation) -> None:
         if evaluation.error_scale is not None:
@@ -57,7 +71,7 @@ class Precision:
         return self.share_off(evaluation) * evaluation.time if evaluation.time < inf else 0.0
 
     def for_today(self) -> Target:
-        return at_gap(self.loosest_gap) if self._is_large else EXACT
+        return at_gap(self.loosest_gap) if self.is_dear else EXACT
 
     def for_search(self, saving: float, cutoff: float = -inf) -> Target:
         """`saving`, here and below, is the best plan's, as a share of today's time.
@@ -68,17 +82,17 @@ class Precision:
         if saving > 0.0:
             needed = self._gap_for(SEARCH_ERROR / self._project_count, saving)
             gap = min(max(needed, TIGHTEST_SEARCH_GAP, self._asked_gap), gap)
-        finest = min(self._gap_for(RIVAL_ERROR, saving), gap) if self._is_large else 0.0
+        finest = min(self._gap_for(RIVAL_ERROR, saving), gap) if self.is_dear else 0.0
         return Target(cutoff, gap, finest, self._scale)
 
     def for_worth(self, saving: float) -> Target:
         gap = min(max(self._gap_for(WORTH_ERROR, saving), self._asked_gap), self.loosest_gap)
-        return at_gap(gap) if self._is_large else EXACT
+        return at_gap(gap) if self.is_dear else EXACT
 
     def for_answer(self, saving: float) -> Target:
         """For today's network and the chosen plan, and for telling that plan from its rivals."""
         gap = min(self._gap_for(ANSWER_ERROR, saving), self._asked_gap or inf, SEARCH_GAP)
-        return at_gap(gap) if self._is_large else EXACT
+        return at_gap(gap) if self.is_dear else EXACT
 
     @property
     def _scale(self) -> float:

@@ -113,3 +113,10 @@ def test_barcelona_has_no_slow_tail(data):
     equilibrium = Equilibrium(Assignment.of(city.network, today.demand), today.links).solve(1e-10)
     assert equilibrium.has_met(1e-10) and len(equilibrium.gaps) < 60
     assert abs(checked_gap(city.network, today.demand, today.links, equilibrium.flows)) < 2e-10
+
+
+def test_barcelona_is_so_congested_that_its_plans_are_solved_roughly(data):
+    network, trips = (data / "benchmarks/dndp" / f"B_{k}.txt" for k in ("DNDP_20_1", "trips"))
+    result = run_design(network, trips=trips, demand_scale=2, budget="50%", max_equilibria=12)
+    assert result["benefit"] > 8_000_000
+    assert any(each["benefit_error"] for each in result["candidates"])
