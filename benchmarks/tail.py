@@ -27,7 +27,8 @@ def run(options: argparse.Namespace) -> list[str]:
     }
     table = Table("Network", f"To {ROUGH:g}, s", f"To {EXACT:g}, s", "Ratio")
     for name, problem in problems.items():
-        rough, exact = min((_seconds(problem) for _ in range(options.repeats)), key=sum)
+        runs = [_seconds(problem) for _ in range(options.repeats)]
+        rough, exact = map(min, zip(*runs, strict=True))
         table.add(name, seconds(rough), seconds(exact), f"{exact / rough:.1f}×")
     result = BARCELONA.solve("auto", time_limit=LIMIT)
     say(
