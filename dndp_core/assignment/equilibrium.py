@@ -1,7 +1,7 @@
 """Traffic equilibrium, as an object that can be solved a little at a time."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -12,11 +12,19 @@ from dndp_core.assignment import objective
 from dndp_core.assignment.capacitated.queues import NO_QUEUES, new_queues, queue_delays
 from dndp_core.assignment.capacitated.unserved import unserved_pairs
 from dndp_core.assignment.costs import load_links
-from dndp_core.assignment.iteration import Goal, balance_routes, gap_of, run_passes, totals
+from dndp_core.assignment.iteration import (
+    Goal,
+    balance_routes,
+    gap_base,
+    gap_of,
+    run_passes,
+    totals,
+)
 from dndp_core.assignment.routes.bundles import (
     Routes,
     class_flows,
     copy_routes,
+    flows_ending_on,
     no_routes,
     routes_size,
     side_route_count,
@@ -25,6 +33,8 @@ from dndp_core.assignment.routes.bundles import (
 from dndp_core.assignment.routes.search import search_routes
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, build_hierarchy
 from dndp_core.assignment.threads import ThreadPool
+from dndp_core.assignment.ties.dijkstra import Graph, graph_of
+from dndp_core.assignment.ties.merges import Sources
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.assignment.trips import Trips, build_trips
 from dndp_core.model.arrays import Floats, Ints, Records
@@ -90,6 +100,23 @@ class Assignment:
         )
 
     @property
+    def work(self) -> int:
+        """Sources times links: a measure of one pass's time."""
+        return len(self.trips.origin) * self.network.link_count
+
+    @cached_property
+    def graph(self) -> Graph:
+        return graph_of(self.network)
+
+    @cached_property
+    def sources(self) -> Sources:
+        demand, first_pair = self.demand, self.trips.first_pair
+        by_source = (each[first_pair[:-1]] for each in (demand.vehicle_class, demand.origin))
+        classes, origins = (each.astype(np.int64) for each in by_source)
+        ends = demand.destination.astype(np.int64)
+        return Sources(classes, origins, first_pair, ends, self.trips.unserved_link)
+
+    @property
     def has_floor(self) -> bool:
         """Whether an unfinished equilibrium says how low its total time can end."""
         return self.transit is None and not self.has_queues
@@ -120,6 +147,8 @@ class Equilibrium:
     took its shortest route. It is infinite until `flows` holds every trip, which takes one pass
     after a warm start, and two after a cold start or a closure. Under hard capacities the gap is
     also at least a tenth of the share by which a link is overfull, or has both room and a queue.
+
+    Where there are several equilibria, its flows and queues are those of any one: see `ties`.
     """
 
     def __init__(
@@ -144,6 +173,7 @@ class Equilibrium:
         self.is_routable = True  # until a pass finds a trip without a path
         self._flows: Floats | None = None
         self._traffic: Traffic | None = None
+        self.resolved: Traffic | None = None  # kept here by whoever resolves its ties
         self._halved_at, self._unloaded_passes, self._excess_cost = 0, 0, inf
         self._source_costs = np.full((len(assignment.trips.origin), 2), np.nan)
         work = max(len(self._source_costs) * len(links), 1)
@@ -162,6 +192,12 @@ class Equilibrium:
         if self._flows is None:
             self._flows = class_flows(self.assignment.trips, self.routes, len(self.loads.flow))
         return self._flows
+
+    @property
+    def trip_cost(self) -> float:
+        """Of the mean trip in minutes, as the gap counts it."""
+        base = gap_base(*totals(self._source_costs), self.loads)
+        return base / (float(self.assignment.trips.volume.sum()) or 1.0)
 
     def can_approach(self, gap: float) -> bool:
         """Whether `gap` is not met yet, and more steps may still meet it."""
@@ -185,6 +221,7 @@ class Equilibrium:
             gaps = self._own_passes(gap, cutoff, passes or self._passes_for_a_moment())
         (least_cost, self._excess_cost), self.gap = totals(self._source_costs), gaps[-1]
         self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
+        self.resolved = None
         self._unloaded_passes += gaps.count(inf)
         # An infinite time would pass for a closed link.
         if self._unloaded_passes > MAX_UNLOADED_PASSES or not self.loads.cost.max() < inf:
@@ -197,7 +234,7 @@ class Equilibrium:
 
     def traffic(self) -> Traffic:
         if self._traffic is None:
-            self._traffic = self._road_traffic().with_passengers(self.assignment.transit)
+            self._traffic = self.road_traffic().with_passengers(self.assignment.transit)
         return self._traffic
 
     def total_time(self) -> float:
@@ -224,13 +261,15 @@ class Equilibrium:
     def _queue_delays(self) -> Floats:
         return queue_delays(self.loads.queues, self.loads.links, self.loads.flow)
 
-    def _road_traffic(self) -> Traffic:
+    def road_traffic(self) -> Traffic:
+        """Without the passengers who choose their routes."""
         network, demand = self.assignment.network, self.assignment.demand
         if not self.assignment.has_queues:
             return Traffic(
                 network, demand, self.loads.links, self.flows, np.zeros(network.link_count)
             )
-        unserved = unserved_pairs(self.assignment.trips, self.routes, demand)
+        trips = self.assignment.trips
+        unserved = unserved_pairs(flows_ending_on(trips, self.routes, trips.unserved_link), demand)
         return Traffic(
             network, demand, self.loads.links, self.flows, self._queue_delays(), unserved
         )

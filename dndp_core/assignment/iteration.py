@@ -30,6 +30,9 @@ SWEEPS_PER_ROUND = 4
 SWEEPS_PER_JOINT_SHIFT = 10  # that take about as long
 # A fork rests while its excess cost is under this many times its share of what may remain.
 RESTING = 2.0
+# A bias that no route avoids would hide any excess cost. So the gap is a share of no more than this
+# many times the trips' time, and never less than the part of their cost that is lost to rounding.
+MOST_COST_PER_TIME, LOST_TO_ROUNDING = 10.0, 1e-15
 
 
 class Goal(NamedTuple):
@@ -86,6 +89,7 @@ def balance_routes(
     least, excess = totals(source_costs)
     if excess == np.inf:
         reload_links(loads, class_flows(trips, routes, len(loads.flow)))
+    least = gap_base(least, 0.0, loads)
     if len(loads.queues) == 0 and excess != 0.0:
         forks = find_forks(trips, routes, bias)
         if not excess < np.inf:
@@ -132,7 +136,18 @@ def totals(source_costs: Floats) -> tuple[float, float]:
 def gap_of(source_costs: Floats, loads: Loads) -> float:
     least, excess = totals(source_costs)
     worst_misfit = misfit(loads.queues, loads.links, loads.flow)[0]
-    return max(_share(excess, least), worst_misfit / MISFIT_PER_GAP)
+    base = gap_base(least, excess, loads)
+    if base < least and excess < np.inf:
+        excess = max(excess, LOST_TO_ROUNDING * least)
+    share = min(excess / base, 1.0) if 0.0 < excess < np.inf else excess
+    return max(share, worst_misfit / MISFIT_PER_GAP)
+
+
+@kernel
+def gap_base(least: float, excess: float, loads: Loads) -> float:
+    """The cost that the gap is a share of."""
+    most = MOST_COST_PER_TIME * rough_time(loads, np.float64(1.0))
+    return most if 0.0 < most < least + excess else least + excess
 
 
 @kernel

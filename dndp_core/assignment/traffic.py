@@ -1,5 +1,6 @@
 """The traffic of one scenario under one plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,6 +23,10 @@ class Traffic:
     queues: Floats  # minutes by link
     unserved: tuple[Ints, Floats] | None = None  # pairs of the demand, and their vehicles
     rides: Rides | None = None  # where passengers choose their routes
+    # Whether this is the one equilibrium that `ties` chooses, and not the first that was found.
+    is_resolved: bool = False
+    is_split: bool = True  # False if some tied routes could not be given their proportions
+    others: Sequence[Floats] = ()  # flows of equilibria that load the flat links in other ways
 
     def with_passengers(self, transit: Transit | None) -> "Traffic":
         if transit is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dndp_core.assignment.capacitated.unserved import reach, unserved_minutes
+from dndp_core.assignment.capacitated.unserved import longest_drive, unserved_minutes
 from dndp_core.city.base_case import BaseCase
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Records
@@ -20,8 +20,7 @@ def with_hard_capacities(
     network: Network, scenarios: tuple[Scenario, ...], is_connector: Flags, minutes: float | None
 ) -> tuple[Network, tuple[Scenario, ...]]:
     """Adds the link that unserved trips take. It is a loop, so no other route can use it."""
-    origins = np.unique(np.concatenate([each.demand.origin for each in scenarios]))
-    longest = reach(network, origins.astype(np.int64))
+    longest = max(longest_drive(network, each.demand) for each in scenarios)
     unserved = np.zeros(1, LINK)
     unserved["free_time"] = minutes or unserved_minutes(longest)
     unserved["capacity"], unserved["access"] = UNLIMITED_CAPACITY, (1 << len(network.bias)) - 1

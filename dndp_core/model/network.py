@@ -10,7 +10,7 @@ from dndp_core.model.arrays import Flags, Floats, Indices, Ints, Records
 @dataclass(frozen=True, eq=False)
 class HardCapacities:
     is_hard: Flags  # by link
-    reach: float  # minutes: about the longest drive, which sets the scale of queues
+    longest_drive: float  # minutes; it sets the scale of queues
 
 
 @dataclass(frozen=True, eq=False)

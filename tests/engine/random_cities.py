@@ -77,7 +77,21 @@ def random_city(random, unbuilt=0):
         for k, pce in enumerate(random.choice([0.5, 1.0, 2.5], class_count))
     )
     network = network_of(*zip(*ends, strict=True), links, bias, passable)
-    return network, random_demand(random, zones, classes)
+    demand = random_demand(random, zones, classes)
+    if random.random() < 0.5:
+        _add_ties(random, network)
+    return network, demand
+
+
+def _add_ties(random, network):
+    """What makes an equilibrium one of many: a toll that all pay, and round numbers."""
+    links, count = network.links, network.link_count
+    network.bias[:] = random.choice([0, 1, 2], count) * random.integers(2)
+    if random.random() < 0.5:
+        links["free_time"] = np.ceil(links["free_time"] / 3)
+        links["capacity"] = random.choice([10, 20], count)
+    if random.random() < 0.3 and links["function"][0] < CONICAL:
+        links["alpha"] *= random.random(count) < 0.6
 
 
 def random_demand(random, zones, classes):

@@ -8,6 +8,7 @@ import numpy as np
 from random_cities import bpr_links, demand_of, network_of, random_city, random_demand
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
+from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.design.problem import DesignProblem
 from dndp_core.model.bus_lanes import BUS_LANE
@@ -19,7 +20,7 @@ from dndp_core.model.scenario import Scenario
 UNBUILT = 3
 
 
-def random_problem(random, is_capacitated=False):
+def random_problem(random, is_capacitated=False, limit_chance=0.2):
     network, demand = random_city(random, UNBUILT)
     if is_capacitated:
         network.links["background"] /= 8
@@ -34,7 +35,7 @@ def random_problem(random, is_capacitated=False):
         is_connector = random.random(network.road_count) < 0.3
         network, scenarios = with_hard_capacities(network, scenarios, is_connector, None)
     problem = DesignProblem(network, tuple(scenarios), candidates, random_rules(random, candidates))
-    return replace(problem, limits=random_limits(random, problem))
+    return replace(problem, limits=random_limits(random, problem, limit_chance))
 
 
 def random_candidates(random, network, class_count):
@@ -100,15 +101,14 @@ def random_rules(random, candidates):
     return tuple(rule for rule in rules if random.random() < 0.15)
 
 
-def random_limits(random, problem):
-    """Lengths count by PCE: how classes share two equally quick routes is not unique."""
+def random_limits(random, problem, chance):
     demand, weights = problem.scenarios[0].demand, np.ones(len(problem.scenarios))
     lengths, first_class = problem.network.links["length"].copy(), np.eye(len(demand.pce))[0]
     limits = [
-        Limit("km", demand.pce, lengths, weights, 0.0, random.uniform(0.9, 1.05)),
+        Limit("km", np.ones(len(demand.pce)), lengths, weights, 0.0, random.uniform(0.9, 1.05)),
         Limit("time", first_class, None, weights, 0.0, random.uniform(0.9, 1.05)),
     ]
-    return tuple(limit for limit in limits if random.random() < 0.2)
+    return tuple(limit for limit in limits if random.random() < chance)
 
 
 def edited_links(problem, scenario, plan):
@@ -142,8 +142,9 @@ def _outcome(problem, assignments, plan):
         equilibrium = Equilibrium(assignments[index], links).solve(1e-12)
         if not equilibrium.is_routable:
             return inf, outcomes
-        minutes = link_times(links, equilibrium.flows.sum(axis=0)) + equilibrium.traffic().queues
-        vehicles = equilibrium.flows / [[each.pce] for each in classes]
+        traffic = Ties(equilibrium, lambda: None).resolve(tries_others=False)
+        minutes = link_times(links, traffic.flows.sum(axis=0)) + traffic.queues
+        vehicles = traffic.flows / [[each.pce] for each in classes]
         users = [each.weight for each in classes] @ vehicles + links["passengers"]
         time += scenario.weight * users @ minutes
         for place, limit in enumerate(problem.limits):

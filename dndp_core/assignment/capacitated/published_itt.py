@@ -1,7 +1,9 @@
 """Inflated travel time with the update rule of Bagloee's thesis, for comparison.
 
-It adds to a full link's free-flow time, and takes the whole addition back as soon as the link has
-room. It need not converge, and it can end with links over capacity.
+It adds to a full link's free-flow time. Two things differ from the text, and without them the rule
+does not settle. A link with room gives its addition back by the formula that raised it, and not all
+at once, which would make the flows swing. And the rule ends on the overflow itself, since its steps
+are of second order in the overflow, and so are small long before that is.
 """
 
 from dataclasses import replace
@@ -17,9 +19,9 @@ from dndp_core.assignment.traffic import Traffic
 from dndp_core.model.arrays import Floats, Records
 from dndp_core.model.delay import link_times
 
-# It ends when no addition changes by more than this share of its link's time.
-SETTLED_PACE = 0.01
-MAX_ITERATIONS = 3000
+# It ends when no link is overfull by more than this share, nor has that much room and an addition.
+SETTLED_OVERFLOW = 0.005
+MAX_ITERATIONS = 30_000
 
 
 class PublishedItt(Equilibrium):
@@ -41,9 +43,6 @@ class PublishedItt(Equilibrium):
         is_done = self.gap <= gap and self.is_settled
         return self.is_routable and not is_done and len(self.gaps) < MAX_ITERATIONS
 
-    def has_met(self, gap: float) -> bool:
-        return self.is_settled and super().has_met(gap)
-
     def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
         if self.is_loaded:
             self._inflation = self._next_inflation
@@ -51,15 +50,16 @@ class PublishedItt(Equilibrium):
             reload_links(self.loads, self.flows)
         super().step(gap, passes=1)
         links, flow = self.loads.links, self.loads.flow
-        room, times = links["capacity"] - links["background"], link_times(links, flow)
-        overflow = np.where(self.assignment.network.is_hard, flow - room, -inf)
-        pace = overflow.clip(0.0) * (times - link_times(links, room)) / links["capacity"]
-        self._next_inflation = np.where(overflow < 0.0, 0.0, self._inflation + pace)
-        self.is_settled = bool((pace <= SETTLED_PACE * times).all())
+        room = links["capacity"] - links["background"]
+        overflow = self.assignment.network.is_hard * (flow - room) / links["capacity"]
+        pace = overflow * np.abs(link_times(links, flow) - link_times(links, room))
+        self._next_inflation = (self._inflation + pace).clip(0.0)
+        misfit = np.where(self._inflation > 0.0, np.abs(overflow), overflow)
+        self.is_settled = bool(misfit.max() <= SETTLED_OVERFLOW)
+
+    def road_traffic(self) -> Traffic:
+        return replace(super().road_traffic(), links=self._plain)
 
     def _queue_delays(self) -> Floats:
         flow = self.loads.flow
         return link_times(self.loads.links, flow) - link_times(self._plain, flow)
-
-    def _road_traffic(self) -> Traffic:
-        return replace(super()._road_traffic(), links=self._plain)

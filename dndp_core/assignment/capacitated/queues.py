@@ -29,7 +29,7 @@ MISFIT_PER_GAP = 10.0
 def new_queues(links: Records, capacities: HardCapacities) -> Records:
     queues = np.zeros(len(links), QUEUE)
     can_queue = capacities.is_hard & (links["access"] != 0) & is_limited(links)
-    queues["softest"] = can_queue * SOFTEST * (capacities.reach or 1.0) / links["capacity"]
+    queues["softest"] = can_queue * SOFTEST * (capacities.longest_drive or 1.0) / links["capacity"]
     queues["stiffness"] = queues["softest"]
     return queues
 
