@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.data import data_file
 from benchmarks.published_answers import GAO_ANSWERS, GAO_LINK_NAMES
-from benchmarks.tables import Table, say, yes_or_no
+from benchmarks.tables import Table, plans_visited, say, yes_or_no
 from dndp_core import Result, run_design
 
 RUNS: dict[str, dict[str, Any]] = {
@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> list[str]:
     say(f"Plans have a digit for each of {links}. Iteration 0 is the starting plan.")
     table = Table(
         *("Budget", "Method", "Plan", "Total time", "Known plan"),
-        *("Found at iteration", "Iterations", "Status"),
+        *("Found at iteration", "Iterations", "Plans visited", "Status"),
     )
     network, trips = (data_file(f"../cases/gao/{name}.tntp") for name in ("net", "trips"))
     faults = []
@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> list[str]:
         known, time = GAO_ANSWERS[budget]
         table.add(
             *(budget, name, plan, f"{result['total_travel_time']:,.2f}", yes_or_no(plan == known)),
-            *(_found_at(result), result["iterations"], result["status"]),
+            *(_found_at(result), result["iterations"], plans_visited(result), result["status"]),
         )
         # The others promise nothing, so a miss is a finding and no fault.
         if own.get("alpha") == 1.0 and (plan, result["status"]) != (known, "optimal"):

@@ -14,7 +14,15 @@ from benchmarks.instances import (
     matches,
     read_optima,
 )
-from benchmarks.tables import Table, count_true, median_and_worst, percent, say, seconds
+from benchmarks.tables import (
+    Table,
+    count_true,
+    median_and_worst,
+    percent,
+    plans_visited,
+    say,
+    seconds,
+)
 from dndp_core import Result
 
 OTHERS = ("enumerate", "greedy", "gbd", "bb-benders", "oa", "sobb", "soic", "mkkt")
@@ -35,7 +43,7 @@ def run(options: argparse.Namespace) -> list[str]:
     cases = chosen_cases([case for case in optima if case.group == TEN], options)
     results: dict[str, dict[Case, Result]] = {name: {} for name in ("auto", *options.methods)}
     say(f"Time limit: {options.time_limit:g} s. Threads: {options.threads or 'all cores'}.")
-    say("Seconds; in brackets, how much slower than the optimum a method's plan is.")
+    say("Seconds and plans visited; in brackets, how much slower than the optimum a plan is.")
     table = Table(*CASE_HEADINGS, *(f"`{method}`" for method in results))
     for case in cases:
         for method, own in results.items():
@@ -52,7 +60,7 @@ def run(options: argparse.Namespace) -> list[str]:
 
 def _cell(result: Result, optimum: float) -> str:
     miss = "" if matches(result, optimum) else f" ({percent(excess(result, optimum))})"
-    return seconds(result["seconds"]) + miss
+    return f"{seconds(result['seconds'])} s, {plans_visited(result)}{miss}"
 
 
 def _fault(result: Result, optimum: float) -> str | None:

@@ -1,7 +1,8 @@
 """Markdown, printed as soon as it is known."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
+from typing import Any
 
 
 class Table:
@@ -38,3 +39,7 @@ def count_true(flags: Sequence[bool]) -> str:
 
 def median_and_worst(values: Sequence[float]) -> tuple[float, float]:
     return median(values), max(values)
+
+
+def plans_visited(result: Mapping[str, Any]) -> str:
+    return f"{result['plans_visited']:,} of {result['plans_possible']:,}"

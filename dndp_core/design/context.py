@@ -9,6 +9,7 @@ from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.model.projects import Plan
 
 SECONDS_BETWEEN_REPORTS = 0.2
 _MESSAGES = {
@@ -43,6 +44,7 @@ class SolverContext:
         self.problem, self.stopping = evaluator.problem, evaluator.stopping
         self.candidates = self.problem.candidates
         self.history: list[Milestone] = []
+        self.visited: set[Plan] = set()  # by a published method, with any assignment of its own
         self.stage, self.iteration = "search", 0
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
         evaluator.listeners.append(self.observe)

@@ -19,7 +19,7 @@ COMPARISON_FORMAT = 1
 _KEYS = (
     *("method", "status", "total_travel_time", "lower_bound", "cost", "seconds", "equilibria"),
     *("iterations", "stopped", "selected", "selected_options", "selected_capacities"),
-    *("objective", "history"),
+    *("objective", "history", "plans_visited", "plans_possible"),
 )
 
 
@@ -29,7 +29,8 @@ class Comparison(dict[str, Any]):
         columns |= {"Status": "status", "Cost": "cost", "Seconds": "seconds"}
         notes = [f"{each['method']} did not run: {each['why']}" for each in self["left_out"]]
         notes += [f"Warning: {warning}" for warning in self["warnings"]]
-        rows = table(columns | {"Equilibria": "equilibria"}, self["methods"])
+        columns |= {"Plans visited": "plans_visited", "Possible": "plans_possible"}
+        rows = table(columns, self["methods"])
         return "\n\n".join(filter(None, [rows, paragraphs("\n".join(notes))]))
 
 

@@ -16,6 +16,7 @@ class Altruists:
     def total_time(self, plan: Plan) -> float:
         """Roughly. Infinite if the plan leaves trips without a path."""
         context = self._context
+        context.visited.add(plan)
         starts, total, ends = self._warm_starts.nearest(plan), 0.0, []
         for index, model in enumerate(context.problem.models):
             start = starts[index] if starts else None

@@ -31,6 +31,8 @@ def summarise_design(result: Values) -> str:
     ]
     solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
     effort = f"{solved} in {result['seconds']:.1f} s ({result['method']})."
+    if (visited := result["plans_visited"]) and (possible := result["plans_possible"]):
+        effort += f" It visited {visited:,} of {possible:,} possible plans."
     if result["resumed_plans"]:
         effort += f"\n{result['resumed_plans']:,} plans were taken from the checkpoint."
     return "\n\n".join([*parts, effort])

@@ -32,6 +32,7 @@ class Primal:
 
     def solve(self, plan: Plan) -> Solution:
         if plan not in self._solved:
+            self._context.visited.add(plan)
             cut = self._relaxation.cut_at(plan, OPTIMUM_GAP)
             # A hurried cut is a weak one, and is not worth keeping.
             self._context.stopping.check_clock()
