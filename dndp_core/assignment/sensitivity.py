@@ -17,22 +17,20 @@ from dndp_core.assignment.routes.forks import Forks, find_forks
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.delay import beckmann_value, link_times
 
-# A queue holds its link's flow at capacity: it acts as a slope this much steeper than the solver's.
-RIGIDITY = 1e6
 # Forks often depend on each other; this much give keeps the system regular.
 GIVE = 1e-9
 STEP = 1e-6
 
 
 def time_elasticities(equilibrium: Equilibrium, asked: Ints) -> tuple[float, Floats]:
-    """The total time, and its change per relative change of each asked link's capacity."""
+    """The total time, and its change per relative change of each asked link's capacity.
+
+    The total must be one that no tie can change, so there can be no queues.
+    """
     traffic, links, flow = equilibrium.traffic(), equilibrium.loads.links, equilibrium.loads.flow
     users = traffic.demand.weight_per_pce @ traffic.flows + traffic.passengers_by_link
     own_change = (link_times(_wider(links), flow) - link_times(links, flow)) / STEP
-    slope, is_full = equilibrium.loads.slope.copy(), traffic.queues > 0.0
-    if is_full.any():
-        slope[is_full] = RIGIDITY * equilibrium.loads.queues["softest"][is_full]
-        own_change[is_full] -= (slope * links["capacity"])[is_full]
+    slope = equilibrium.loads.slope
     return traffic.total_time, (_users_who_stay(equilibrium, users, slope) * own_change)[asked]
 
 

@@ -51,10 +51,15 @@ class DesignProblem:
         return all(model.assignment.has_floor for model in self.models)
 
     @cached_property
+    def may_go_by_ties(self) -> bool:
+        """Whether two equilibria of one plan could differ in their time, or a limit's outcome."""
+        counts_links = any(limit.link_weights is not None for limit in self.limits)
+        return bool(counts_links or self.network.capacities or self.network.bias.any())
+
+    @cached_property
     def work(self) -> int:
         """Origins times links, over all classes and scenarios: a measure of one pass's time."""
-        origins = sum(len(model.assignment.trips.origin) for model in self.models)
-        return origins * self.network.link_count
+        return sum(model.assignment.work for model in self.models)
 
     @property
     def is_large(self) -> bool:

@@ -5,7 +5,7 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.evaluation.equilibria import TIE, Evaluation
+from dndp_core.design.evaluation.equilibria import EXACT_GAP, TIE, Evaluation
 from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import Constraints
 from dndp_core.model.projects import Candidates
@@ -14,6 +14,8 @@ from dndp_core.model.rules import LIMIT_TOLERANCE
 SHOWN_PLANS = 5
 # Room for plans that tie with a shown one, and may overtake it when the leader changes.
 SPARE_PLACES = 20
+# A spread is an estimate, so a limit is in doubt within this many times the spread.
+SPREAD_MARGIN = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,11 @@ class Ranking:
         self.is_complete = False  # every plan has been evaluated or excluded
         self.evidence: Evidence | None = None
         self._places = max(wanted, SHOWN_PLANS) + SPARE_PLACES
-        self._unconverged_floor = self._least_final_time = inf
+        self.cap_spreads = (0.0,) * len(caps)  # where a cap goes by today's outcome
+        self.is_today_ambiguous = False
+        # The final evaluation with the lowest floor, of those that leave the time or a limit open.
+        self.most_doubtful: Evaluation | None = None
+        self._least_final_time = inf
 
     def offer(self, evaluation: Evaluation, traffic: Traffics, share_off: float = 0.0) -> None:
         """A rough evaluation is ranked too, if it meets the limits even when that much off."""
@@ -67,8 +73,9 @@ class Ranking:
         # Once all plans are dealt with, a rough time can only seem to beat the wanted ones.
         if self.is_complete and not evaluation.is_final and evaluation.time <= self.cutoff:
             return
-        if evaluation.is_final and evaluation.floor < evaluation.time:
-            self._unconverged_floor = min(self._unconverged_floor, evaluation.floor)
+        is_open = evaluation.floor < evaluation.time or self.doubtful_limits(evaluation)
+        if evaluation.is_final and is_open and evaluation.floor < self._doubtful_floor:
+            self.most_doubtful = evaluation
         former = next((e for e in self.plans if e.evaluation.plan == evaluation.plan), None)
         is_allowed = not self.broken_limits(evaluation, 0.0 if evaluation.is_final else share_off)
         if former and not _supersedes(evaluation, is_allowed, former.evaluation):
@@ -112,6 +119,24 @@ class Ranking:
             if value + share_off * abs(value) > cap + LIMIT_TOLERANCE * abs(cap)
         ]
 
+    def doubtful_limits(self, evaluation: Evaluation) -> list[int]:
+        """Those that the plan may meet in one equilibrium and break in another."""
+        spreads = zip(evaluation.outcome_spreads, self.cap_spreads, strict=False)
+        return [
+            index
+            for index, (own, of_cap) in enumerate(spreads)
+            if abs(evaluation.outcomes[index] - self.caps[index]) < SPREAD_MARGIN * (own + of_cap)
+        ]
+
+    @property
+    def _doubtful_floor(self) -> float:
+        return self.most_doubtful.floor if self.most_doubtful else inf
+
+    @property
+    def is_held_up_by_doubt(self) -> bool:
+        """Whether a plan that is unconverged or ambiguous might be better than the best."""
+        return self._doubtful_floor < (self.best.time * (1 - self.tolerance) if self.best else inf)
+
     def raise_bound(self, bound: float) -> None:
         self.rest_bound, self.has_bound = max(self.rest_bound, bound), True
 
@@ -130,7 +155,7 @@ class Ranking:
 
     @property
     def is_infeasible(self) -> bool:
-        return self.rest_bound == inf and not self.plans
+        return self.rest_bound == inf and not self.plans and not self.is_held_up_by_doubt
 
     @property
     def best(self) -> RankedPlan | None:
@@ -151,7 +176,7 @@ class Ranking:
         if not self.has_bound:
             return None
         least_time = min((each.time for each in self.plans[:1]), default=inf)
-        return min(self.rest_bound, self._unconverged_floor, self._least_final_time, least_time)
+        return min(self.rest_bound, self._doubtful_floor, self._least_final_time, least_time)
 
     @property
     def is_settled(self) -> bool:
@@ -186,10 +211,16 @@ class Ranking:
         """Whether no plan outside the ranking beats this one by more than the tolerance."""
         if not self.has_bound or rank >= len(self.plans):
             return False
-        if not all(each.evaluation.is_final for each in self.plans[: rank + 1]):
+        if self.is_today_ambiguous or not all(map(self._is_sure, self.plans[: rank + 1])):
             return False
-        bound = min(self.rest_bound, self._unconverged_floor)
+        bound = min(self.rest_bound, self._doubtful_floor)
         return bound >= self.plans[rank].time * (1.0 - self.tolerance)
+
+    def _is_sure(self, ranked: RankedPlan) -> bool:
+        known = ranked.evaluation
+        is_exact = known.is_final and known.gap <= EXACT_GAP
+        is_unique = known.time_spread <= self.tolerance * known.time
+        return is_exact and is_unique and not self.doubtful_limits(known)
 
 
 def _supersedes(new: Evaluation, is_allowed: bool, old: Evaluation) -> bool:

@@ -11,7 +11,7 @@ from dndp_core.design import refinement
 from dndp_core.design.context import Milestone, SolverContext
 from dndp_core.design.evaluation.cluster import joined
 from dndp_core.design.evaluation.equilibria import EXACT, EXACT_GAP, Evaluation
-from dndp_core.design.evaluation.evaluator import Evaluator, Traffics
+from dndp_core.design.evaluation.evaluator import MAX_CACHED, Evaluator, Traffics
 from dndp_core.design.evaluation.journal import Journal
 from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
@@ -30,7 +30,7 @@ from dndp_core.design.worth import (
 )
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import ProgressListener
-from dndp_core.model.projects import Choice, Plan
+from dndp_core.model.projects import Choice, Plan, stacked
 from dndp_core.model.rules import Limit
 
 TIGHTEST_GAP = 1e-10
@@ -59,6 +59,7 @@ class Answer:
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
+    plans_visited: int | None = None  # by the method, of those within the budget and the rules
     resumed_plans: int = 0
     cluster_plans: int = 0
     cluster_trouble: str = ""
@@ -87,6 +88,7 @@ def solve_design(
         answer = Answer(context.precision, evaluator.today, (), context.rankings)
         answer.named = [_evaluate_required(context, plan) for plan in settings.named_plans]
         _optimise(context, settings, answer)
+        answer.plans_visited = _count_visited(context)
         _find_worth(context, answer)
         answer.today, answer.today_traffic = evaluator.today, evaluator.today_traffic
         if best := context.rankings[0].best:
@@ -139,12 +141,15 @@ def _start_context(
 ) -> SolverContext:
     problem, precision = evaluator.problem, Precision(evaluator.problem, settings.gap)
     _solve_today(evaluator, precision)
-    caps = tuple(map(Limit.cap, problem.limits, evaluator.today.outcomes))
+    today = evaluator.today
+    caps = tuple(map(Limit.cap, problem.limits, today.outcomes))
     rankings: list[Ranking] = []
     for budget in dict.fromkeys((settings.budget, *sorted(settings.sweep))):
         wanted = 1 if rankings else settings.best_plans
         constraints = problem.constraints(budget)
         ranking = Ranking(problem.candidates, constraints, caps, wanted, settings.tolerance)
+        ranking.cap_spreads = _cap_spreads(problem, today)
+        ranking.is_today_ambiguous = today.time_spread > settings.tolerance * today.time
         try:
             ranking.least_plan = (
                 cheapest_plan(problem.candidates, constraints) or ranking.least_plan
@@ -159,6 +164,14 @@ def _start_context(
     if rankings[0].least_plan != evaluator.today.plan:
         _evaluate_required(context, rankings[0].least_plan)
     return context
+
+
+def _cap_spreads(problem: DesignProblem, today: Evaluation) -> tuple[float, ...]:
+    shares = [limit.plus_share_of_today for limit in problem.limits]
+    return tuple(
+        share * (spread if today.is_final else inf) if share else 0.0
+        for share, spread in zip(shares, today.outcome_spreads, strict=True)
+    )
 
 
 def _solve_today(evaluator: Evaluator, precision: Precision) -> None:
@@ -211,6 +224,14 @@ def _optimise(context: SolverContext, settings: DesignSettings, answer: Answer) 
                     waiting.append(ranking)
             if len(context.rankings) == 1:
                 break
+
+
+def _count_visited(context: SolverContext) -> int | None:
+    """None once the evaluator has begun to forget plans."""
+    if len(solved := context.evaluator.cache) >= MAX_CACHED:
+        return None
+    plans = stacked(context.visited.union(solved), len(context.candidates))
+    return len(context.rankings[0].constraints.allowed_among(plans))
 
 
 def _find_worth(context: SolverContext, answer: Answer) -> None:

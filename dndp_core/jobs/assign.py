@@ -8,14 +8,16 @@ from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
+from dndp_core.design.evaluation.ties import judged_traffic
 from dndp_core.design.stopping import StoppingCriteria
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.jobs.run import Run
-from dndp_core.jobs.warm_up import warm_up_assignment
+from dndp_core.jobs.warm_up import warm_up_assignment, warm_up_ties
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.results.keys.assumptions import UNCONVERGED_CURE, assumption_keys
-from dndp_core.results.keys.queues import queue_keys
+from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
+from dndp_core.results.keys.assumptions import assumption_keys
+from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.layers.links import flow_layers, link_lines
 from dndp_core.results.layers.queues import queue_layers
@@ -29,15 +31,20 @@ def assign_city(city: City, run: Run) -> Result:
     solver = city.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
     equilibria, stopping = assign_today(city, gap, run, solver.time_limit or inf)
+    judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
-    traffic = [each.traffic() for each in equilibria]
-    warnings, stopped = list(run.diagnostics.warning_texts()), None
+    traffic, stopped = [each for each, _ in judged], None
+    warnings = [*run.diagnostics.warning_texts(), *flow_warnings(traffic)]
+    if spread := sum(s.weight * own[0] for s, (_, own) in zip(city.scenarios, judged, strict=True)):
+        warnings.append(ambiguity_warning("The total travel time", spread))
+    if solver.queue_update == "published":
+        warnings += overflow_warnings(city, traffic)
     if any(each.can_approach(gap) for each in equilibria):
         stopped = "cancelled" if stopping.is_cancelled() else "time_limit"
     if not all(each.has_met(gap) for each in equilibria):
         warnings.append(
             f"The equilibrium did not converge: its gap is {reached:.1e}, and {gap:.1e} was asked."
-            f" {UNCONVERGED_CURE}"
+            f" {unconverged_cure(traffic)}"
         )
     scenarios = [
         {
@@ -81,6 +88,7 @@ def assign_today(
     solver = city.study.keys.solver
     is_published = solver.capacitated and solver.queue_update == "published"
     warm_up_assignment()
+    warm_up_ties(solver.capacitated)
     stopping, equilibria = StoppingCriteria(seconds, is_cancelled=run.is_cancelled), []
     run.listener(Progress("assign", "Assigning", 0.0))
     with ThreadPool(run.threads) as pool:

@@ -39,6 +39,10 @@ class Checkpoint:
                 raise InputError(path, "", f"this checkpoint cannot be used: {problem}", cure)
             diagnostics.warn(path, "", f"this checkpoint was not used: {problem}")
             entries = []
+        if entries and entries[0]["version"] == "0.1.0" and _is_valued_anew(city):
+            problem = "its plans are solved again, as release 0.1.0 could misjudge this study"
+            diagnostics.warn(path, "", problem)
+            entries = []
         self._writer = CheckpointWriter(path, header, is_continued=bool(entries))
         return Journal((each for each in entries[1:] if each != _STOPPED), self._writer.add)
 
@@ -71,6 +75,15 @@ class Checkpoint:
             "options": [candidates.projects[p].label(c) for p, c, _ in candidates.options()],
         }
         return dict(json.loads(json.dumps(header)))
+
+
+def _is_valued_anew(city: City) -> bool:
+    """Release 0.1.0 left ties to chance, and read queues and some timetables differently."""
+    keys = city.study.keys
+    has_limits = bool(keys.design.limit or keys.lanes.limit)
+    return bool(
+        has_limits or keys.solver.capacitated or keys.transit.timetable or city.network.bias.any()
+    )
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

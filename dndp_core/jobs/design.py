@@ -11,7 +11,7 @@ from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
 from dndp_core.design.solve import solve_design
 from dndp_core.jobs.run import Run
-from dndp_core.jobs.warm_up import warm_up_design
+from dndp_core.jobs.warm_up import warm_up_design, warm_up_ties
 from dndp_core.model.errors import StoppedError, listing
 from dndp_core.results.keys.design import design_keys
 from dndp_core.results.layers.design import design_layers
@@ -38,6 +38,7 @@ def find_design(city: City, command: str, run: Run, seconds_spent: float = 0.0) 
     settings = replace(settings, threads=run.threads, time_limit=seconds)
     journal = run.checkpoint.open(city, run.diagnostics)
     warm_up_design()
+    warm_up_ties(bool(city.network.capacities))
     try:
         # The warm-up has loaded SciPy's BLAS, which no earlier limit on threads can have reached.
         with threadpool_limits(1):
@@ -53,6 +54,10 @@ def find_design(city: City, command: str, run: Run, seconds_spent: float = 0.0) 
 
 
 def _why_no_plan(study: Study, command: str, problem: DesignProblem, ranking: Ranking) -> Exception:
+    if ranking.is_complete and ranking.is_held_up_by_doubt:
+        what = "no plan is known to meet the limits, but some outcomes are ambiguous or inexact"
+        cure = "Relax a limit, and read the warnings of that run."
+        return study.error((command, "limit"), what, cure)
     if not ranking.is_infeasible:
         return StoppedError(
             "No plan that meets the rules and limits was found before the run ended, though one "

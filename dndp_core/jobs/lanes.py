@@ -5,6 +5,7 @@ from dndp_core.city.candidates.rows import without_taken_names
 from dndp_core.city.city import City, build_city
 from dndp_core.city.design_problem import time_limit_of
 from dndp_core.city.lanes.screening import Screening
+from dndp_core.design.evaluation.ties import judged_traffic
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.jobs.assign import assign_today
 from dndp_core.jobs.design import find_design
@@ -56,5 +57,7 @@ def _screen(base: BaseCase, run: Run) -> tuple[Screening, float]:
         problem = f"the time limit ended the screening at a relative gap of {gap:.1e}"
         cure = "Its volumes are rough, so it may have missed a lane: allow more time."
         run.diagnostics.warn(base.study.path, "solver.time_limit", problem, cure)
-    traffic = [each.traffic() for each in equilibria]
+    traffic = [
+        judged_traffic(each, (), stopping.check_clock, True, False)[0] for each in equilibria
+    ]
     return Screening(today, traffic, run.diagnostics), stopping.seconds_used

@@ -1,5 +1,6 @@
 """Compiling the kernels on a toy network, so that a run's clock measures solving alone."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from dndp_core.assignment.capacitated.queues import NO_QUEUES, queue_delays
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.routes.bundles import side_route_count, thinned_copy
+from dndp_core.assignment.ties.resolution import Ties
+from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK
@@ -38,6 +41,22 @@ def warm_up_assignment() -> None:
     trips = equilibrium.assignment.trips
     side_route_count(trips, thinned_copy(trips, equilibrium.routes, 1.0))
     queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)
+
+
+@cache
+def warm_up_ties(has_queues: bool = True) -> None:
+    """Two classes on two roads that are equally quick, or of which one is full."""
+    network, _ = _toy()
+    network.links["access"] *= 3
+    network = replace(network, bias=np.zeros((2, network.link_count)))
+    classes, zones = np.arange(2, dtype=np.uint32), np.zeros(2, np.uint32)
+    trips = np.full(2, 0.75 if has_queues else 2.5)
+    demand = Demand((VehicleClass("car"), VehicleClass("van")), classes, zones, zones + 1, trips)
+    if has_queues:
+        today = (Scenario("", demand, network.links),)
+        network, _ = with_hard_capacities(network, today, np.zeros(network.link_count, bool), None)
+    equilibrium = Equilibrium(Assignment.of(network, demand), network.links).solve(1e-9)
+    Ties(equilibrium, lambda: None).resolve(tries_others=True)
 
 
 @cache

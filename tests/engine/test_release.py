@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from zlib import crc32
 
 import pytest
 from engine_surface import engine_surface
@@ -10,6 +11,7 @@ from pytest import approx
 
 from dndp_core import run_check, run_design
 from dndp_core.design.methods import METHODS
+from dndp_core.io.output.checkpoint import read_checkpoint
 from dndp_core.jobs.apply.chosen import chosen_links
 from dndp_core.study.options import options_of
 from dndp_core.study.schema import StudyFile
@@ -59,6 +61,16 @@ def test_a_released_checkpoint_resumes(town):
     result = run_design(town / "study.toml", out=town / "killed")
     assert (result["selected"], result["warnings"]) == (stored_result(town)["selected"], [])
     assert result["resumed_plans"] >= 5
+
+
+def test_a_released_checkpoint_with_the_old_queues_is_solved_again(town):
+    header, *entries = read_checkpoint(path := town / "killed/checkpoint.jsonl")
+    header["settings"]["solver.capacitated"] = True
+    lines = [json.dumps(each, separators=(",", ":")) for each in (header, *entries)]
+    path.write_text("".join(f'["{crc32(x.encode()):08x}",{x}]\n' for x in lines))
+    result = run_design(town / "study.toml", capacitated=True, out=path.parent)
+    assert result["resumed_plans"] == 0 and "solved again" in result["warnings"][0]
+    assert result["benefit"] == approx(run_design(town / "study.toml", capacitated=True)["benefit"])
 
 
 @pytest.mark.parametrize("command", ["assign", "design", "lanes"])

@@ -6,11 +6,12 @@ from math import inf, sqrt
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.threads import ThreadPool
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.design.evaluation.ties import judged_traffic, outcome_in
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.stopping import StopSignal
 from dndp_core.model.projects import Plan, Sizes
-from dndp_core.model.rules import Limit
 
 # A plan solved to this relative gap or tighter counts as exact.
 EXACT_GAP = 1e-9
@@ -35,6 +36,19 @@ class Evaluation:
     solves: int = 1  # of each scenario
     # The most that the total was off on the way here, as a share over the root of the gap then.
     error_scale: float | None = None
+    # About how far other equilibria differ in the time, then in each outcome. Empty if none do.
+    spreads: tuple[float, ...] = ()
+
+    @property
+    def time_spread(self) -> float:
+        return self.spreads[0] if self.spreads else 0.0
+
+    @property
+    def outcome_spreads(self) -> tuple[float, ...]:
+        """Endless if the equilibrium did not converge, although it was solved to the end."""
+        if self.is_final and self.gap > EXACT_GAP:
+            return (inf,) * len(self.outcomes)
+        return self.spreads[1:] or (0.0,) * len(self.outcomes)
 
 
 def likely_error(gap: float, error_scale: float) -> float:
@@ -51,6 +65,7 @@ class Target:
     finest_gap: float = 0.0  # an estimate at this gap will do for any plan
     error_scale: float = USUAL_ERROR_SCALE  # as in `likely_error`
     is_required: bool = False  # if time runs out, any flows that hold all trips will do
+    is_shown: bool = False  # its flows go into the result, so they must be the unique ones
 
     def is_met_by(self, known: Evaluation) -> bool:
         if known.is_final:
@@ -94,11 +109,12 @@ def solve_plan(
         )
         for index, model in enumerate(problem.models)
     ]
+    judge = _Judge(problem, equilibria, target, check_clock)
     floor: float | None = None
     trail: list[tuple[float, float]] = []
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
         reached = max(each.gap for each in equilibria)
-        if (floor := _floor_if_met(problem, equilibria, reached, target)) is not None:
+        if (floor := _floor_if_met(problem, equilibria, reached, target, judge)) is not None:
             break
         try:
             check_clock()
@@ -108,18 +124,62 @@ def solve_plan(
             if reached < inf:
                 break
         if problem.is_large and target.estimate_gap and reached <= MEASURED_FROM_GAP:
-            trail.append((reached, _time(problem, equilibria)))
+            trail.append((reached, judge.time()))
         for equilibrium in unfinished:
             _step(problem, equilibrium, gap, target)
             if not equilibrium.is_routable:
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
-    time, reached = _time(problem, equilibria), max(each.gap for each in equilibria)
+    (time, outcomes, spreads), reached = judge.verdict(), max(each.gap for each in equilibria)
     if floor is None:
-        floor = time if reached <= EXACT_GAP else _floor(problem, equilibria)
-    outcomes = tuple(_outcome(limit, equilibria) for limit in problem.limits)
-    scale = _error_scale(trail, reached, time)
-    is_final = not unfinished
-    return Evaluation(plan, time, floor, reached, is_final, outcomes, sizes, 1, scale), equilibria
+        is_exact = reached <= EXACT_GAP and not any(spreads[:1])
+        floor = time if is_exact else _floor(problem, equilibria)
+    more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads
+    return Evaluation(plan, time, min(floor, time), reached, not unfinished, *more), equilibria
+
+
+class _Judge:
+    """Measures a plan's equilibria as they stand, with their ties resolved where that matters."""
+
+    def __init__(
+        self,
+        problem: DesignProblem,
+        equilibria: list[Equilibrium],
+        target: Target,
+        check_clock: Callable[[], None],
+    ) -> None:
+        self._problem, self._equilibria, self._target = problem, equilibria, target
+        self._given = problem.limits, check_clock, target.is_required
+
+    def time(self) -> float:
+        if not self._problem.may_go_by_ties:
+            return _time(self._problem, self._equilibria)
+        return _weighted(self._problem, [each.total_time for each, _ in self._judged(False)])
+
+    def verdict(self) -> tuple[float, tuple[float, ...], tuple[float, ...]]:
+        """The time, the outcomes and the spreads."""
+        problem = self._problem
+        if not (problem.may_go_by_ties or problem.limits or self._target.is_shown):
+            return self.time(), (), ()
+        traffics, spreads = zip(*self._judged(self._target.is_shown), strict=True)
+        weights = [[model.weight for model in problem.models]]
+        weights += [limit.scenario_weights.tolist() for limit in problem.limits]
+        totals = tuple(map(_sum_of_counted, weights, zip(*spreads, strict=True)))
+        outcomes = tuple(
+            _sum_of_counted(own, [outcome_in(limit, each) for each in traffics])
+            for limit, own in zip(problem.limits, weights[1:], strict=True)
+        )
+        time = _weighted(problem, [each.total_time for each in traffics])
+        return time, outcomes, totals if any(totals) else ()
+
+    def _judged(self, is_shown: bool) -> list[tuple[Traffic, list[float]]]:
+        return [
+            judged_traffic(each, *self._given, is_shown, EXACT_GAP) for each in self._equilibria
+        ]
+
+
+def _sum_of_counted(weights: Sequence[float], values: Sequence[float]) -> float:
+    """A value without weight may be endless."""
+    return sum(weight * value for weight, value in zip(weights, values, strict=True) if weight)
 
 
 def _error_scale(trail: list[tuple[float, float]], gap: float, time: float) -> float | None:
@@ -143,12 +203,10 @@ def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, target: 
 
 
 def _floor_if_met(
-    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, target: Target
+    problem: DesignProblem, equilibria: list[Equilibrium], gap: float, target: Target, judge: _Judge
 ) -> float | None:
     if target.estimate_gap is not None:
-        is_estimated = gap <= target.estimate_gap and target.is_estimated(
-            _time(problem, equilibria), gap
-        )
+        is_estimated = gap <= target.estimate_gap and target.is_estimated(judge.time(), gap)
         return _floor(problem, equilibria) if is_estimated else None
     if target.cutoff == inf or gap == inf or not problem.has_floor:
         return None
@@ -170,13 +228,3 @@ def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
 
 def _weighted(problem: DesignProblem, values: Sequence[float]) -> float:
     return sum(model.weight * value for model, value in zip(problem.models, values, strict=True))
-
-
-def _outcome(limit: Limit, equilibria: list[Equilibrium]) -> float:
-    total = 0.0
-    for weight, equilibrium in zip(limit.scenario_weights, equilibria, strict=True):
-        traffic = equilibrium.traffic()
-        by_link = traffic.times if limit.link_weights is None else limit.link_weights
-        total += weight * (limit.class_factors / traffic.demand.pce @ traffic.flows @ by_link)
-        total += weight * traffic.transit_time if limit.counts_passengers else 0.0
-    return float(total)

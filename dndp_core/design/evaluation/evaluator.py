@@ -150,23 +150,31 @@ class Evaluator:
     def with_traffic(
         self, known: Sequence[tuple[Evaluation, Traffics]], target: Target
     ) -> list[tuple[Evaluation, Traffics]]:
-        """Solve plans on until they meet `target` and have traffic, as far as time allows.
+        """Solve plans on until they meet `target` and have resolved traffic, as far as time allows.
 
         They keep their sizes, and do not count as new equilibria. Listeners are not told.
         """
 
         def solve(before: Evaluation, traffic: Traffics) -> tuple[Evaluation, Traffics]:
-            if traffic and (target.is_met_by(before) or self.stopping.is_time_up()):
+            is_resolved = bool(traffic) and all(each.is_resolved for each in traffic)
+            if is_resolved and target.is_met_by(before):
                 return before, traffic
+            is_quick = target.is_met_by(before) and not self.problem.is_large
+            if traffic and self.stopping.is_time_up() and not is_quick:
+                return before, traffic
+            shown = replace(target, is_required=True, is_shown=True)
             solved = self._first_solver.solve_at(
-                before.plan, before.sizes, self.stopping.check_clock, _required(target)
+                before.plan, before.sizes, self.stopping.check_clock, shown
             )
             states.append(solved)
-            if solved[0].gap > before.gap and (traffic or not target.is_met_by(solved[0])):
-                if not traffic:
-                    self.plans_with_rough_traffic.add(before.plan)
-                return before, traffic or _traffics(solved)
-            return solved[0], _traffics(solved)
+            if target.is_met_by(solved[0]):
+                is_kept = target.is_met_by(before)
+                return before if is_kept else solved[0], _traffics(solved)
+            if solved[0].gap <= before.gap:
+                return solved[0], _traffics(solved)
+            if not traffic:
+                self.plans_with_rough_traffic.add(before.plan)
+            return before, traffic or _traffics(solved)
 
         states: list[Solved] = []
         results = self.pool.start([partial(solve, *each) for each in known])()
@@ -247,4 +255,4 @@ def _required(target: Target) -> Target:
 
 
 def _traffics(solved: Solved) -> Traffics:
-    return tuple(each.traffic() for each in solved[1])
+    return tuple(each.resolved or each.traffic() for each in solved[1])

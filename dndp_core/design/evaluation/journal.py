@@ -36,6 +36,7 @@ class Journal:
                 outcomes=tuple(entry["outcomes"]),
                 sizes=dict(entry["sizes"]),
                 error_scale=entry.get("error_scale"),
+                spreads=tuple(entry.get("spreads", ())),
                 **{name: entry[name] for name in _NUMBERS},
             )
             if target.is_met_by(known):
@@ -50,6 +51,7 @@ class Journal:
                 | {name: getattr(each, name) for name in _NUMBERS}
                 | {"outcomes": each.outcomes, "sizes": list(each.sizes.items())}
                 | ({} if each.error_scale is None else {"error_scale": each.error_scale})
+                | ({"spreads": each.spreads} if each.spreads else {})
                 for each in evaluations
             ]
             self._write(entries)

@@ -90,9 +90,12 @@ class Precision:
         return at_gap(gap) if self.is_dear else EXACT
 
     def for_answer(self, saving: float) -> Target:
-        """For today's network and the chosen plan, and for telling that plan from its rivals."""
+        """For today's network and the chosen plan, and for telling that plan from its rivals.
+
+        A queue can vanish with the last trace of flow on a detour, so queues are found exactly.
+        """
         gap = min(self._gap_for(ANSWER_ERROR, saving), self._asked_gap or inf, SEARCH_GAP)
-        return at_gap(gap) if self.is_dear else EXACT
+        return at_gap(gap) if self.is_dear and not self._problem.network.capacities else EXACT
 
     @property
     def _scale(self) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.sensitivity import beckmann_elasticities, time_elasticities
+from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.design.evaluation.capacity_ranges import CapacityRanges, Slope
 from dndp_core.design.evaluation.equilibria import EXACT, TIE, Solved, Target, solve_plan
 from dndp_core.design.evaluation.warm_starts import Starts
@@ -23,6 +24,8 @@ from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan
 
 SOLVES_PER_DESCENT = 30
+# The share by which a size is raised to measure a slope.
+DIFFERENCE = 1e-4
 
 
 class _Trial(NamedTuple):
@@ -91,13 +94,37 @@ class Sizer:
         solved = solve_plan(self._problem, self._plan, self._starts, *given, sizes)
         evaluation, equilibria = solved
         self._starts = tuple(each.warm_start() for each in equilibria)
-        time = evaluation.time, self._measure(time_elasticities, levels, equilibria)[1]
+        if self._goes_by_ties(equilibria):
+            time = evaluation.time, np.zeros(len(levels))
+            with suppress(*[StopSignal] * target.is_required):
+                time = evaluation.time, self._differences(levels, evaluation.time)
+        else:
+            time = evaluation.time, self._measure(time_elasticities, levels, equilibria)[1]
         trial = _Trial(levels, time, self._measure(beckmann_elasticities, levels, equilibria))
         if not self._tried or evaluation.time <= self._best.time[0] * (1.0 + allowed_loss):
             self._best: _Trial = trial
             self._solved = solved
         self._tried[levels.tobytes()] = trial
         return trial
+
+    def _goes_by_ties(self, equilibria: list[Equilibrium]) -> bool:
+        """The adjoint knows nothing of the least queues, nor of how classes are split."""
+        return self._problem.may_go_by_ties and any(
+            each.assignment.has_queues
+            or Ties(each, self._check_clock).can_change(
+                each.assignment.demand.weight_per_pce, is_time=True, counts_flat_links=False
+            )
+            for each in equilibria
+        )
+
+    def _differences(self, levels: Floats, time: float) -> Floats:
+        """The slopes of the time, from one more solve for each size."""
+        sizes, elasticities = self._ranges.sizes(levels), []
+        given = self._problem, self._plan, self._starts, self._gap, EXACT, self._check_clock
+        for project, size in sizes.items():
+            wider = solve_plan(*given, {**sizes, project: size * (1.0 + DIFFERENCE)})[0]
+            elasticities.append((wider.time - time) / DIFFERENCE)
+        return self._ranges.slopes(levels, np.array(elasticities))
 
     def _measure(
         self,

@@ -5,8 +5,6 @@ from typing import Any
 from dndp_core.city.checks.assumptions import used_defaults
 from dndp_core.city.city import City
 
-UNCONVERGED_CURE = "Its flows and times are inexact: allow more time, or check overloaded links."
-
 
 def assumption_keys(city: City) -> dict[str, Any]:
     base = city.base

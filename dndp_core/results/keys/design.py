@@ -5,8 +5,11 @@ from math import inf
 from typing import Any
 
 from dndp_core.design.evaluation.equilibria import EXACT_GAP
+from dndp_core.design.plan_space import count_allowed
+from dndp_core.model.errors import listing
 from dndp_core.results.keys import outcomes, plans, projects
-from dndp_core.results.keys.assumptions import UNCONVERGED_CURE, assumption_keys
+from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
+from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.queues import queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.solved_design import SolvedDesign
@@ -38,6 +41,10 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
         "tolerance": settings.tolerance,
         "relative_gap": best.gap,
         "equilibria": answer.equilibria,
+        "plans_visited": answer.plans_visited,
+        "plans_possible": count_allowed(
+            solved.ranking.constraints, solved.problem.candidates.choice_counts
+        ),
         "resumed_plans": answer.resumed_plans,
         "cluster_plans": answer.cluster_plans,
         "iterations": answer.iterations,
@@ -70,6 +77,26 @@ def _evidence(solved: SolvedDesign) -> dict[str, int] | None:
     return {name: getattr(evidence, name) for name in names}
 
 
+def _ambiguities(solved: SolvedDesign) -> Iterator[str]:
+    ranking, today = solved.ranking, solved.answer.today
+    plans = {"today": today} | (
+        {"in the chosen plan": solved.best} if any(solved.best.plan) else {}
+    )
+    rival = ranking.most_doubtful if ranking.is_held_up_by_doubt else None
+    if rival and rival.plan not in (today.plan, solved.best.plan):
+        whose = (
+            f"with {listing(solved.problem.candidates.labels(rival.plan))}, which may be better,"
+        )
+        plans[whose] = rival
+        if rival.gap > EXACT_GAP:
+            yield f"The equilibrium {whose} did not converge: its relative gap is {rival.gap:.1e}."
+    names = ["The total travel time", *(f"The limited {x.name}" for x in solved.problem.limits)]
+    for whose, evaluation in plans.items():
+        for name, spread in zip(names, evaluation.spreads, strict=False):
+            if spread:
+                yield ambiguity_warning(f"{name} {whose}", spread)
+
+
 def _warnings(solved: SolvedDesign) -> Iterator[str]:
     answer, ranking = solved.answer, solved.ranking
     gaps = [
@@ -79,7 +106,9 @@ def _warnings(solved: SolvedDesign) -> Iterator[str]:
     ]
     if gaps:
         what = f"An equilibrium did not converge: its relative gap is {max(gaps):.1e}."
-        yield f"{what} {UNCONVERGED_CURE}"
+        yield f"{what} {unconverged_cure([*solved.before, *solved.after])}"
+    yield from _ambiguities(solved)
+    yield from flow_warnings([*solved.before, *solved.after])
     if answer.are_flows_rough:
         yield (
             "The run ended while the chosen plan's flows were solved once more. Its saving "

@@ -1,5 +1,6 @@
 """What hard capacities add to a result's keys: queues, saturated links and unserved trips."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,17 @@ def queue_keys(city: City, traffic: list[Traffic]) -> dict[str, Any]:
         "unserved_time": weights
         @ [minutes * each.demand.weight_per_pce @ each.flows[:, unserved] for each in traffic],
     }
+
+
+def overflow_warnings(city: City, traffic: list[Traffic]) -> Iterator[str]:
+    """For the published rule, which need not keep to the capacities."""
+    loads = np.max([hard_loads(each) for each in traffic], axis=0)
+    if count := int((loads > 2.0 - SATURATED).sum()):
+        yield (
+            f"The published rule ended with {count:,} link{'s' * (count > 1)} over capacity, and "
+            f"{city.network.describe_link(int(loads.argmax()))} by {loads.max() - 1.0:.2%}. "
+            "Remove queue_update to keep to the capacities."
+        )
 
 
 def hard_loads(traffic: Traffic) -> Floats:

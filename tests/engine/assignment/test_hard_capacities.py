@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from published_networks import HEARN_OPTIMUM, write_hearn, write_tntp
 from random_cities import assert_carries, least_costs, random_city
-from study_files import column, read_table
+from study_files import STUDY, column, link, read_table, write_town
 
-from dndp_core import run_assignment
+from dndp_core import run_assignment, run_lanes
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.scenario import Scenario
@@ -58,26 +58,55 @@ def test_one_road_turns_away_what_it_cannot_hold(tmp_path):
     network, trips = write_tntp(tmp_path, 2, [(1, 2, 10, 4, 0.15, 4, 0)], {(1, 2): 15})
     result = run_assignment(network, trips=trips, capacitated=True, out=tmp_path)
     assert result["unserved_trips"] == pytest.approx(5)
-    assert result["total_travel_time"] == pytest.approx(15 * result["unserved_minutes"])
-    assert result["queue_time"] == pytest.approx(10 * (result["unserved_minutes"] - 4.6))
+    assert (result["unserved_minutes"], result["queue_time"]) == (60, 0)
+    assert result["total_travel_time"] == pytest.approx(10 * 4.6 + 5 * 60)
     [row] = read_table(tmp_path, "unserved_trips")
     assert (row["origin"], row["destination"], row["unserved_trips"]) == (1, 2, pytest.approx(5))
     assert "Trips that find no room: 5." in str(result)
 
 
-def test_a_long_detour_is_taken_before_a_trip_goes_unserved(tmp_path):
+@pytest.mark.parametrize(("minutes", "unserved"), [(None, 5), (700, 0)])
+def test_a_detour_is_taken_if_it_is_shorter_than_the_penalty(tmp_path, minutes, unserved):
     links = [(1, 2, 10, 1, 0.15, 4, 0), (1, 3, 10, 300, 0.15, 4, 0), (3, 2, 10, 300, 0.15, 4, 0)]
     network, trips = write_tntp(tmp_path, 2, links, {(1, 2): 15})
-    assert run_assignment(network, trips=trips, capacitated=True)["unserved_trips"] == 0
+    keys = {"solver": {"unserved_minutes": minutes}}
+    result = run_assignment(network, trips=trips, capacitated=True, settings=keys)
+    assert result["unserved_trips"] == pytest.approx(unserved)
 
 
-def test_the_published_rule_comes_near(tmp_path):
+def test_a_bus_lane_jumps_a_real_queue(tmp_path):
+    """Cars queue until the 30-minute road is as good. Passengers then ride 10 minutes, not 30."""
+    flat = {"direction": 1, "lanes": 2, "buses": 0, "riders": 0}
+    links = [
+        link(1, 70, 20, **flat | {"capacity": 80, "buses": 10, "riders": 500}),
+        link(2, 70, 20, **flat | {"time": 30, "capacity": 1000}),
+    ]
+    more = '[transit]\nbackground = "buses"\npassengers = "riders"\n[lanes]\nbudget = 5\n'
+    study = STUDY.replace("alpha = 1", "alpha = 0")
+    path = write_town(tmp_path, more, study=study, links=links, cars={(70, 20): 100})
+    result = run_lanes(path, capacitated=True)
+    assert result["baseline_travel_time"] == pytest.approx(600 * 30)
+    assert result["total_travel_time"] == pytest.approx(100 * 30 + 500 * 10)
+
+
+PUBLISHED = {"capacitated": True, "settings": {"solver": {"queue_update": "published"}}}
+
+
+def test_the_published_rule_settles_on_hearns_network(tmp_path):
     network, trips = write_hearn(tmp_path)
-    keys = {"solver": {"queue_update": "published"}}
-    result = run_assignment(network, trips=trips, capacitated=True, gap=1e-4, settings=keys)
-    uncapacitated = run_assignment(network, trips=trips)
-    assert uncapacitated["beckmann"] < result["beckmann"] == pytest.approx(1572.27, rel=0.03)
-    assert 1.0001 < result["max_volume_capacity"] < 1.2
+    result = run_assignment(network, trips=trips, gap=1e-4, **PUBLISHED)
+    assert result["beckmann"] == pytest.approx(1572.27, rel=0.002)
+    assert 1.0001 < result["max_volume_capacity"] < 1.01
+    [warning] = result["warnings"]
+    assert "over capacity" in warning and f"{result['max_volume_capacity'] - 1:.2%}" in warning
+
+
+def test_the_published_rule_settles_on_sioux_falls(data):
+    network, trips = (data / f"benchmarks/tntp/SiouxFalls_{k}.tntp" for k in ("net", "trips"))
+    result = run_assignment(network, trips=trips, gap=1e-4, **PUBLISHED)
+    exact = run_assignment(network, trips=trips, capacitated=True)
+    assert result["max_volume_capacity"] < 1.02
+    assert result["total_travel_time"] == pytest.approx(exact["total_travel_time"], rel=0.01)
 
 
 @pytest.mark.parametrize("scale", [1, 2])

@@ -198,7 +198,7 @@ def test_queues_and_unserved_trips_count_in_a_plan(tmp_path):
     candidates = "project,action,link_id,capacity,cost\nC,change,13,400,10\n"
     study = write_town(tmp_path, candidates=candidates)
     result = run_design(study, capacitated=True, settings=keys, out=tmp_path)
-    assert result["benefit"] == pytest.approx(300 * (100 - 5 * 1.75))
+    assert result["benefit"] == pytest.approx(100 * 10 + 200 * 100 - 300 * 5 * 1.75)
     assert (result["baseline_unserved_trips"], result["unserved_trips"]) == pytest.approx(
         (300, 100)
     )
