@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from dndp_core.city.checks.paths import Stranded
+from dndp_core.city.demand import Outside
 from dndp_core.city.geography import Geography
 from dndp_core.city.network.link_defaults import Filled
+from dndp_core.city.network.link_records import blocked_nodes
 from dndp_core.city.network.road_graph import RoadGraph
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.network.link_table import LinkTable
@@ -29,6 +31,7 @@ class BaseCase:
     table: LinkTable
     geography: Geography
     links: Records  # without buses
+    lane_counts: Floats  # NaN where they are unknown or unreadable
     has_stand_in: Flags
     filled: list[Filled]  # by the study's defaults
     unplaced_classes: set[int]  # whose mode is wrong, so their links are unknown
@@ -36,6 +39,7 @@ class BaseCase:
     paths: list[Path]  # of the files read
     scenarios: tuple[Scenario, ...] = ()
     stranded: list[Stranded] = field(default_factory=list)
+    outside: list[Outside] = field(default_factory=list)
     intrazonal_trips: float = 0.0
     are_buses_known: bool = True
 
@@ -46,19 +50,16 @@ class BaseCase:
 
     @cached_property
     def lanes(self) -> Floats:
-        """The number of lanes, or NaN where that is unknown."""
+        """The number of lanes, or NaN where that is unknown. Raises InputError for text in them."""
         field = self.study.keys.network.lanes
-        if field is None and not self.table.has_field("lanes"):
-            return np.full(len(self.links), np.nan)
-        return self.table.values(field or "lanes", "[network] lanes")
+        if field or self.table.has_field("lanes"):
+            self.table.values(field or "lanes", "[network] lanes")
+        return self.lane_counts
 
     @cached_property
     def is_blocked(self) -> Flags:
         """By node: whether routes may not pass through it."""
-        asked = self.study.keys.network.block_centroid_flows
-        if asked is None:
-            return self.table.blockable
-        return (self.table.blockable | self.table.is_zone) & asked
+        return blocked_nodes(self.study, self.table)
 
     def texts(self, field: str) -> list[str | None]:
         """A field that the network need not have."""

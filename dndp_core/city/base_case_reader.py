@@ -7,7 +7,7 @@ import numpy as np
 
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.checks.paths import Stranded, take_out_stranded
-from dndp_core.city.demand import MatrixReader, demand_of
+from dndp_core.city.demand import MatrixReader, Outside, demand_of, trips_outside
 from dndp_core.city.geography import Geography
 from dndp_core.city.network.link_reader import LinkReader
 from dndp_core.city.network.network_file import read_network_file
@@ -29,6 +29,7 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
         table,
         Geography(table),
         links.links,
+        links.lanes,
         links.has_stand_in,
         links.filled,
         links.unplaced_classes,
@@ -42,6 +43,7 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
         paths=[*roads.paths, *reader.timetable_paths, *reader.matrices.files],
         scenarios=scenarios,
         stranded=reader.stranded,
+        outside=reader.outside,
         intrazonal_trips=reader.intrazonal_trips,
         are_buses_known=reader.are_buses_known,
     )
@@ -56,6 +58,7 @@ class _ScenarioReader:
         self.matrices = MatrixReader(roads.study, roads.table, diagnostics)
         self.timetable_paths: list[Path] = []
         self.stranded: list[Stranded] = []
+        self.outside: list[Outside] = []
         self.intrazonal_trips, self.are_buses_known = 0.0, True
 
     def read(self, index: int, section: ScenarioSection) -> Scenario:
@@ -69,6 +72,7 @@ class _ScenarioReader:
             links[name] = values
         tables = self.matrices.class_trips(index, section)
         demand, intrazonal = demand_of(self._study, roads.table, tables, section)
+        self.outside += trips_outside(self._study, tables, section)
         self.intrazonal_trips += section.weight * intrazonal
         if len(demand.trips) == 0 and not diagnostics.errors:
             problem, cure = "there are no trips between zones", "Check its matrices and scale."
@@ -88,6 +92,7 @@ class _ScenarioReader:
                 service = read_service(self._study, roads.table, roads.geography, section)
                 loads["background"], transit = service.buses, service.transit
                 self.timetable_paths += service.files
+                diagnostics.take_warnings(service.notes)
                 for warning in service.warnings:
                     diagnostics.relay(warning, service.files)
         for name in ("background", "passengers"):

@@ -11,7 +11,8 @@ from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.candidates.projects import ReadProjects, read_projects
 from dndp_core.city.geography import Geography
 from dndp_core.city.hard_capacities import require_room_for_buses, with_hard_capacities
-from dndp_core.city.network.link_records import kilometres_per_length, made_harmless
+from dndp_core.city.network.link_records import made_harmless
+from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable

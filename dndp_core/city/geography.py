@@ -67,6 +67,27 @@ class Geography:
         points = projected(self._to_degrees, np.array(line.coords))
         return float(_metres(points[:-1], points[1:]).sum()) / 1000.0
 
+    def link_kilometres(self) -> Floats:
+        """By directed link of today's network, along its line. NaN where that is unknown."""
+        import shapely
+
+        rows = self._table.directed[0]
+        if self.shapes is None or self._to_degrees is None:
+            return np.full(len(rows), np.nan)
+        points, line = shapely.get_coordinates(self.shapes.lines, return_index=True)
+        points = projected(self._to_degrees, points)
+        metres = _metres(points[:-1], points[1:]) * (line[1:] == line[:-1])
+        return np.bincount(line[1:], np.nan_to_num(metres), len(self.shapes.lines))[rows] / 1000.0
+
+    def metres_astray(self, row: Row, a_node: int, b_node: int) -> float:
+        """How far an end of a new link's drawn line is from its node; 0 if that is unknown."""
+        line = self.line(row, a_node, b_node)
+        if line is None or self.shapes is None or self._to_degrees is None:
+            return 0.0
+        nodes = np.array([each.coords[0] for each in self.shapes.points[[a_node, b_node]]])
+        ends = np.array(line.coords)[[0, -1]]
+        return float(_metres(*(projected(self._to_degrees, xy) for xy in (nodes, ends))).max())
+
     def snapped_ends(self, row: Row) -> tuple[int, int]:
         """The positions of the nodes that a drawn line starts and ends at."""
         import shapely

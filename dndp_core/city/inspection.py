@@ -5,6 +5,9 @@ from dndp_core.city.base_case_reader import read_base_case
 from dndp_core.city.candidates.rows import candidate_rows, project_rows, without_taken_names
 from dndp_core.city.checks.assumptions import report_stranded, warn_of_defaults
 from dndp_core.city.checks.buses import require_buses
+from dndp_core.city.checks.habits import warn_of_habits
+from dndp_core.city.checks.hidden_values import warn_of_hidden_values
+from dndp_core.city.checks.lengths import warn_of_lengths
 from dndp_core.city.checks.units import warn_of_units
 from dndp_core.city.city import City, build_city
 from dndp_core.city.demand import MatrixReader
@@ -45,7 +48,10 @@ def inspect_city(base: BaseCase, command: str, diagnostics: Diagnostics, will_so
     else:
         city = _inspect_design(base, command, diagnostics, will_solve)
     warn_of_defaults(city, diagnostics)
+    warn_of_hidden_values(base, diagnostics)
+    warn_of_habits(city, diagnostics)
     warn_of_units(city, diagnostics)
+    warn_of_lengths(city, command, diagnostics)
     return city
 
 

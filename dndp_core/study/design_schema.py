@@ -68,6 +68,7 @@ class DesignSection(Section):
     layer: Name | None = None
     encoding: Encoding | None = None
     decimal: DecimalMark | None = None
+    units: Literal["standard", "network"] | None = None
     budget: Money | None = None
     method: Name = "auto"
     alpha: Annotated[float, Field(ge=0, le=1), NOT_A_FLAG] | None = None

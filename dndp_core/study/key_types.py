@@ -74,10 +74,16 @@ def _period(given: Any) -> tuple[int, int]:
     return times[0], times[1]
 
 
+def _dates(given: Any) -> tuple[str, ...]:
+    """TOML has dates of its own, and the timetable has them as text."""
+    return tuple(map(str, given if isinstance(given, list | tuple) else [given]))
+
+
 NOT_A_FLAG = BeforeValidator(_not_a_flag)
 Money = Annotated[Amount, PlainValidator(_amount), PlainSerializer(Amount.as_written)]
 Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
 Period = Annotated[tuple[int, int], PlainValidator(_period)]
+Dates = Annotated[tuple[str, ...], PlainValidator(_dates)]
 Name = Annotated[str, Field(min_length=1)]
 Positive = Annotated[float, Field(gt=0), NOT_A_FLAG]
 NonNegative = Annotated[float, Field(ge=0), NOT_A_FLAG]

@@ -11,6 +11,7 @@ from pydantic import (
 from dndp_core.study.design_schema import DesignSection, LanesSection
 from dndp_core.study.key_types import (
     NOT_A_FLAG,
+    Dates,
     DecimalMark,
     Name,
     NonNegative,
@@ -46,8 +47,9 @@ class Delay(Section):
 
 
 class LinkDefaults(Section):
-    """For the empty cells of the links of one type."""
+    """For the empty cells of the links of one type, or of all under the name "*"."""
 
+    lanes: Positive | None = None
     time: NonNegative | None = None
     speed: Positive | None = None
     capacity: Positive | None = None
@@ -58,7 +60,7 @@ class LinkDefaults(Section):
 
     @model_validator(mode="after")
     def _gives_each_once(self) -> Self:
-        for one, other in (("time", "speed"), ("capacity", "capacity_per_lane"), ("beta", "tau")):
+        for one, other in (("time", "speed"), ("beta", "tau")):
             if len(self._given(one, other)) == 2:
                 raise ValueError(f"give either '{one}' or '{other}'")
         return self
@@ -73,7 +75,10 @@ class NetworkSection(Section):
     time: Name | None = None
     speed: Name | None = None
     capacity: Name = "capacity"
+    capacity_per_lane: bool = False
     lanes: Name | None = None
+    time_unit: Literal["min", "s", "h"] = "min"
+    speed_unit: Literal["km/h", "mph", "m/s"] = "km/h"
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     block_centroid_flows: bool | None = None
     trips_without_path: Literal["refuse", "leave_out"] = "refuse"
@@ -86,7 +91,7 @@ class NetworkSection(Section):
             raise ValueError("give either 'project' or 'tntp'")
         if (self.time and self.speed) or (self.project and not (self.time or self.speed)):
             raise ValueError("give either 'time' or 'speed'")
-        if self.project and (foreign := self._given("nodes", "crs", "length_unit")):
+        if self.project and (foreign := self._given("nodes", "crs")):
             raise ValueError(f"remove '{foreign[0]}', which is for TNTP networks only")
         if self.tntp and self.project_scenario:
             raise ValueError("remove 'project_scenario', which is for AequilibraE projects only")
@@ -98,6 +103,7 @@ class Matrix(Section):
     core: Name | None = None
     mapping: Name | None = None
     decimal: DecimalMark | None = None
+    repeated_pairs: Literal["refuse", "add"] | None = None
 
 
 class ClassSection(Matrix):
@@ -118,6 +124,7 @@ class BusLoads(Section):
 
 class TransitSection(BusLoads, Matrix):
     timetable: Name | None = None
+    service_dates: Dates | None = None
     inclusion: Literal["start", "end", "midpoint", "any"] = "start"
     walk_speed: Positive = 4.8
     walk_metres: Positive = 800.0

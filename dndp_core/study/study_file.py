@@ -63,6 +63,11 @@ def read_study(
     else:
         car = {"name": "car", "matrix": str(trips.absolute())}
         content = {"format": STUDY_FORMAT, "network": {"tntp": path.name}, "class": [car]}
+    return study_of(path, content, settings)
+
+
+def study_of(path: Path, content: Settings, settings: Settings) -> Study:
+    """From the keys that a file at `path` has, or would have."""
     version = content.get("format")
     if isinstance(version, int) and version > STUDY_FORMAT:
         problem = f"the study has format {version}, and this release reads up to {STUDY_FORMAT}"

@@ -7,7 +7,7 @@ import numpy as np
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.checks.paths import Stranded
 from dndp_core.city.city import City
-from dndp_core.city.network.link_defaults import Filled
+from dndp_core.city.network.link_defaults import ALL_TYPES, Filled
 from dndp_core.city.network.road_graph import RoadGraph
 from dndp_core.io.diagnostics import MOST_PARTS, Diagnostics
 from dndp_core.model.arrays import Flags, Ints
@@ -100,7 +100,7 @@ def warn_of_defaults(city: City, diagnostics: Diagnostics) -> None:
         count = int(where.sum())
         diagnostics.warn(
             table.path,
-            f"link type '{each.link_type}'",
+            "all link types" if each.link_type == ALL_TYPES else f"link type '{each.link_type}'",
             f"the default {each.key} of {each.value:g} fills {count:,} empty "
             f"value{'s' * (count > 1)}, on link {listing(ids)}",
             "Give those links their own values if the default does not fit them.",

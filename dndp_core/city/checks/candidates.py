@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from math import inf
 
 import numpy as np
 
+from dndp_core.city.candidates.new_links import NewLink
+from dndp_core.city.checks.lengths import FAR_OFF
 from dndp_core.city.checks.units import typical_speed
 from dndp_core.city.city import City
+from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import InputError, listing
@@ -14,12 +18,16 @@ from dndp_core.model.projects import Option
 
 # No scheme changes a time or a capacity so many times over; another unit or period does.
 _TIME_FACTOR, _CAPACITY_FACTOR = 20.0, 8.0
+_ASTRAY_METRES = 250.0
 _CURES = {
     "costs nothing": "Any saving gets such a candidate built; give it a cost if it has one.",
     "closes links on which buses keep running": "Reroute those buses in the input, if they move.",
     "has lanes on which no bus runs": "Check their links and directions.",
     "has a time that looks like seconds or hours": "Give times in minutes, and speeds in km/h.",
     "has a capacity far above any in the network": "Give it for the network's own period.",
+    "has a capacity far below any in the network": "Give it in PCE, for all lanes together.",
+    "has a length that does not fit its line": "Give it in the unit of the network's lengths.",
+    "is drawn far from the nodes that it names": "Correct a_node and b_node, or the line.",
 }
 
 
@@ -45,7 +53,8 @@ class _Doubts:
         loads = [s.links["passengers"] + s.links["background"] for s in city.scenarios]
         self._has_buses = np.any(loads, axis=0)
         today, self._speed = city.base.links, typical_speed(city)
-        self._most_capacity = np.nanmax(today["capacity"][today["access"] != 0], initial=0.0)
+        in_use = today["capacity"][(today["access"] != 0) & (today["capacity"] > 0.0)]
+        self._most_capacity, self._least_capacity = in_use.max(initial=0.0), in_use.min(initial=inf)
 
     def of(self, option: Option) -> Iterator[str]:
         base = self._city.base
@@ -65,6 +74,25 @@ class _Doubts:
         ]
         if max(capacities, default=0.0) > _CAPACITY_FACTOR * self._most_capacity > 0.0:
             yield "has a capacity far above any in the network"
+        if _CAPACITY_FACTOR * min(capacities, default=inf) < self._least_capacity < inf:
+            yield "has a capacity far below any in the network"
+        new = [e.link - len(base.links) for e in option.edits if e.link >= len(base.links)]
+        with suppress(InputError):
+            yield from {
+                doubt: None for k in new for doubt in self._of_line(self._city.new_links[k])
+            }
+
+    def _of_line(self, new: NewLink) -> Iterator[str]:
+        geography, ends = self._city.geography, (new.a_node, new.b_node)
+        is_drawn = new.row.geometry is not None
+        if is_drawn and geography.metres_astray(new.row, *ends) > _ASTRAY_METRES:
+            yield "is drawn far from the nodes that it names"
+        given = new.row.number(self._city.table.default_fields["length"])
+        if given is not None and (drawn := geography.kilometres(new.row, *ends)):
+            ratio = given * kilometres_per_length(self._city.study) / drawn
+            # An undrawn road is measured straight, and may well be a long way round.
+            if not 1.0 / FAR_OFF < ratio < FAR_OFF ** (1 if is_drawn else 3):
+                yield "has a length that does not fit its line"
 
     def _is_odd_time(self, link: int, changed: float | None) -> bool:
         city, minutes = self._city, float(self._links["free_time"][link])

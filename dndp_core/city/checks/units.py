@@ -5,7 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from dndp_core.city.city import City
-from dndp_core.city.network.link_records import kilometres_per_length, parameter_sources
+from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Flags, Floats
 from dndp_core.model.delay import BPR2
@@ -41,7 +42,7 @@ def typical_speed(city: City) -> float | None:
     with suppress(InputError):
         lengths = city.table.values(city.table.default_fields["length"], "a check")
         kilometres = lengths * kilometres_per_length(city.study)
-        if (where := _is_road(city) & (kilometres > 0.0)).any():
+        if (where := is_road(city) & (kilometres > 0.0)).any():
             return float(np.median(60.0 * kilometres[where] / _minutes(city)[where]))
     return None
 
@@ -50,7 +51,7 @@ def _minutes(city: City) -> Floats:
     return city.network.links["free_time"][: city.existing_count]
 
 
-def _is_road(city: City) -> Flags:
+def is_road(city: City) -> Flags:
     base = city.base
     is_real = ~city.is_connector[: len(base.links)] & ~base.has_stand_in
     return is_real & (base.links["access"] != 0) & (_minutes(city) > 0.0)
@@ -60,12 +61,20 @@ def _time_field(city: City) -> str:
     return f"field '{parameter_sources(city.study, city.table)['free_time']}'"
 
 
+def _time_cure(city: City, unit: str) -> str:
+    if (given := city.study.keys.network.time_unit) != "min":
+        return f"Times are taken to be in {given}: check time_unit."
+    return f'These times look like {unit}: if so, set time_unit = "{unit[0]}".'
+
+
 def _check_speed(city: City, speed: float, diagnostics: Diagnostics) -> None:
     if not PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]:
         unit = "seconds" if speed < PLAUSIBLE_KMH[0] else "hours"
-        cure = f"Times must be in minutes, and these look like {unit}. Check the lengths' unit too."
+        cure = f"{_time_cure(city, unit)} Check length_unit too."
         if city.study.keys.network.speed:
-            cure = "Speeds must be in km/h."
+            cure = (
+                f"Speeds are taken to be in {city.study.keys.network.speed_unit}: set speed_unit."
+            )
         problem = f"the typical link's free-flow speed is {speed:,.4g} km/h"
         diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
@@ -74,7 +83,7 @@ def _check_trip_time(city: City, minutes: float, diagnostics: Diagnostics) -> No
     if minutes > 0.0 and not PLAUSIBLE_TRIP_MINUTES[0] <= minutes <= PLAUSIBLE_TRIP_MINUTES[1]:
         unit = "hours" if minutes < PLAUSIBLE_TRIP_MINUTES[0] else "seconds"
         problem = f"the average trip takes {minutes:,.4g} minutes on empty roads"
-        cure = f"Times must be in minutes, and these look like {unit}."
+        cure = _time_cure(city, unit)
         diagnostics.warn(city.table.path, _time_field(city), problem, cure)
 
 
@@ -83,7 +92,7 @@ def _check_loads(
 ) -> None:
     links = scenario.scaled(scenario.links)
     is_scale = (links["function"] <= BPR2) & (links["alpha"] < _LEAST_ALPHA)
-    is_judged = _is_road(city) & is_limited(links) & (links["capacity"] > 0.0) & ~is_scale
+    is_judged = is_road(city) & is_limited(links) & (links["capacity"] > 0.0) & ~is_scale
     roads = np.flatnonzero(is_judged & (flows > 0.0))
     if len(roads) == 0:
         return

@@ -1,22 +1,25 @@
 """From a network file's fields to link records. A value that is reported gets a stand-in."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from dndp_core.city.network.link_defaults import Filled, fill_defaults
+from dndp_core.city.network.link_defaults import ALL_TYPES, LinkDefaults, link_types
 from dndp_core.city.network.link_records import (
     Fault,
     access_for,
+    blocked_nodes,
     conical_beta,
     derives_beta,
     faults,
-    kilometres_per_length,
     parameter_sources,
 )
+from dndp_core.city.network.units import kilometres_per_length, kmh_per_speed, minutes_per_time
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.delay import FUNCTIONS
-from dndp_core.model.errors import InputError, listing
+from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
 from dndp_core.study.study_file import Study
 
@@ -37,13 +40,22 @@ class LinkReader:
         unread = {}
         for name, source in self._sources.items():
             links[name], unread[name] = self._read(source, "[network]")
-        if network.lanes:
-            self._read(network.lanes, "[network] lanes")
+        links["free_time"] *= kmh_per_speed(study) if network.speed else minutes_per_time(study)
         is_empty = {name: np.isnan(links[name]) & ~unread[name] for name in unread}
         if network.speed:
             unread["free_time"] |= self._turn_speeds_into_times()
         before = diagnostics.fault_count
-        self.filled: list[Filled] = fill_defaults(study, table, links, is_empty, diagnostics)
+        self._defaults = LinkDefaults(study, table, diagnostics)
+        self.filled = self._defaults.filled
+        self.lanes = self._read_lanes()
+        if network.capacity_per_lane:
+            links["capacity"] *= self.lanes
+        # No road has a capacity of zero, so that stands for an empty cell.
+        is_empty["capacity"] |= ~unread["capacity"] & ~(np.abs(links["capacity"]) > 0.0)
+        self._defaults.fill(
+            {name: links[name] for name in unread} | {"lanes": self.lanes}, is_empty
+        )
+        self._free_connectors(is_empty["capacity"])
         if derives_beta(study):
             links["beta"] = conical_beta(links["alpha"])
         for name, where in unread.items():
@@ -70,6 +82,34 @@ class LinkReader:
         if read and read[1].any():
             self._diagnostics.add(self._table.text_error(source, read[1]))
         return read or (np.full(count, np.nan), np.ones(count, bool))
+
+    def _read_lanes(self) -> Floats:
+        """NaN where they are unknown. Faults in a field that the study does not name can wait."""
+        network, table = self._study.keys.network, self._table
+        lanes = np.full(len(self.links), np.nan)
+        if network.lanes or (network.capacity_per_lane and not network.defaults):
+            lanes = self._read(network.lanes or "lanes", "[network] lanes")[0]
+        elif table.has_field("lanes"):
+            with suppress(InputError):
+                lanes = table.values_and_texts("lanes", "[network] lanes")[0]
+        self._defaults.fill({"lanes": lanes}, {"lanes": np.isnan(lanes) | (lanes == 0.0)})
+        return lanes
+
+    def _free_connectors(self, has_no_capacity: Flags) -> None:
+        """Many programs give a centroid connector no capacity, and mean that it has no limit."""
+        table, links = self._table, self.links
+        if not has_no_capacity.any():
+            return
+        tail, head = blocked_nodes(self._study, table)[table.node_ids.searchsorted(table.ends)]
+        is_connector = link_types(table) == "centroid_connector"
+        is_connector |= (tail != head) & (links["capacity"] == 0.0)
+        is_delayed = (links["access"] != 0) & (links["free_time"] > 0.0) & (links["alpha"] != 0.0)
+        if (where := has_no_capacity & is_connector & is_delayed).any():
+            links["capacity"][where] = UNLIMITED_CAPACITY
+            ids = list(dict.fromkeys(table.link_id[table.directed[0][where]].tolist()))
+            problem = f"connectors without a capacity are taken as unlimited: link {listing(ids)}"
+            cure = "Give them one if they should get congested."
+            self._diagnostics.warn(table.path, "", problem, cure, Feature(link_ids=ids))
 
     def _turn_speeds_into_times(self) -> Flags:
         """Returns where that failed for a reason other than the speed."""
@@ -102,10 +142,29 @@ class LinkReader:
         if not isinstance(source, str):
             key = "tau" if fault.field == "beta" and study.keys.network.delay.tau else fault.field
             return study.error(("network", "delay", key), f"{source:g} cannot be used", f"{cure}.")
-        is_empty = np.isnan(self._table.values_and_texts(source, "[network]")[0][fault.where])
-        if is_empty.any() and fault.field != "length" and "link_type" in self._table.columns:
-            cure += ", or a default for the link's type in [network.defaults]"
+        cells = self._table.values_and_texts(source, "[network]")[0]
+        if fault.field == "capacity" and (error := self._lanes_error(fault, cells)):
+            return error
+        is_empty = np.isnan(cells) | ((cells == 0.0) & (fault.field == "capacity"))
+        if is_empty[fault.where].any() and fault.field != "length":
+            has_types = "link_type" in self._table.columns
+            cure += ", or a default for the link's type" if has_types else ", or a default"
+            cure += f' in [network.defaults], where "{ALL_TYPES}" stands for all types'
         return self._table.value_error(source, fault.where, f"{cure}.")
+
+    def _lanes_error(self, fault: Fault, cells: Floats) -> InputError | None:
+        """Where a capacity is missing only because the lanes are."""
+        network, table = self._study.keys.network, self._table
+        where = self._defaults.lacking_lanes(self.lanes)
+        where |= network.capacity_per_lane & (cells > 0.0) & ~(self.lanes > 0.0)
+        if not where[fault.where].all():
+            return None
+        field = network.lanes or "lanes"
+        cure = "Its capacity is per lane. Give the lanes, or a default for 'lanes' or for "
+        cure += "'capacity' in [network.defaults]."
+        if table.has_field(field):
+            return table.value_error(field, fault.where, cure)
+        return InputError(table.path, "links", f"there is no field '{field}'", cure)
 
     def _access(self) -> Ints | int:
         study, table = self._study, self._table

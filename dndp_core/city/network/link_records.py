@@ -11,7 +11,6 @@ from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, INRETS
 from dndp_core.model.links import UNLIMITED_CAPACITY
 from dndp_core.study.study_file import Study
 
-KILOMETRES_PER = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 # Far above any calibrated power; with much more, link times overflow.
 MAX_POWER = 50
 _USUAL_PARAMETERS = {
@@ -42,12 +41,10 @@ def parameter_sources(study: Study, table: LinkTable) -> dict[str, float | str]:
     return sources | {"free_time": time, "capacity": network.capacity}
 
 
-def kilometres_per_length(study: Study) -> float:
-    unit = "m" if study.keys.network.project else study.keys.network.length_unit
-    if unit is None:
-        problem = "lengths are needed, but a TNTP file does not say their unit"
-        raise study.error(("network",), problem, 'Add length_unit = "km", "m", "mi" or "ft".')
-    return KILOMETRES_PER[unit]
+def blocked_nodes(study: Study, table: LinkTable) -> Flags:
+    """By node: whether routes may not pass through it."""
+    asked = study.keys.network.block_centroid_flows
+    return table.blockable if asked is None else (table.blockable | table.is_zone) & asked
 
 
 def derives_beta(study: Study) -> bool:

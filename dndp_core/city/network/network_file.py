@@ -55,7 +55,7 @@ def _tntp_rows(network: tntp.TntpNetwork) -> list[Row]:
         cells |= {"project": name if seen[name] == 1 else f"{name} ({seen[name]})"}
         # The format's speed limit has no fixed unit, so it must not pass for km/h.
         cells |= {"action": "new", "direction": 1, "speed": None}
-        rows.append(Row(network.table.path, f"line {line}", cells))
+        rows.append(Row(network.table.path, f"line {line}", cells, units="network"))
     return rows
 
 

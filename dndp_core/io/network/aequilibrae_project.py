@@ -1,7 +1,8 @@
 """AequilibraE projects, read with plain SQLite: no extension is loaded and no file is touched."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from dndp_core.io.ceilings import LINKS, NODES, ZONES
 from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.io.network.link_table import LinkTable, Shapes
+from dndp_core.io.network.link_table import LinkTable, Mode, Shapes
 from dndp_core.io.network.spatialite import connect, crs_of, geometries
 from dndp_core.io.text.numbers import whole_number
 from dndp_core.model.arrays import Ints
@@ -37,10 +38,36 @@ def read_project(folder: Path) -> LinkTable:
             nodes = _read_table(path, database, "nodes", ("node_id", "is_centroid"))
             required = ("link_id", "a_node", "b_node", "direction", "modes")
             links = _read_table(path, database, "links", required)
+            modes = _listed_modes(database)
     except sqlite3.Error as error:
         cure = "Check that it is an AequilibraE project, and save any edits that are under way."
         raise InputError(path, "", f"cannot be read ({error})", cure) from None
-    return _link_table(path, nodes, links)
+    return replace(_link_table(path, nodes, links), listed_modes=modes)
+
+
+def matrix_records(database_path: Path) -> dict[str, str]:
+    """By file name: what the project's table says of how each matrix was made."""
+    with suppress(sqlite3.Error), closing(connect(database_path)) as database:
+        rows = database.execute("SELECT file_name, procedure, description FROM matrices")
+        return {str(name): " ".join(str(text) for text in texts if text) for name, *texts in rows}
+    return {}
+
+
+def _listed_modes(database: sqlite3.Connection) -> dict[str, Mode]:
+    """Older projects have no PCE there, or a zero."""
+    with suppress(sqlite3.OperationalError):
+        cursor = database.execute("SELECT * FROM modes")
+        names = [description[0].lower() for description in cursor.description]
+        rows = [dict(zip(names, row, strict=True)) for row in cursor]
+        return {
+            str(row.get("mode_id")): Mode(str(row.get("mode_name")), _positive(row.get("pce")))
+            for row in rows
+        }
+    return {}
+
+
+def _positive(cell: Any) -> float | None:
+    return float(cell) if isinstance(cell, int | float) and cell > 0 else None
 
 
 def scenario_folders(project: Path) -> dict[str, Path]:

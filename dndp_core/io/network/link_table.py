@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,11 @@ class Shapes:
     points: Records  # by node
     lines: Records  # by row, from a_node to b_node
     crs: str | None
+
+
+class Mode(NamedTuple):
+    name: str
+    pce: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,11 @@ class LinkTable:
     default_fields: Mapping[str, str] = field(default_factory=dict)
     # Link fields that the file adds to a route's cost, with the minutes that one unit counts.
     cost_factors: Mapping[str, float] = field(default_factory=dict)
+    listed_modes: Mapping[str, Mode] = field(default_factory=dict)  # by letter, in the modes table
+
+    @cached_property
+    def mode_letters(self) -> set[str]:
+        return {*"".join(set(self.modes or ())), *self.listed_modes}
 
     @cached_property
     def directed(self) -> tuple[Ints, Ints]:
@@ -82,7 +92,7 @@ class LinkTable:
             column = self.column_name(name, direction)
             if column in self.columns:
                 wanted = directions == direction
-                values[wanted], is_text[wanted] = self._numbers(column, rows[wanted])
+                values[wanted], is_text[wanted] = self.numbers(column, rows[wanted])
             elif (directions == direction).any():
                 missing = name + ("_ab" if direction == 1 else "_ba")
                 problem = f"there is no field '{missing}', which {asked_by} needs"
@@ -119,7 +129,8 @@ class LinkTable:
         problem = first.problem + others
         return InputError(self.path, first.place, problem, cure, Feature(link_ids=ids), parts)
 
-    def _numbers(self, column: str, rows: Ints) -> tuple[Floats, Flags]:
+    def numbers(self, column: str, rows: Ints) -> tuple[Floats, Flags]:
+        """One column's cells in those rows, and where they are text."""
         cells, is_text = self.columns[column], np.zeros(len(rows), bool)
         if isinstance(cells, np.ndarray):
             return cells[rows], is_text

@@ -132,7 +132,7 @@ def test_defaults_fill_empty_values_and_are_counted(tmp_path, defaults):
     ("defaults", "capacity", "words"),
     [
         ({"mian": {"capacity": 100}}, None, "no link has the type 'mian'. Did you mean 'main'"),
-        ({"main": {"capacity": 100}}, 0, "link 11, field 'capacity': the value is 0"),
+        ({"main": {"capacity": 100}}, -1, "link 11, field 'capacity': the value is -1"),
         ({"main": {"time": 1, "speed": 1}}, 100, "either 'time' or 'speed'"),
     ],
 )
