@@ -29,6 +29,7 @@ _COLUMNS = (
         for name in ("capacity", "time", "cost", "capacity_max", "cost_per_capacity")
     ),
 )
+_UNIT_KEYS = ("time_unit", "speed_unit", "capacity_per_lane")
 _STEMS = {"design": "candidates", "lanes": "bus_lanes"}
 
 Row = tuple[dict[str, Any], QgsGeometry]
@@ -62,6 +63,7 @@ class CandidateStore:
 
     def add(self, rows: list[Row], crs: QgsCoordinateReferenceSystem) -> None:
         layer = self.layer() or self._create(crs)
+        self._state_units(layer)
         given = {name for cells, _ in rows for name, value in cells.items() if value is not None}
         missing = given - set(layer.fields().names())
         layer.dataProvider().addAttributes(
@@ -77,6 +79,14 @@ class CandidateStore:
                 feature[name] = cells[name]
             features.append(feature)
         self._require(layer, layer.dataProvider().addFeatures(features)[0])
+
+    def _state_units(self, layer: QgsVectorLayer) -> None:
+        """The panel writes minutes and whole capacities, whatever the network's units are."""
+        has_own = any(self._document.get("network", key) for key in _UNIT_KEYS)
+        if self._document.get(self.section, "units") == "network":
+            raise CandidateError(tr("These candidates are in the network's units: edit the layer."))
+        if has_own and layer.featureCount() == 0:
+            self._document.set(self.section, "units", value="standard")
 
     def change(self, feature: int, field: str, value: Any) -> None:
         if layer := self.layer():

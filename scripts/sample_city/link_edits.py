@@ -127,6 +127,7 @@ class Closure:
                 option="closed",
                 action="close",
                 link_id=link.link_id,
+                direction=link.direction,
                 cost=self.cost,
                 geometry=link.line,
             )

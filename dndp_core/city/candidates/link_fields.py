@@ -3,8 +3,10 @@
 import numpy as np
 
 from dndp_core.city.base_case import BaseCase
+from dndp_core.city.candidates.directed_rows import SUFFIXES
 from dndp_core.city.candidates.new_links import NewLink, new_link_length
 from dndp_core.city.candidates.projects import ReadProjects
+from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Floats
 
@@ -25,7 +27,7 @@ def road_and_lane_values(
     for index, each in enumerate(projects.new_links):
         with diagnostics.gathering():
             new[index] = _new_value(base, each, field, asked_by, is_required)
-    _require_unchanged(projects, field, existing, diagnostics)
+    _require_unchanged(base, projects, field, existing, diagnostics)
     return np.concatenate([existing, new, existing[projects.lane_roads]])
 
 
@@ -42,7 +44,7 @@ def _new_value(
 
 
 def _require_unchanged(
-    projects: ReadProjects, field: str, existing: Floats, diagnostics: Diagnostics
+    base: BaseCase, projects: ReadProjects, field: str, existing: Floats, diagnostics: Diagnostics
 ) -> None:
     """Only new links take such fields from the candidates."""
     for project, choice, option in projects.candidates.options():
@@ -52,6 +54,17 @@ def _require_unchanged(
         for row in projects.rows[project, choice]:
             is_change = row.text("action").lower() == "change"
             with diagnostics.gathering():
-                if is_change and row.number(field) not in (None, *values):
+                given = {row.number(field + end) for end in ("", *SUFFIXES.values())}
+                if is_change and not given <= {None, *values, *_other_way(base, field, row)}:
                     cure = "Empty the cell, or close the link and add a new one in its place."
                     raise row.error(f"a 'change' cannot alter the field '{field}'", cure)
+
+
+def _other_way(base: BaseCase, field: str, row: Row) -> list[float]:
+    """A row that is copied from the links table has both directions' cells, whichever it edits."""
+    if not any(row.text(field + end) for end in SUFFIXES.values()):
+        return []
+    table = base.table
+    rows = np.flatnonzero(table.link_id == row.whole_number("link_id"))
+    columns = [name for end in SUFFIXES.values() if (name := field.lower() + end) in table.columns]
+    return [value for name in columns for value in table.numbers(name, rows)[0].tolist()]

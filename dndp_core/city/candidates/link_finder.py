@@ -14,7 +14,8 @@ class LinkFinder:
     def __init__(self, table: LinkTable) -> None:
         self._table, self._link_ids = table, table.link_id[table.directed[0]]
 
-    def existing_links(self, row: Row) -> list[int]:
+    def existing_links(self, row: Row) -> dict[int, int]:
+        """Each with its sense: 1 from the row's a_node to its b_node, or -1."""
         link_id, nodes, direction = (
             row.whole_number("link_id"),
             self.node_ids(row),
@@ -33,7 +34,7 @@ class LinkFinder:
         if len({senses[link] for link in links}) < len(links):
             ids = listing(sorted({int(self._link_ids[link]) for link in links}))
             raise row.error(f"several links join these nodes: {ids}", "Give link_id.")
-        return links
+        return {link: senses[link] for link in links}
 
     def _senses_by_id(
         self, row: Row, link_id: int, nodes: tuple[int, int] | None, direction: int
@@ -47,7 +48,8 @@ class LinkFinder:
         if nodes not in (None, own) and (direction != 0 or nodes != own[::-1]):
             problem = f"link {link_id} runs from node {own[0]} to {own[1]}, unlike the row"
             raise row.error(problem, "Correct a_node and b_node, or leave them empty.")
-        return {link: int(directions[link]) for link in links}
+        turn = 1 if nodes in (None, own) else -1
+        return {link: turn * int(directions[link]) for link in links}
 
     def _senses_by_nodes(self, row: Row, nodes: tuple[int, int]) -> dict[int, int]:
         senses = dict.fromkeys(self._links_by_ends[nodes[::-1]], -1)

@@ -1,14 +1,16 @@
 """The links that candidates would build. They are in the network from the start, closed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from dndp_core.city.base_case import BaseCase
+from dndp_core.city.candidates.directed_rows import DirectedRows
 from dndp_core.city.candidates.link_finder import LinkFinder, direction_of
 from dndp_core.city.candidates.row_values import RowValues
-from dndp_core.city.network.link_records import kilometres_per_length
+from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Records
@@ -20,7 +22,7 @@ from dndp_core.model.projects import Edit
 class NewLink:
     """One direction of a link that a candidate would build."""
 
-    row: Row
+    row: Row  # as `DirectedRows` gives it
     link_id: int
     direction: int
     a_node: int  # position among the nodes
@@ -44,8 +46,14 @@ class NewLinkReader:
     """Reads rows one by one into `links`, which are numbered after the network's."""
 
     def __init__(
-        self, base: BaseCase, finder: LinkFinder, rows: list[Row], diagnostics: Diagnostics
+        self,
+        base: BaseCase,
+        finder: LinkFinder,
+        directed: DirectedRows,
+        rows: list[Row],
+        diagnostics: Diagnostics,
     ) -> None:
+        self._directed = directed
         self._base, self._finder, self._values = base, finder, RowValues(base)
         given_ids = [0]
         for row in rows:
@@ -57,17 +65,19 @@ class NewLinkReader:
     def build(self, row: Row) -> list[Edit]:
         """The edits that open the row's link, one for each of its directions."""
         a_node, b_node = self._ends(row)
-        record, access = self._record(row, a_node, b_node)
+        length = partial(new_link_length, self._base, row, a_node, b_node)
+        directions = [each for each in (1, -1) if direction_of(row) in (0, each)]
+        rows = [self._directed.toward(row, direction, None, length) for direction in directions]
+        records = [self._record(own, length) for own in rows]
         link_id, edits = self._new_id(row), []
-        for direction in (1, -1):
-            if direction_of(row) in (0, direction):
-                edits.append(Edit(len(self._base.links) + len(self.links), {"access": access}))
-                self.links.append(NewLink(row, link_id, direction, a_node, b_node, record))
+        for direction, own, (record, access) in zip(directions, rows, records, strict=True):
+            edits.append(Edit(len(self._base.links) + len(self.links), {"access": access}))
+            self.links.append(NewLink(own, link_id, direction, a_node, b_node, record))
         return edits
 
-    def _record(self, row: Row, a_node: int, b_node: int) -> tuple[Records, float]:
+    def _record(self, row: Row, length: Callable[[], float]) -> tuple[Records, float]:
         """The closed link, and the classes that may use it once it is built."""
-        base, length = self._base, partial(new_link_length, self._base, row, a_node, b_node)
+        base = self._base
         record = np.zeros(1, base.links.dtype)
         record["function"] = base.links["function"][0]
         values = self._values.given(row, length)

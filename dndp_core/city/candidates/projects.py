@@ -8,6 +8,7 @@ import numpy as np
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.edits import EditReader
 from dndp_core.city.candidates.new_links import NewLink
+from dndp_core.city.candidates.row_doubts import warn_of_rows
 from dndp_core.city.candidates.sizes import least_cost, read_sizing, with_steps_as_options
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.ceilings import OPTIONS
@@ -108,6 +109,10 @@ def _option(
     diagnostics.attempt(_require_meant_twins, reader.new_links[built_before:])
     if is_stray or diagnostics.fault_count > before:
         return None
+    by_row: dict[Row, list[Edit]] = {}
+    for row, edit in (pair for own in edits.values() for pair in own):
+        by_row.setdefault(row, []).append(edit)
+    diagnostics.attempt(warn_of_rows, reader.base, by_row, diagnostics)
     actions = tuple(dict.fromkeys(row.text("action").lower() for row in rows))
     return Option(
         name, sum(costs), tuple(e for own in edits.values() for _, e in own), actions, sizing

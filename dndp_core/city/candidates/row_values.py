@@ -10,9 +10,9 @@ from dndp_core.city.network.link_records import (
     conical_beta,
     derives_beta,
     faults,
-    kilometres_per_length,
     parameter_sources,
 )
+from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.io.candidates.row import Row
 from dndp_core.model.arrays import Records
 
@@ -31,21 +31,13 @@ class RowValues:
             self._columns["beta"] = "tau"
 
     def given(self, row: Row, length: Callable[[], float]) -> dict[str, float]:
-        """`length` is asked only if a speed must be turned into a time."""
+        """Of a row from `DirectedRows`. `length` is asked only to turn a speed into a time."""
         given = {name: row.number(column) for name, column in self._columns.items()}
         speed = row.number("speed")
-        # Where the usual column is empty, one named as the network's own field stands in.
-        for name, source in self.sources.items():
-            if name not in given or given[name] is not None or not isinstance(source, str):
-                continue
-            if name == "free_time" and speed is None and self._study.keys.network.speed:
-                speed = row.number(source)
-            elif name != "free_time" or speed is None:
-                given[name] = row.number(source)
         values = {name: value for name, value in given.items() if value is not None}
         if "free_time" not in values and speed is not None:
             if speed <= 0.0:
-                raise row.error(f"the speed is {speed:g}", "Give km/h above 0.")
+                raise row.error(f"the speed is {speed:g}", "Give a speed above 0.")
             values["free_time"] = 60.0 * length() * kilometres_per_length(self._study) / speed
         if derives_beta(self._study) and "beta" not in values:
             alpha = values.get("alpha")
@@ -62,7 +54,7 @@ class RowValues:
         source = self.sources[name]
         if not isinstance(source, str):
             return source
-        if (value := row.number(source)) is not None:
+        if name == "length" and (value := row.number(source)) is not None:
             return value
         in_use = np.unique(self._links[name][self._links["access"] != 0])
         if name in ("alpha", "beta") and len(in_use) == 1:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dndp_core.city.base_case import BaseCase
+from dndp_core.city.candidates.directed_rows import STANDARD_COLUMNS, SUFFIXES
 from dndp_core.city.network.link_records import parameter_sources
 from dndp_core.io.candidates.row import Row, column_key
 from dndp_core.io.candidates.table import read_candidates, unused_columns
@@ -30,9 +31,9 @@ def candidate_rows(base: BaseCase, section: DesignSection, diagnostics: Diagnost
     path, used = base.study.file(section.candidates), _columns_named_by_study(base)
     hints = section.layer, section.encoding, section.decimal
     table = read_candidates(path, *hints, also_used=used, diagnostics=diagnostics)
-    if unused := unused_columns(table, used | _NOTE_COLUMNS):
+    if unused := unused_columns(table, used | _NOTE_COLUMNS, base.table.columns):
         diagnostics.warn(path, "", f"columns not used: {listing(unused, 30)}")
-    return [replace(row, crs=table.crs) for row in table.rows]
+    return [replace(row, crs=table.crs, units=section.units) for row in table.rows]
 
 
 def without_taken_names(
@@ -50,11 +51,16 @@ def _columns_named_by_study(base: BaseCase) -> set[str]:
     keys = base.study.keys
     rules = [*keys.design.rule, *keys.lanes.rule]
     fields = [
+        *STANDARD_COLUMNS,
+        keys.network.lanes,
         *parameter_sources(base.study, base.table).values(),
         base.table.default_fields["length"],
         *base.table.cost_factors,
         *(each.bias for each in keys.classes),
         *(limit.field for limit in (*keys.design.limit, *keys.lanes.limit)),
-        *(name for rule in rules for name in (rule.sum, *(rule.where or ()))),
     ]
-    return {column_key(field) for field in fields if isinstance(field, str)}
+    names = [column_key(field) for field in fields if isinstance(field, str)]
+    ruled = (name for rule in rules for name in (rule.sum, *(rule.where or ())) if name)
+    return {name + end for name in names for end in ("", *SUFFIXES.values())} | {
+        *map(column_key, ruled)
+    }

@@ -29,6 +29,7 @@ class Row:
     decimal: str | None = "."  # None: the file does not show which mark it uses
     geometry: Any = None
     crs: str | None = None
+    units: str | None = None  # of its times, speeds and capacities, as the study says
 
     def error(self, problem: str, cure: str) -> InputError:
         return InputError(self.file, self.place, problem, cure, self.feature)

@@ -59,12 +59,17 @@ def read_candidates(
     return table
 
 
-def unused_columns(table: CandidateTable, also_used: set[str]) -> list[str]:
-    """Columns that nothing reads. One that looks like a missing column's typo is an error."""
+def unused_columns(
+    table: CandidateTable, also_used: set[str], link_fields: Collection[str] = ()
+) -> list[str]:
+    """Columns that nothing reads.
+
+    One that looks like a missing column's typo is an error, unless the links table has it too.
+    """
     unused = [name for name in table.columns if name and name not in {*COLUMNS, *also_used}]
     absent, diagnostics = [name for name in COLUMNS if name not in table.columns], Diagnostics()
     for name in unused:
-        if near := get_close_matches(name, absent, n=1, cutoff=0.85):
+        if name not in link_fields and (near := get_close_matches(name, absent, 1, 0.85)):
             problem = f"the column '{name}' is unknown, but looks like '{near[0]}'"
             cure = f"Rename it to '{near[0]}', or to something unlike that if it is a note."
             diagnostics.add(InputError(table.path, "header", problem, cure))

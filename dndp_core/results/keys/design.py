@@ -14,6 +14,9 @@ from dndp_core.results.keys.queues import queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.solved_design import SolvedDesign
 
+# In a network of so many links, one project that moves this share of the time points to a fault.
+CITY_LINKS, ABSURD_SHARE = 200, 0.25
+
 
 def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str, Any]:
     city, answer, settings, best = solved.city, solved.answer, solved.settings, solved.best
@@ -97,6 +100,22 @@ def _ambiguities(solved: SolvedDesign) -> Iterator[str]:
                 yield ambiguity_warning(f"{name} {whose}", spread)
 
 
+def _absurd_effects(solved: SolvedDesign) -> Iterator[str]:
+    today, projects = solved.answer.today.time, solved.problem.candidates.projects
+    if solved.city.existing_count < CITY_LINKS or solved.favours_transit:
+        return
+    labels = [
+        f"'{projects[project].label(choice)}'"
+        for (project, choice), worth in solved.answer.worth.items()
+        if ABSURD_SHARE * today < abs(worth.alone or 0.0) < inf
+    ]
+    if labels:
+        yield (
+            f"Built alone, {listing(labels)} changes the whole city's travel time by over "
+            f"{ABSURD_SHARE:.0%}. Check its values, and the capacities of the links near it."
+        )
+
+
 def _warnings(solved: SolvedDesign) -> Iterator[str]:
     answer, ranking = solved.answer, solved.ranking
     gaps = [
@@ -109,6 +128,7 @@ def _warnings(solved: SolvedDesign) -> Iterator[str]:
         yield f"{what} {unconverged_cure([*solved.before, *solved.after])}"
     yield from _ambiguities(solved)
     yield from flow_warnings([*solved.before, *solved.after])
+    yield from _absurd_effects(solved)
     if answer.are_flows_rough:
         yield (
             "The run ended while the chosen plan's flows were solved once more. Its saving "
