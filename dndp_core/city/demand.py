@@ -1,6 +1,8 @@
 """From matrix files to the demand of a scenario."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from dndp_core.io.matrices.trip_sheet import read_trip_sheet
 from dndp_core.io.matrices.trip_table import TripTable
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.tntp.trips import has_tntp_trips, read_trips
-from dndp_core.model.arrays import Flags
+from dndp_core.model.arrays import Flags, Ints
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.errors import Feature, InputError, listing, suggestion
 from dndp_core.study.schema import Matrix, ScenarioSection
@@ -19,6 +21,15 @@ from dndp_core.study.study_file import Study
 
 # In one cell. Some programs write 1e20 or more for a missing value.
 MOST_TRIPS = 1e12
+
+
+class Outside(NamedTuple):
+    """Trips that are left out, as the network lacks one of their zones."""
+
+    scenario: ScenarioSection
+    vehicle_class: int
+    zone_id: int
+    trips: float
 
 
 class MatrixReader:
@@ -53,10 +64,10 @@ class MatrixReader:
             none = np.zeros(0, np.int64)
             read = self._diagnostics.attempt(self._read_file, *key)
             table = read or TripTable(path, none, none, np.zeros(0))
-            kept = self._is_count(table, owner) & self._is_between_zones(table, owner)
-            self._require_single_pairs(table, owner)
-            cells = table.origin[kept], table.destination[kept], table.trips[kept]
-            self._tables[key] = TripTable(path, *cells)
+            table = _cells(table, self._is_count(table, owner))
+            table = self._with_single_pairs(table, owner, matrix.repeated_pairs == "add")
+            is_inside = self._is_between_zones(table, owner)
+            self._tables[key] = replace(_cells(table, is_inside), outside=self._outside(table))
         return self._tables[key]
 
     def _read_file(self, path: Path, matrix: Matrix) -> TripTable:
@@ -74,11 +85,23 @@ class MatrixReader:
 
     def _is_count(self, table: TripTable, owner: str) -> Flags:
         trips, cure = table.trips, f"Give numbers from 0 up to {MOST_TRIPS:.0e}."
-        for is_bad in (trips < 0.0, np.isnan(trips), trips > MOST_TRIPS):
+        for is_bad in (trips < 0.0, trips > MOST_TRIPS):
             if (bad := np.flatnonzero(is_bad)).size:
-                problem = f"the trips are {trips[bad[0]]:g}".replace("nan", "nan, or missing")
+                problem = f"the trips are {trips[bad[0]]:g}"
                 problem += f" ({len(bad):,} such cells in all)" * (len(bad) > 1)
                 self._diagnostics.add(_cell_error(table, owner, bad[0], problem, cure))
+        if (empty := np.flatnonzero(np.isnan(trips))).size:
+            # AequilibraE fills a new matrix with NaN, and assigns those cells as no trips.
+            problem = "the trips are nan, or missing"
+            problem += f" ({len(empty):,} such cells in all)" * (len(empty) > 1)
+            if len(empty) == len(trips):
+                cure = "No cell has any: check the core, and export the matrix again."
+                self._diagnostics.add(_cell_error(table, owner, empty[0], problem, cure))
+            else:
+                cure = "They are taken as no trips: write 0 there if that is right."
+                self._diagnostics.take_warnings(
+                    [_cell_error(table, owner, empty[0], problem, cure)]
+                )
         return (trips >= 0.0) & (trips <= MOST_TRIPS)
 
     def _is_between_zones(self, table: TripTable, owner: str) -> Flags:
@@ -88,37 +111,79 @@ class MatrixReader:
         is_unknown = ~np.isin(ends, self._zones)
         is_lost = is_unknown.any(axis=1)
         lost_ends, lost = ends[is_lost], table.trips[is_lost]
-        lost = np.where(np.isfinite(lost) & (lost > 0.0), lost, 0.0)
+        is_allowed = self._study.keys.network.trips_without_path == "leave_out"
+        cure = "Mark that node as a centroid, or correct the matrix's zone ids."
+        if not is_allowed:
+            cure += (
+                ' To run without these trips, set trips_without_path = "leave_out" in [network].'
+            )
 
         def error(zones: list[int], parts: list[InputError]) -> InputError:
             return InputError(
                 table.path,
                 f"{owner}, zone {listing(zones)}",
                 f"{lost[np.isin(lost_ends, zones).any(axis=1)].sum():,.6g} trips start or end at "
-                f"a zone that is no centroid in {network}",
-                "Mark that node as a centroid, or correct the matrix's zone ids.",
+                f"a zone that is no centroid in {network}" + ". They are left out" * is_allowed,
+                cure,
                 Feature(node_ids=zones),
                 parts,
             )
 
         if zones := np.unique(ends[is_unknown]).tolist():
             parts = [error([zone], []) for zone in zones] if len(zones) <= MOST_PARTS else []
-            self._diagnostics.add(error(zones, parts))
+            if is_allowed:
+                self._diagnostics.take_warnings([error(zones, parts)])
+            else:
+                self._diagnostics.add(error(zones, parts))
         return np.asarray(~is_lost)
 
-    def _require_single_pairs(self, table: TripTable, owner: str) -> None:
+    def _outside(self, table: TripTable) -> dict[int, float]:
+        """Each trip is laid to its origin if that is unknown, and else to its destination."""
+        if self._zones is None:
+            return {}
+        zone = np.where(np.isin(table.origin, self._zones), table.destination, table.origin)
+        is_lost = ~np.isin(zone, self._zones)
+        zones, place = np.unique(zone[is_lost], return_inverse=True)
+        totals = np.bincount(place, table.trips[is_lost], len(zones))
+        return dict(zip(zones.tolist(), totals.tolist(), strict=True))
+
+    def _with_single_pairs(self, table: TripTable, owner: str, adds_up: bool) -> TripTable:
         ends = np.column_stack([table.origin, table.destination])
         order = np.lexsort(ends.T)
-        if (twice := order[1:][(ends[order[1:]] == ends[order[:-1]]).all(axis=1)]).size:
+        is_repeat = (ends[order[1:]] == ends[order[:-1]]).all(axis=1)
+        if not is_repeat.any():
+            return table
+        if not adds_up:
+            twice = order[1:][is_repeat]
             problem = "the pair is listed twice"
             problem += f" ({len(twice):,} such pairs in all)" * (len(twice) > 1)
-            self._diagnostics.add(_cell_error(table, owner, twice[0], problem, "Keep one."))
+            cure = 'To add them up, set repeated_pairs = "add" beside the matrix. '
+            cure += "If they are different periods or classes, keep those of one."
+            self._diagnostics.add(_cell_error(table, owner, twice[0], problem, cure))
+        firsts = np.flatnonzero(np.append(True, ~is_repeat))
+        added = np.add.reduceat(table.trips[order], firsts)
+        return replace(_cells(table, order[firsts]), trips=added)
+
+
+def _cells(table: TripTable, kept: Flags | Ints) -> TripTable:
+    return TripTable(table.path, table.origin[kept], table.destination[kept], table.trips[kept])
 
 
 def _cell_error(table: TripTable, owner: str, cell: int, problem: str, cure: str) -> InputError:
     ends = [int(table.origin[cell]), int(table.destination[cell])]
     place = f"{owner}, zone {ends[0]} to {ends[1]}"
     return InputError(table.path, place, problem, cure, Feature(ends=ends))
+
+
+def trips_outside(
+    study: Study, tables: list[TripTable], scenario: ScenarioSection
+) -> list[Outside]:
+    scale = scenario.demand_scale * study.keys.solver.demand_scale
+    return [
+        Outside(scenario, index, zone, scale * trips)
+        for index, table in enumerate(tables)
+        for zone, trips in table.outside.items()
+    ]
 
 
 def demand_of(

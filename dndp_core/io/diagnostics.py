@@ -1,16 +1,39 @@
 """Gathering an input's faults, so that one reading finds them all."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from dndp_core.model.errors import Feature, InputError, InputErrors
+from dndp_core.model.errors import Feature, InputError, InputErrors, listing
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 # A fault of more features than this is one of the whole file, and is listed once.
 MOST_PARTS = 200
+# So many problems that differ only in their numbers and names have one cause.
+ALIKE = 4
+
+
+def by_cause(problems: Iterable[InputError]) -> list[InputError]:
+    """Problems with one cause become one, which has them as its parts."""
+    groups: dict[tuple[str, ...], list[InputError]] = {}
+    for each in problems:
+        shape = re.sub(r"'[^']*'|-?[0-9][0-9.,]*", "", each.problem)
+        groups.setdefault((each.file, shape, re.sub(r"[0-9]+", "", each.cure)), []).append(each)
+    merged = []
+    for own in groups.values():
+        first, places = own[0], list(dict.fromkeys(each.place for each in own[1:]))
+        if len(own) < ALIKE:
+            merged += own
+            continue
+        problem = f"{first.problem} (and {len(own) - 1:,} more like it: {listing(places, 4)})"
+        parts = [part for each in own for part in each.parts or [each]]
+        merged.append(
+            InputError(first.file, first.place, problem, first.cure, first.feature, parts)
+        )
+    return merged
 
 
 class Diagnostics:
@@ -28,11 +51,11 @@ class Diagnostics:
 
     @property
     def errors(self) -> list[InputError]:
-        return list(self._errors.values())
+        return by_cause(self._errors.values())
 
     @property
     def warnings(self) -> list[InputError]:
-        return list(self._warnings.values())
+        return by_cause(self._warnings.values())
 
     def add(self, error: InputError) -> None:
         self.fault_count += 1
@@ -55,6 +78,9 @@ class Diagnostics:
         """A wrong guess can be the cause of errors, so it is also raised beside any."""
         self.warn(file, place, problem, cure)
         self._guesses[str(file)] = InputError(file, place, problem, cure)
+
+    def take_warnings(self, warnings: Iterable[InputError]) -> None:
+        self._warnings = {**self._warnings, **{str(each): each for each in warnings}}
 
     def relay(self, text: str, files: Sequence[Path]) -> None:
         """Take a reader's warning, which starts with the name of one of `files`."""

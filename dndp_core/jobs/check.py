@@ -22,7 +22,7 @@ MOST_PER_FILE = 1000
 
 
 class Findings(JsonMapping):
-    """Reads like `check.json`. `str(findings)` lists the problems."""
+    """Reads like `check.json`. `str(findings)` gives each cause once."""
 
     def __init__(self, diagnostics: Diagnostics, features: FeatureMap, inputs: list[Path]) -> None:
         self.has_errors, self._inputs = bool(diagnostics.errors), inputs
@@ -45,9 +45,8 @@ class Findings(JsonMapping):
     def __str__(self) -> str:
         texts, counts = [], []
         for kind, own in (("error", self._errors), ("warning", self._warnings)):
-            listed = list(_one_by_one(own))
-            texts += [paragraphs(f"{kind.title()}: {each}".rstrip()) for each in listed]
-            counts += [f"{len(listed):,} {kind}{'s' * (len(listed) > 1)}"] if listed else []
+            texts += [paragraphs(f"{kind.title()}: {each}".rstrip()) for each in own]
+            counts += [f"{len(own):,} {kind}{'s' * (len(own) > 1)}"] if own else []
         verdict = "Mend the errors before a run." if self.has_errors else "The study can be run."
         return "\n\n".join([*texts, f"{' and '.join(counts) or 'No problems'}. {verdict}"])
 

@@ -1,5 +1,6 @@
 """AequilibraE's own matrix format. Its reader opens files for writing, so we have our own."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -55,3 +56,12 @@ def read_aem(path: Path, core: str | None, mapping: str | None) -> TripTable:
 
 def _names(fields: np.ndarray) -> list[str]:
     return [name.decode("utf-8", "replace") for name in fields.tolist()]
+
+
+def list_aem_cores(path: Path) -> list[str]:
+    """Empty if the file is no AEM."""
+    with suppress(OSError, IndexError), path.open("rb") as file:
+        header = np.fromfile(file, _HEADER, 1)[0]
+        if header["version"] == 1:
+            return _names(np.fromfile(file, _CORE_NAME, int(header["cores"])))
+    return []

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +14,16 @@ from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.matrices.trip_table import TripTable, choose_name, from_matrix
 from dndp_core.io.text.decoding import read_text
 from dndp_core.io.text.numbers import decimal_mark, parse, readings, whole_number
-from dndp_core.io.text.sheet import Sheet, heading_key, read_csv
+from dndp_core.io.text.sheet import MOST_TITLE_ROWS, Sheet, heading_key, headless_csv, read_csv
 from dndp_core.model.arrays import Floats, Ints
-from dndp_core.model.errors import InputError
+from dndp_core.model.errors import InputError, listing
 
 _ZONE = r"_?(zone|taz|node)?_?(id|no)?"
-_ORIGIN = re.compile(rf"(origins?|orig|from|o){_ZONE}")
-_DESTINATION = re.compile(rf"(destinations?|dest|to|d){_ZONE}")
+_ORIGIN = re.compile(rf"(origins?|orig|from|o|i|rows?|source|start){_ZONE}")
+_DESTINATION = re.compile(rf"(destinations?|dest|to|d|j|col|columns?|target|end){_ZONE}")
+_MISSING = ("", "nan", "na", "null")
+# A column is one of notes if it has no number in so many first rows.
+ROWS_LOOKED_AT = 1000
 _HEADER_CURE = (
     "Head a list with: origin, destination, trips. "
     "Head a square with an empty or named corner cell, then the zone ids."
@@ -30,13 +34,29 @@ def read_trip_sheet(
     path: Path, core: str | None, decimal: str | None, diagnostics: Diagnostics
 ) -> TripTable:
     """`core` names a list's column of trips. `diagnostics` gets warnings."""
-    sheet = read_csv(path, read_text(path, None, diagnostics), _is_header, _HEADER_CURE)
+    text = read_text(path, None, diagnostics)
+    if sheet := _headless_list(path, text):
+        problem = "there is no header, so the columns are taken as origin, destination and trips"
+        diagnostics.warn(path, "", problem, "Add that header if they are.")
+    sheet = sheet or read_csv(path, text, _is_header, _HEADER_CURE)
     if _end_columns(sheet.header):
-        table = _read_list(sheet, core, decimal)
+        table = _read_list(sheet, core, decimal, diagnostics)
     else:
         table = _read_square(sheet, decimal)
     has_trips = table.trips != 0.0
     return TripTable(path, *(a[has_trips] for a in (table.origin, table.destination, table.trips)))
+
+
+def _headless_list(path: Path, text: str) -> Sheet | None:
+    """Three rows of three numbers could as well be a square of two zones, with a corner."""
+    lines = [line for line in text.split("\n", MOST_TITLE_ROWS) if line.strip()]
+    for delimiter in ",;\t|" if lines else "":
+        rows = [[cell.strip(' "') for cell in line.split(delimiter)] for line in lines[:4]]
+        if len(rows[0]) == 3 and None not in map(_zone, rows[0][:2]) and readings(rows[0][2]):
+            if len(rows) == 3 and sorted(rows[0][1:]) == sorted(row[0] for row in rows[1:]):
+                return None
+            return headless_csv(path, text, delimiter, ("origin", "destination", "trips"))
+    return None
 
 
 def _is_header(cells: Sequence[str], below: Sequence[str]) -> bool:
@@ -56,22 +76,29 @@ def _end_columns(header: Sequence[str]) -> tuple[int, int] | None:
     return (origins[0], destinations[0]) if len(origins) == len(destinations) == 1 else None
 
 
-def _read_list(sheet: Sheet, core: str | None, decimal: str | None) -> TripTable:
+def _read_list(
+    sheet: Sheet, core: str | None, decimal: str | None, diagnostics: Diagnostics
+) -> TripTable:
     ends, names = _end_columns(sheet.header) or (), list(map(heading_key, sheet.header))
-    cores = [name for index, name in enumerate(names) if name and index not in ends]
-    if not cores:
+    others = [index for index, name in enumerate(names) if name and index not in ends]
+    first_rows = list(islice(sheet.rows, ROWS_LOOKED_AT))
+    if not first_rows:
+        raise InputError(sheet.path, "", "the file lists no trips", "Export it again.")
+    notes = [k for k in others if _is_text([cells[k] for _, cells in first_rows])]
+    if core is None and 0 < len(notes) < len(others):
+        others = [index for index in others if index not in notes]
+        diagnostics.warn(sheet.path, "", f"columns not used: {listing(names[k] for k in notes)}")
+    if not (cores := [names[index] for index in others]):
         raise InputError(sheet.path, "header", "there is no column of trips", _HEADER_CURE)
     core = choose_name(sheet.path, "core", core and heading_key(core), cores)
     if cores.count(core) > 1:
         raise InputError(sheet.path, "header", f"the column '{core}' appears twice", "Remove one.")
     places: list[str] = []
-    columns: dict[int, list[str]] = {index: [] for index in (*ends, names.index(core))}
-    for place, cells in sheet.rows:
+    columns: dict[int, list[str]] = {index: [] for index in (*ends, others[cores.index(core)])}
+    for place, cells in chain(first_rows, sheet.rows):
         places.append(place)
         for index, column in columns.items():
             column.append(cells[index])
-    if not places:
-        raise InputError(sheet.path, "", "the file lists no trips", "Export it again.")
     origins, destinations, texts = columns.values()
     return TripTable(
         sheet.path,
@@ -79,6 +106,11 @@ def _read_list(sheet: Sheet, core: str | None, decimal: str | None) -> TripTable
         _zones(sheet.path, destinations, places.__getitem__),
         _trips(sheet, texts, decimal, places.__getitem__),
     )
+
+
+def _is_text(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip().lower() not in _MISSING]
+    return bool(filled) and not any(map(readings, filled))
 
 
 def _read_square(sheet: Sheet, decimal: str | None) -> TripTable:
@@ -126,13 +158,13 @@ def _trips(
     decimal = decimal or decimal_mark(values, values, sheet.is_point_usual)
     for text in values:
         try:
-            values[text] = parse(text, decimal)
+            values[text] = np.nan if text.strip().lower() in _MISSING else parse(text, decimal)
         except ValueError as doubt:
             place = place_of(texts.index(text))
             cure = 'Set decimal = "." or decimal = "," beside the matrix.'
             raise InputError(sheet.path, place, f"the trips are {doubt}", cure) from None
         if values[text] is None:
-            problem = f"the trips are {repr(text) if text.strip() else 'empty'}"
+            problem = f"the trips are {text!r}"
             cure = "Write a plain number, or 0 for none."
             raise InputError(sheet.path, place_of(texts.index(text)), problem, cure)
     return np.array([values[text] for text in texts], np.float64)

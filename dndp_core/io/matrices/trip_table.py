@@ -1,6 +1,7 @@
 """Trips as a matrix file has them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ class TripTable:
     origin: Ints
     destination: Ints
     trips: Floats
+    # By a zone id that the network lacks: the trips that were taken out of the cells.
+    outside: Mapping[int, float] = field(default_factory=dict)
 
 
 def from_matrix(path: Path, core: str, origins: Ints, destinations: Ints, matrix: Any) -> TripTable:
@@ -43,7 +46,8 @@ def from_matrix(path: Path, core: str, origins: Ints, destinations: Ints, matrix
         rows, columns = np.nonzero(cells)
         parts.append((origins[first + rows], destinations[columns], cells[rows, columns]))
         PAIRS.require(sum(len(part[0]) for part in parts), path, place)
-    return TripTable(path, *map(np.concatenate, zip(*parts, strict=True)))
+    origin, destination, trips = map(np.concatenate, zip(*parts, strict=True))
+    return TripTable(path, origin, destination, trips)
 
 
 def choose_name(path: Path, kind: str, wanted: str | None, names: list[str]) -> str:

@@ -38,10 +38,17 @@ def read_csv(path: Path, text: str, is_header: HeaderTest, header_cure: str) -> 
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
             if is_header(_rough_cells(line, delimiter), _rough_cells(below, delimiter)):
                 rows = _csv_rows(path, "\n".join(lines[index:]), delimiter, index)
-                header = next(rows)[1]
-                even = even_rows(path, header, rows, f"quote any cell that holds {delimiter!r}")
-                return Sheet(path, header, even, is_point_usual=delimiter == ",")
+                return _csv_sheet(path, next(rows)[1], rows, delimiter)
     raise InputError(path, "", "no header was found", header_cure)
+
+
+def headless_csv(path: Path, text: str, delimiter: str, header: Sequence[str]) -> Sheet:
+    return _csv_sheet(path, header, _csv_rows(path, text, delimiter, 0), delimiter)
+
+
+def _csv_sheet(path: Path, header: Sequence[str], rows: Rows, delimiter: str) -> Sheet:
+    even = even_rows(path, header, rows, f"quote any cell that holds {delimiter!r}")
+    return Sheet(path, header, even, is_point_usual=delimiter == ",")
 
 
 def even_rows(path: Path, header: Sequence[str], rows: Rows, advice: str) -> Rows:

@@ -106,7 +106,7 @@ def _read_shapes(path: Path | None, crs: str | None, node_ids: Ints, ends: Ints)
 
 
 def _count(path: Path, metadata: dict[str, str], tag: str, default: int | None = None) -> int:
-    if tag not in metadata and default is not None:
+    if not metadata.get(tag) and default is not None:
         return default
     if not re.fullmatch(r"[0-9]{1,18}", metadata.get(tag, "")):
         problem = "this is not a count" if tag in metadata else "this line is missing"

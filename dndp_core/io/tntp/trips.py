@@ -64,7 +64,7 @@ def _zone(word: str) -> int:
 
 
 def _require_declared_total(path: Path, metadata: dict[str, str], total: float) -> None:
-    if "TOTAL OD FLOW" in metadata:
+    if metadata.get("TOTAL OD FLOW"):
         declared = read_number(path, "<TOTAL OD FLOW>", metadata["TOTAL OD FLOW"])
         if abs(total - declared) > TOTAL_TOLERANCE * declared + 0.5:
             problem = f"{declared:,.1f} trips are declared, but the cells add up to {total:,.1f}"

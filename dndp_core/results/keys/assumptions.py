@@ -8,14 +8,14 @@ from dndp_core.city.city import City
 
 def assumption_keys(city: City) -> dict[str, Any]:
     base = city.base
-    left_out = [
-        {
-            "scenario": each.scenario.name,
-            "class": city.study.keys.classes[each.vehicle_class].name,
-            "zone": base.table.node_ids[each.zone],
-            "trips": each.trips.sum(),
-        }
+    lost = [
+        (each.scenario, each.vehicle_class, base.table.node_ids[each.zone], each.trips.sum())
         for each in base.stranded
+    ] + list(base.outside)
+    classes = city.study.keys.classes
+    left_out = [
+        {"scenario": scenario.name, "class": classes[index].name, "zone": zone, "trips": trips}
+        for scenario, index, zone, trips in lost
     ]
     defaults = [
         {"link_type": each.link_type, "key": each.key, "value": each.value, "count": where.sum()}
@@ -23,7 +23,7 @@ def assumption_keys(city: City) -> dict[str, Any]:
     ]
     return {
         "intrazonal_trips": base.intrazonal_trips,
-        "left_out_trips": float(sum(s.scenario.weight * s.trips.sum() for s in base.stranded)),
+        "left_out_trips": float(sum(scenario.weight * trips for scenario, *_, trips in lost)),
         "left_out": left_out,
         "defaults_used": sum(each["count"] for each in defaults),
         "defaults": defaults,

@@ -80,8 +80,9 @@ def test_the_value_for_missing_is_not_taken_for_trips(tmp_path):
     assert minutes(town_with(tmp_path, missing=[-1], zone=ZONES)) == approx(TODAY)
     assert minutes(town_with(tmp_path, missing=0, zone=ZONES)) == approx(TODAY)
     cells = np.where(CELLS == 200, 9999.9, CELLS).astype("f4")
-    with pytest.raises(InputError, match="zone 70 to 30: the trips are nan, or missing"):
-        minutes(town_with(tmp_path, cells, missing=9999.9, zone=ZONES))
+    result = run_assignment(town_with(tmp_path, cells, missing=9999.9, zone=ZONES))
+    assert result["total_travel_time"] == approx(TODAY - 6000)
+    assert "zone 70 to 30: the trips are nan, or missing" in result["warnings"][0]
 
 
 def test_without_a_mapping_the_study_can_say_that_ids_ascend(tmp_path):

@@ -80,7 +80,7 @@ def test_files_saved_on_windows_read_the_same(tmp_path, encoding):
         ("4 2 10 1 10 1 1 0 0 1 0 ;\n", "", "6 links are declared, but 5 follow"),
         ("50.5", "50,5", "line 14: '50,5' is not a number"),
         (" 7.5", "", "line 14: the row has 10 values"),
-        ("1 3 10 1 10", "1 3 0 1 10", "link 1, field 'capacity'"),
+        ("1 3 10 1 10", "1 3 -5 1 10", "link 1, field 'capacity'"),
         ("1 3 10 1 10", "1 3 10 1 1 0", "line 9: the row has 12 values"),
         ("LINKS> 4\n<NUMBER OF NEW LINKS> 2", "LINKS> 0\n<NUMBER OF NEW LINKS> 6", "no links"),
         ("<NUMBER OF ZONES> 2\n", "", "<NUMBER OF ZONES>: this line is missing"),

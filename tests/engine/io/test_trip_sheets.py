@@ -53,12 +53,12 @@ def test_a_decimal_mark_is_never_guessed(tmp_path):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (TRIP_LIST.partition("\n")[2], "no header was found"),
+        ("0,20,70\n20,0,0\n70,100,0\n", "no header was found"),
         (TRIP_LIST + "Total,,600\n", "line 6: 'Total' is not a zone id"),
         (TRIP_LIST + "1.000,20,5\n", "line 6: '1.000' is not a zone id"),
         (TRIP_LIST + "70,20,5\n", "zone 70 to 20: the pair is listed twice"),
         (TRIP_LIST + "30,20,2,5\n", "line 6: the row has 4 cells"),
-        (TRIP_LIST + "30,20,\n", "line 6: the trips are empty"),
+        ("origin,destination,trips\n70,20,\n", "nan, or missing. No cell has any"),
         (TRIP_LIST + "30,20,-1\n", "zone 30 to 20: the trips are -1"),
         (TRIP_LIST + "30,99,1\n", "zone 99"),
         ("origin,destination,trips\n", "lists no trips"),

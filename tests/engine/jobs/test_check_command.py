@@ -31,7 +31,7 @@ FAULTS = [
     "link 11, field 'capacity': the value is empty",
     "link 12, field 'time': 'slow' is not a number",
     "class 'car', zone 20 to 30: the trips are -1",
-    "class 'car', zone 30 to 20: the trips are nan",
+    "class 'car', zone 30 to 20: the trips are inf",
     "class 'car', zone 50: 300 trips have no path",
     "there is no core 'trucks'",
     "line 3: there is no node 99",
@@ -47,7 +47,7 @@ def broken_town(folder):
     rows = "A,change,11,,,200,,1\nN,new,,70,99,100,5,-2\nB,change,12,,,200,,5\nQ,change,11,,,300,,1"
     more = 'method = "gredy"\nmust_build = ["B", "N", "Z"]\nmust_not_build = ["B"]\n' + TRUCKS
     links = town_links(capacity=(None, 100, 100), time=(10, "slow", 5), direction=(0, 0, -1))
-    cars = TRIPS | {(20, 30): -1, (30, 20): float("nan")}
+    cars = TRIPS | {(20, 30): -1, (30, 20): float("inf")}
 
     return write_town(folder, more, links=links, candidates=HEADER + rows, cars=cars)
 
