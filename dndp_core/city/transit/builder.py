@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dndp_core.city.transit.graph import joined_zones, strategy_edges
 from dndp_core.city.transit.legs import Legs, find_legs
 from dndp_core.city.transit.plane import Plane
+from dndp_core.city.transit.shared_stops import shared_stops
 from dndp_core.city.transit.walks import transfer_walks, zone_walks
 from dndp_core.io.matrices.trip_table import TripTable
 from dndp_core.io.network.timetable import Calls, Pattern, Timetable
@@ -31,6 +33,8 @@ class TransitBuilder:
             for calls, own in zip(self._calls, links, strict=True)
         ]
         self._warn_of_partial_matches()
+        same = shared_stops(plane.stops, timetable.stop_operators)
+        self._calls = [replace(calls, stops=same[calls.stops]) for calls in self._calls]
 
     def build(self, demand: TripTable, scale: float) -> Transit:
         zone_ids, origin, destination, trips = self._pairs(demand, scale)

@@ -7,6 +7,7 @@ import numpy as np
 
 from dndp_core.city.demand import MatrixReader
 from dndp_core.city.geography import Geography
+from dndp_core.city.transit.gaps import GapFiller
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.network.timetable import Timetable, read_timetable
@@ -23,6 +24,7 @@ class Service:
     transit: Transit | None  # None without a matrix
     warnings: list[str]
     files: list[Path]
+    notes: list[InputError]  # warnings about the matrix
 
 
 def read_service(
@@ -39,20 +41,24 @@ def read_service(
         demand = matrices.trips(section, scenario.transit_demand, "transit")
     with diagnostics.gathering():
         path = study.file(section.timetable)
-        timetable = read_timetable(path, period, section.inclusion, has_matrix)
+        timetable = read_timetable(
+            path, period, section.inclusion, has_matrix, section.service_dates
+        )
         links = _directed_links(table, timetable, diagnostics)
     diagnostics.raise_errors()
+    filler = GapFiller(table, geography, timetable)
+    links = list(map(filler.filled, timetable.patterns, links))
     buses = np.zeros(len(table.directed[0]))
     for pattern, own in zip(timetable.patterns, links, strict=True):
         np.add.at(buses, own, pattern.trips * pattern.pce)
-    warnings = []
+    warnings = [*timetable.warnings, *filler.warnings()]
     if unmatched := [each for each in timetable.patterns if each.is_bus and not len(each.link_ids)]:
         warnings.append(
             f"{timetable.path.name}: some buses are not matched to roads. They add no traffic, "
             f"keep the timetable's times, and gain nothing from any plan: {listing(unmatched)}."
         )
     if demand is None:
-        return Service(buses, None, warnings, [timetable.path])
+        return Service(buses, None, warnings, [timetable.path], [])
 
     # These import SciPy and the geometry libraries, which other studies need not wait for.
     from dndp_core.city.transit.builder import TransitBuilder
@@ -60,7 +66,8 @@ def read_service(
 
     builder = TransitBuilder(section, timetable, links, Plane(table, geography.shapes, timetable))
     transit = builder.build(demand, scenario.demand_scale * study.keys.solver.demand_scale)
-    return Service(buses, transit, warnings + builder.warnings, [timetable.path, demand.path])
+    files = [timetable.path, demand.path]
+    return Service(buses, transit, warnings + builder.warnings, files, diagnostics.warnings)
 
 
 def _has_matrix(study: Study, scenario: ScenarioSection) -> bool:

@@ -2,15 +2,17 @@
 
 import sqlite3
 from collections import defaultdict
-from contextlib import closing
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dndp_core.io.network.service_days import patterns_of_other_days
 from dndp_core.io.network.spatialite import connect, crs_of, geometries
-from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.errors import InputError
 
 DATABASE = "public_transport.sqlite"
@@ -47,6 +49,12 @@ class Pattern:
     link_ids: Ints  # in the order driven; empty if the pattern is not matched to roads
     directions: Ints
     calls: Calls | None
+    matched_blobs: Sequence[Any] = ()  # by link: its geometry when it was matched, if that is kept
+
+    def matched_lines(self) -> tuple[Records, str | None]:
+        """With their CRS, which is None if there are no lines."""
+        blobs = [blob for blob in self.matched_blobs if isinstance(blob, bytes)]
+        return (geometries(self.matched_blobs), crs_of(blobs[0])) if blobs else (np.empty(0), None)
 
     def __str__(self) -> str:
         return f"route '{self.route}' (pattern {self.pattern_id})"
@@ -58,10 +66,16 @@ class Timetable:
     patterns: tuple[Pattern, ...]
     stop_points: Floats  # x and y of the stops that are called at
     crs: str | None
+    stop_operators: Ints  # a number for each agency
+    warnings: list[str]
 
 
 def read_timetable(
-    place: Path, period: tuple[int, int], inclusion: str, with_calls: bool
+    place: Path,
+    period: tuple[int, int],
+    inclusion: str,
+    with_calls: bool,
+    dates: Sequence[str] | None = None,
 ) -> Timetable:
     """`period` is in seconds after midnight, and includes both its ends."""
     path = place / DATABASE if place.is_dir() else place
@@ -71,10 +85,19 @@ def read_timetable(
     try:
         with closing(connect(path)) as database:
             database.execute("BEGIN")
-            return _Reader(path, database, period, inclusion).read(with_calls)
+            skipped, warnings = patterns_of_other_days(path, database, dates)
+            return _Reader(path, database, period, inclusion).read(with_calls, skipped, warnings)
     except sqlite3.Error as error:
         cure = f"Check that it is an AequilibraE {DATABASE}, and save any edits that are under way."
         raise InputError(path, "", f"cannot be read ({error})", cure) from None
+
+
+def departures(path: Path) -> list[float]:
+    """Each trip's first, in seconds after midnight. Empty if there is no readable timetable."""
+    with suppress(sqlite3.Error, InputError), closing(connect(path)) as database:
+        rows = database.execute("SELECT MIN(departure) FROM trips_schedule GROUP BY trip_id")
+        return [first for (first,) in rows if isinstance(first, int | float)]
+    return []
 
 
 class _Reader:
@@ -85,15 +108,16 @@ class _Reader:
         self._period, self._inclusion = period, inclusion
         self._stop_positions: dict[str, int] = {}
 
-    def read(self, with_calls: bool) -> Timetable:
+    def read(self, with_calls: bool, skipped: set[int], warnings: list[str]) -> Timetable:
         self._require_seconds()
         patterns = tuple(
             self._pattern(pattern_id, trips, with_calls)
             for pattern_id, trips in self._trips_by_pattern().items()
+            if pattern_id not in skipped
         )
         if not patterns:
             raise self._no_trips()
-        return Timetable(self._path, patterns, *self._stop_points())
+        return Timetable(self._path, patterns, *self._stop_points(), self._operators(), warnings)
 
     def _require_seconds(self) -> None:
         for trip, seq in self._query(
@@ -161,7 +185,25 @@ class _Reader:
             link_ids=link_ids,
             directions=directions,
             calls=self._calls(pattern_id, [trip[0] for trip in trips]) if with_calls else None,
+            matched_blobs=self._optional(
+                "SELECT geometry FROM pattern_mapping WHERE pattern_id = ? ORDER BY seq", pattern_id
+            ),
         )
+
+    def _optional(self, query: str, *given: Any) -> list[Any]:
+        """One column that a timetable need not have."""
+        with suppress(sqlite3.OperationalError):
+            return [cell for (cell,) in self._query(query, given)]
+        return []
+
+    def _operators(self) -> Ints:
+        columns = (
+            self._optional(f"SELECT {name} FROM stops ORDER BY stop_id")
+            for name in ("stop_id", "agency_id")
+        )
+        agencies = {str(stop): str(agency) for stop, agency in zip(*columns, strict=False)}
+        own = [agencies.get(stop, "") for stop in self._stop_positions]
+        return np.unique(own, return_inverse=True)[1]
 
     def _headway(self, trips: list[tuple[int, float, float]]) -> float:
         """True for a regular service, although the count of its trips depends on the inclusion."""

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from study_files import snapshot, write_omx
+from study_files import link, snapshot, write_omx
 from timetable_files import (
     STUDY,
     WALK_MINUTES_PER_KM,
@@ -136,11 +136,11 @@ def test_pattern_off_the_roads_keeps_its_timetable(tmp_path, route_type, warning
     [((1, 3, 5, 7), (1,), [1, 7, 7]), ((1, 3, 5, 7), (2, 3), [7, 2, 3]), ((1, 7), (1, 3), [7])],
 )
 def test_hops_that_the_matching_missed_keep_their_timetable(tmp_path, stops, roads, expected):
-    links = street(1, 3, 5, 7, direction=1)
+    links = [*street(1, 3, 5, 7, direction=1), link(4, 3, 5, direction=1)]
     service = service_of(write_bus_town(tmp_path, links, [Line(stops, roads)], {(1, 7): 1.0}))
 
-    assert service.transit.hop_minutes(minutes(1, 2, 3)) == pytest.approx(expected)
-    assert "lie off the roads" in service.warnings[0]
+    assert service.transit.hop_minutes(minutes(1, 2, 3, 4)) == pytest.approx(expected)
+    assert "lie off the roads" in service.warnings[-1]
 
 
 def test_passengers_walk_between_nearby_stops_to_change(tmp_path):
