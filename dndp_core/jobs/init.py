@@ -1,34 +1,29 @@
-"""`init`: a first study for an AequilibraE project, guessed from the names in it."""
+"""`init`: a first study for an AequilibraE project, guessed from what is in it, and then tried."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import tomlkit
 
-from dndp_core.io.matrices.omx import list_cores
-from dndp_core.io.network.aequilibrae_project import read_project
-from dndp_core.io.network.link_table import LinkTable
+from dndp_core.io.network import timetable
+from dndp_core.io.network.aequilibrae_project import matrix_records, read_project
 from dndp_core.io.output.folder import write_files
+from dndp_core.jobs.guessing.cores import Core, find_cores
+from dndp_core.jobs.guessing.demand import DemandGuess
+from dndp_core.jobs.guessing.fields import filled_shares, guess_fields
+from dndp_core.jobs.guessing.notes import Notes
+from dndp_core.jobs.guessing.timetable import busiest_hour
+from dndp_core.jobs.guessing.trial import tried_and_mended
 from dndp_core.model.errors import InputError
 from dndp_core.results.words.plain_text import paragraphs
 from dndp_core.study.schema import STUDY_FORMAT
 
-_FIELDS = {
-    "time": ("free_flow_time", "fftime", "travel_time", "time"),
-    "speed": ("free_flow_speed", "speed"),
-    "capacity": ("capacity", "cap"),
-    "lanes": ("lanes",),
-    "alpha": ("b", "alpha"),
-    "beta": ("power", "beta"),
-    "background": ("bus_pce", "preload"),
-    "passengers": ("bus_pax", "passengers"),
-}
-# A word in a core's name, AequilibraE's usual letter for that mode, and a usual PCE.
-_VEHICLES = (("truck", "T", 2.0), ("motorc", "M", 0.4), ("car", "c", 1.0), ("auto", "c", 1.0))
-_CAUTION = "Fields, matrices and PCEs were guessed from their names: check them."
+_CAUTION = "Fields, matrices and PCEs were guessed: check them."
+
+Keys = dict[str, Any]
+Namer = Callable[[Path], str]
 
 
 class Guess(dict[str, Any]):
@@ -40,71 +35,82 @@ def guess_study(project: Path, out: Path | None) -> Guess:
     """Paths are relative to `out`, or absolute if nothing is written."""
     if out is not None and out.exists():
         raise InputError(out, "", "this file exists", "Name a new one.")
-    table = read_project(project)
-    folder, fields, modes = (
-        table.path.parent,
-        _numeric_fields(table),
-        sorted(set("".join(table.modes or ()))),
-    )
+    table, notes = read_project(project), Notes()
+    folder, shares, cores = table.path.parent, filled_shares(table), find_cores(table)
 
-    def place(path: Path) -> str:
+    def name_of(path: Path) -> str:
         is_inside = out and path.absolute().is_relative_to(out.absolute().parent)
         return Path(
             os.path.relpath(path, out.parent) if out and is_inside else path.absolute()
         ).as_posix()
 
-    found = {key: next((n for n in names if n in fields), None) for key, names in _FIELDS.items()}
-    found["speed"] = None if found["time"] else found["speed"]
-
-    def guessed(*keys: str) -> dict[str, Any]:
-        return {key: found[key] for key in keys if found[key]}
-
-    matrices = {place(path): list_cores(path) for path in sorted(folder.glob("matrices/*.omx"))}
-    network = {"project": place(folder), **guessed("time", "speed", "capacity", "lanes")}
-    network["delay"] = {"function": "bpr", **guessed("alpha", "beta")}
-    study: dict[str, Any] = {"format": STUDY_FORMAT, "network": network}
-    study |= {"class": _classes(matrices, modes), "transit": guessed("background", "passengers")}
-    for candidates in sorted(folder.glob("candidates.*"))[:1]:
-        study["design"] = {"candidates": place(candidates), "budget": "50%"}
-    warnings = [_CAUTION, *_doubts(table, study)]
+    network, buses = guess_fields(shares, notes)
+    demand = DemandGuess(table, matrix_records(table.path), notes)
+    study: Keys = {"format": STUDY_FORMAT, "network": {"project": name_of(folder), **network}}
+    study["class"] = _classes(demand, demand.choose(cores), name_of)
+    study["transit"] = _transit(folder / timetable.DATABASE, buses, demand, name_of, notes)
+    problems = list(_missing(study)) or _trial(out or folder / "study.toml", study, notes)
+    for candidates in sorted(folder.glob("candidates.*"), key=_is_side_file)[:1]:
+        study["design"] = {"candidates": name_of(candidates), "budget": "50%"}
+    remarks = [_CAUTION, *(f"Assumed: {each}" for each in notes.assumed)]
+    remarks += [f"Passed over: {each}" for each in notes.passed_over]
     if out is not None:
-        write_files(out.parent, {out.name: f"# {_CAUTION}\n{tomlkit.dumps(study)}"}, {})
-    return Guess(study=study, fields=fields, modes=modes, matrices=matrices, warnings=warnings)
+        comment = "".join(f"# {line}\n" for line in paragraphs("\n".join(remarks)).splitlines())
+        write_files(out.parent, {out.name: comment + tomlkit.dumps(study)}, {})
+    matrices: dict[str, list[str]] = {}
+    for core in cores:
+        matrices.setdefault(name_of(core.path), []).append(core.name)
+    modes = sorted(set("".join(table.modes or ())))
+    found = {"fields": list(shares), "modes": modes, "matrices": matrices}
+    return Guess(study=study, **found, **vars(notes), warnings=remarks + problems)
 
 
-def _numeric_fields(table: LinkTable) -> list[str]:
-    """Those with a number in them."""
-    names = {name.removesuffix("_ab").removesuffix("_ba") for name in table.columns}
-    fields = []
-    for name in sorted(names - {"ogc_fid", "link_id", "a_node", "b_node", "direction"}):
-        try:
-            fields += [name] * bool(np.isfinite(table.values(name, "")).any())
-        except (InputError, TypeError):
-            continue
-    return fields
+def _classes(demand: DemandGuess, cores: list[Core], name_of: Namer) -> list[Keys]:
+    """A class is named after its core, or after its file where that tells it from the others."""
+    names = [core.name for core in cores]
+    if len(cores) == 1 and not demand.vehicle_of(cores[0]):
+        names = ["car"]
+    if len(set(names)) < len(names):
+        names = [f"{core.path.stem} {core.name}" for core in cores]
+    return [
+        {
+            "name": name,
+            **demand.class_keys(core, name),
+            "matrix": name_of(core.path),
+            "core": core.name,
+        }
+        for core, name in zip(cores, names, strict=True)
+    ] or [{"name": "car", **demand.class_keys(None, "car")}]
 
 
-def _classes(matrices: dict[str, list[str]], modes: list[str]) -> list[dict[str, Any]]:
-    """From the matrix with the most cores that are named after vehicles."""
-
-    def named(path: str) -> list[dict[str, Any]]:
-        return [
-            {"name": core, "mode": mode, "matrix": path, "core": core, "pce": pce}
-            for core in matrices[path]
-            for _, mode, pce in [each for each in _VEHICLES if each[0] in core.lower()][:1]
-            if mode in modes
-        ]
-
-    classes = max(map(named, matrices), key=len, default=[])
-    car = {"name": "car", "mode": "c" if "c" in modes or not modes else modes[0]}
-    first = [car | {"matrix": path, "core": cores[0]} for path, cores in matrices.items() if cores]
-    return classes or first[:1] or [car]
+def _transit(path: Path, buses: Keys, demand: DemandGuess, name_of: Namer, notes: Notes) -> Keys:
+    hour, riders = busiest_hour(path, demand.period), demand.transit
+    if hour and buses:
+        notes.passed_over.append(f"{path.name} (a timetable), for the links' fields of buses.")
+    if riders and (buses or not hour):
+        notes.passed_over.append(f"{riders} (transit trips, which need a timetable).")
+    if buses or not hour:
+        return buses
+    notes.assumed.append(f"The demand is for the timetable's busiest hour, from {hour[0]}.")
+    matrix = {"matrix": name_of(riders.path), "core": riders.name} if riders else {}
+    return {"timetable": name_of(path), "period": hour, **matrix}
 
 
-def _doubts(table: LinkTable, study: dict[str, Any]) -> Iterable[str]:
+def _missing(study: Keys) -> Iterator[str]:
     if not {"time", "speed"} & study["network"].keys():
         yield "No field of times or speeds was found."
     if "matrix" not in study["class"][0]:
-        yield "No OMX matrix was found in the folder 'matrices'."
-    if not study["transit"] and table.path.with_name("public_transport.sqlite").exists():
-        yield "The project may have a timetable; name it and its period under [transit] to use it."
+        yield "No OMX or AEM matrix of road trips was found in the folder 'matrices'."
+
+
+def _trial(path: Path, study: Keys, notes: Notes) -> list[str]:
+    found = tried_and_mended(path, study, notes)
+    return [
+        *(f"The study cannot be run yet. {each}" for each in found.errors),
+        *found.warning_texts(),
+    ]
+
+
+def _is_side_file(path: Path) -> tuple[bool, Path]:
+    """A shapefile has several files, and an open GeoPackage too."""
+    return path.suffix.lower() not in (".gpkg", ".shp", ".csv", ".xlsx", ".geojson"), path

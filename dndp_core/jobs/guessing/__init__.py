@@ -1,0 +1,1 @@
+"""The guesses of `init`. Each is noted, with what it passed over."""
