@@ -52,6 +52,7 @@ def _headless_list(path: Path, text: str) -> Sheet | None:
     lines = [line for line in text.split("\n", MOST_TITLE_ROWS) if line.strip()]
     for delimiter in ",;\t|" if lines else "":
         rows = [[cell.strip(' "') for cell in line.split(delimiter)] for line in lines[:4]]
+        rows = [row[:3] if row[3:] == [""] else row for row in rows]
         if len(rows[0]) == 3 and None not in map(_zone, rows[0][:2]) and readings(rows[0][2]):
             if len(rows) == 3 and sorted(rows[0][1:]) == sorted(row[0] for row in rows[1:]):
                 return None
@@ -109,8 +110,7 @@ def _read_list(
 
 
 def _is_text(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip().lower() not in _MISSING]
-    return bool(filled) and not any(map(readings, filled))
+    return not any(map(readings, cells))
 
 
 def _read_square(sheet: Sheet, decimal: str | None) -> TripTable:

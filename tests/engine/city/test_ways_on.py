@@ -47,6 +47,8 @@ def test_cells_that_were_never_filled(tmp_path):
         (f"I,J,trips\n{ROWS}", None),
         (f"row,column,matrix\n{ROWS}20,70,\n30,70,NaN\n", "2 such cells"),
         (ROWS, "there is no header"),
+        (ROWS.replace("\n", ",\n"), "there is no header"),
+        ("o,d,trips,note\n" + ROWS.replace("\n", ",\n"), "columns not used: note"),
         (ROWS.replace(",", ";").replace(".", ","), "there is no header"),
         ("o,d,trips,note\n" + ROWS.replace("\n", ",to work\n"), "columns not used: note"),
     ],
