@@ -21,6 +21,7 @@ from benchmarks import (
     settling,
     startup,
     tail,
+    ties,
     wang,
 )
 from benchmarks.data import MissingDataError, data_folder
@@ -40,6 +41,7 @@ class Benchmark(Protocol):
 BENCHMARKS: dict[str, Benchmark] = {
     "assignment": assignment,
     "tail": tail,
+    "ties": ties,
     "evaluation": evaluation,
     "metropolis": metropolis,
     "settling": settling,

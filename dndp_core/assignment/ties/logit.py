@@ -1,4 +1,4 @@
-"""Dial's logit loading on the choices, and Newton's step for the penalties that it goes by.
+"""Dial's logit loading on the choices, and its derivatives by the links' penalties.
 
 A route's share of its pair is in proportion to exp(−the sum of its links' penalties).
 """
@@ -10,8 +10,8 @@ import numpy as np
 
 from dndp_core.assignment.ties.choices import Choices
 from dndp_core.assignment.ties.merges import AT_ORIGIN
-from dndp_core.model.arrays import Flags, Floats
-from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel, long_kernel
+from dndp_core.model.arrays import Floats
+from dndp_core.model.jit import allocating_kernel, inner_kernel, long_kernel
 
 
 class Loading(NamedTuple):
@@ -45,37 +45,8 @@ def load(choices: Choices, penalty: Floats) -> Loading:
 
 
 @long_kernel
-def newton_step(
-    choices: Choices, loading: Loading, is_held: Flags, damping: float, enough: float, most: int
-) -> Floats:
-    """The change of penalties that would end the surplus of the held links.
-
-    By preconditioned conjugate gradients, until the surplus is foretold to fall to the share
-    `enough` of itself, or for `most` iterations.
-    """
-    give = is_held / (_stiffness(choices, loading) + damping)
-    residual, step = loading.surplus * is_held, np.zeros(len(is_held))
-    direction = give * residual
-    first = size = _dot(residual, direction)
-    for _ in range(most):
-        if size <= enough * enough * first:
-            break
-        response = _response(choices, loading, direction)
-        for link in range(len(step)):
-            response[link] = is_held[link] * (response[link] + damping * direction[link])
-        length, before, size = size / _dot(direction, response), size, 0.0
-        for link in range(len(step)):
-            step[link] += length * direction[link]
-            residual[link] -= length * response[link]
-            size += give[link] * residual[link] ** 2
-        for link in range(len(step)):
-            direction[link] = give[link] * residual[link] + size / before * direction[link]
-    return step
-
-
-@allocating_kernel
-def _response(choices: Choices, loading: Loading, rise: Floats) -> Floats:
-    """By link: the rate at which flow leaves it as the penalties rise."""
+def response(choices: Choices, loading: Loading, rise: Floats) -> Floats:
+    """By link: the rate at which flow leaves it as the penalties rise. That is Hessian × rise."""
     by_cycle, count, share = _along_cycles(choices, rise), len(choices.ending), loading.share
     leaving, mean_rise = np.empty(len(share)), np.zeros(count + 1)
     for merge in range(count):
@@ -91,18 +62,15 @@ def _response(choices: Choices, loading: Loading, rise: Floats) -> Floats:
     return onto_links(choices, leaving, 0, len(leaving), len(rise))
 
 
-@allocating_kernel
-def _stiffness(choices: Choices, loading: Loading) -> Floats:
-    """By link: about the rate at which flow leaves it as its own penalty rises."""
-    by_cycle, by_link = np.zeros(len(choices.first_link) - 1), np.zeros(len(loading.surplus))
+@long_kernel
+def cycle_variances(choices: Choices, loading: Loading) -> Floats:
+    """By cycle: about the rate at which flow stops going round it as its own penalty rises."""
+    by_cycle = np.zeros(len(choices.first_link) - 1)
     for merge in range(len(choices.ending)):
         for arc in _arcs(choices, merge):
             share = loading.share[arc]
             by_cycle[choices.cycle[arc]] += loading.passing[merge] * share * (1.0 - share)
-    for cycle, variance in enumerate(by_cycle):
-        for slot in _slots(choices, cycle):
-            by_link[choices.links[slot]] += variance
-    return by_link
+    return by_cycle
 
 
 @allocating_kernel
@@ -127,14 +95,6 @@ def _along_cycles(choices: Choices, by_link: Floats) -> Floats:
         for slot in _slots(choices, cycle):
             by_cycle[cycle] += choices.signs[slot] * by_link[choices.links[slot]]
     return by_cycle
-
-
-@kernel
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for index, value in enumerate(one):
-        total += value * other[index]
-    return total
 
 
 @inner_kernel

@@ -110,6 +110,7 @@ def _add_source(
     is_needed = np.zeros(len(graph.passable), np.bool_)
     for pair, node in enumerate(destinations):
         is_needed[node] = by_road[pair] > 0.0 or may_stay[pair]
+    _follow_flow(graph, bush, by_link)
     table = np.zeros((4, len(graph.passable)), np.int64)
     labels = _Labels(table[0], bush.tree_link, table[1], table[2], table[3])
     is_whole = _keep_merges_before(graph, bush, is_needed)
@@ -132,6 +133,17 @@ def _add_source(
         if last != AT_ORIGIN:
             found.ending[last] += by_road[pair] + may_stay[pair] * left_at_home[pair]
     return is_whole
+
+
+@kernel
+def _follow_flow(graph: Graph, bush: Bush, by_link: Floats) -> None:
+    """Make each node's busiest way in its tree link, so that cycles are real choices."""
+    for position in range(1, len(bush.order)):
+        node = bush.order[position]
+        for slot in slots_in(graph, node):
+            link = graph.in_links[slot]
+            if by_link[link] > by_link[bush.tree_link[node]]:
+                bush.tree_link[node] = link
 
 
 @kernel

@@ -11,15 +11,13 @@ from collections.abc import Callable
 import numpy as np
 
 from dndp_core.assignment.ties.choices import Choices
-from dndp_core.assignment.ties.logit import Loading, load, newton_step
+from dndp_core.assignment.ties.logit import Loading, load
+from dndp_core.assignment.ties.newton import NewtonSteps
 from dndp_core.model.arrays import Flags, Floats
 
-MAX_STEPS, MAX_ITERATIONS, MAX_TRIALS = 100, 200, 12
+MAX_STEPS, MAX_TRIALS = 100, 12
 # Newton's equations are damped by this share of the largest surplus.
 DAMPING = 0.03
-# They are solved to the first share, and to the second once the surplus is down to the third. What
-# is left by then is on routes that can hardly be used, which rough solutions would overlook.
-ROUGHLY, FINELY, NEAR = 0.05, 1e-3, 1e-4
 # A step's length will do where the slope along it is down to this share.
 FLAT_ENOUGH = 0.2
 
@@ -33,15 +31,13 @@ def split_in_proportion(
     """
     penalty = tilt * ~is_held
     loading = load(choices, penalty)
-    first = 0.0
+    steps = NewtonSteps(choices, is_held)
     for _ in range(MAX_STEPS):
         worst = float(np.abs(loading.surplus).max(initial=0.0, where=is_held))
         if worst <= slack:
             return loading, True
         check_clock()
-        first = max(first, worst)
-        enough = FINELY if worst < NEAR * first else ROUGHLY
-        step = newton_step(choices, loading, is_held, DAMPING * worst, enough, MAX_ITERATIONS)
+        step = steps.at(loading, DAMPING * worst)
         penalty, loading = _line_search(choices, penalty, step, float(step @ loading.surplus))
     return loading, False
 

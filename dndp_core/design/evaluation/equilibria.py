@@ -17,6 +17,9 @@ from dndp_core.model.projects import Plan, Sizes
 EXACT_GAP = 1e-9
 # Plans whose times differ by less than this share are equally good, and the cheaper one wins.
 TIE = 1e-7
+# Up to this share of ambiguity, a time is that of the even split. With more, the floor is the least
+# that any equilibrium could have.
+SLIGHT_SPREAD = 5e-6
 # An unfinished total is seldom off by more than this share times the root of the gap, and near the
 # end than this many times the gap. Only heuristics.
 USUAL_ERROR_SCALE, USUAL_ERROR_PER_GAP = 0.15, 400.0
@@ -131,8 +134,9 @@ def solve_plan(
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
     (time, outcomes, spreads), reached = judge.verdict(), max(each.gap for each in equilibria)
     if floor is None:
-        is_exact = reached <= EXACT_GAP and not any(spreads[:1])
-        floor = time if is_exact else _floor(problem, equilibria)
+        spread = spreads[0] if spreads else 0.0
+        is_exact = reached <= EXACT_GAP and spread <= SLIGHT_SPREAD * time
+        floor = time - spread if is_exact else _floor(problem, equilibria)
     more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads
     return Evaluation(plan, time, min(floor, time), reached, not unfinished, *more), equilibria
 
