@@ -6,6 +6,7 @@ from typing import Any
 from benchmarks.data import SAMPLE, data_file
 from benchmarks.tables import Table, percent, say, seconds
 from dndp_core import Result, run_assignment
+from dndp_core.assignment.capacitated.published_itt import MAX_ITERATIONS
 
 MOST_OVER = 1e-3
 # The thesis stops at this gap, once its inflation has settled.
@@ -42,7 +43,8 @@ def run(options: argparse.Namespace) -> list[str]:
                 percent(hard["max_volume_capacity"] - 1.0),
                 percent(hard["unserved_trips"] / sum(each["trips"] for each in hard["classes"])),
                 seconds(published["seconds"]),
-                f"{published['iterations']:,}" + " (unsettled)" * bool(published["warnings"]),
+                f"{published['iterations']:,}"
+                + " (unsettled)" * (published["iterations"] >= MAX_ITERATIONS),
                 percent(published["max_volume_capacity"] - 1.0),
             )
             if hard["relative_gap"] > options.gap or hard["max_volume_capacity"] > 1 + MOST_OVER:

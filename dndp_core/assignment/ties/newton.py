@@ -88,7 +88,7 @@ class NewtonSteps:
         matrix = cycles.T @ (cycles * variances[:, None])
         diagonal = damping + GIVE * matrix.diagonal()
         if isinstance(matrix, np.ndarray):
-            return np.linalg.inv(matrix + np.diag(diagonal)).dot  # type: ignore[no-any-return]
+            return np.linalg.inv(matrix + np.diag(diagonal)).dot
         from scipy.sparse import diags_array
         from scipy.sparse.linalg import splu
 

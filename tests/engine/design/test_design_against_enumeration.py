@@ -23,9 +23,9 @@ seeds = st.integers(0, 2**32)
 ROUNDING = 1e-6
 
 
-def question(seed, is_capacitated=False, **changes):
+def question(seed, is_capacitated=False, limit_chance=0.2, **changes):
     random = np.random.default_rng(seed)
-    problem = random_problem(random, is_capacitated)
+    problem = random_problem(random, is_capacitated, limit_chance)
     budget, other = random.integers(0, 22, 2).astype(float)
     asked = DesignSettings(
         budget,
@@ -98,6 +98,15 @@ def test_the_method_enumerate_finds_it_too(seed):
 def test_auto_finds_it_under_hard_capacities(seed):
     assert_is_the_best(*question(seed, is_capacitated=True))
     assert_cuts_hold(seed, is_capacitated=True)
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=30)
+def test_auto_finds_it_with_tolls_weights_and_limits_together(seed, is_capacitated):
+    problem, asked = question(seed, is_capacitated, limit_chance=1.0)
+    roads = problem.network.road_of[: problem.network.link_count - is_capacitated]
+    problem.network.bias[:, : len(roads)] = np.random.default_rng(seed).integers(3, size=99)[roads]
+    assert_is_the_best(problem, asked)
 
 
 @given(seeds, st.booleans())
