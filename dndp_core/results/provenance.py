@@ -1,7 +1,7 @@
 """What a result was made from."""
 
 from hashlib import sha256
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from platform import python_version
 from typing import Any
@@ -19,8 +19,16 @@ def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
             for path in dict.fromkeys(inputs)
         ],
         "settings": study.keys.model_dump(by_alias=True, exclude_unset=True, warnings=False),
-        "versions": {"python": python_version()} | {name: version(name) for name in _LIBRARIES},
+        "versions": {"python": python_version()} | {name: _version(name) for name in _LIBRARIES},
     }
+
+
+def _version(library: str) -> str | None:
+    """AequilibraE is only installed where it has wheels."""
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return None
 
 
 def sha256_of(path: Path) -> str:

@@ -1,24 +1,14 @@
-"""Passengers' optimal strategies (Spiess and Florian, 1989), by AequilibraE's hyperpath code."""
+"""Passengers' choice of routes by optimal strategies, in minutes, hops and road links."""
 
-from copy import copy
 from dataclasses import dataclass
-from threading import Lock
-from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
 from dndp_core.model.arrays import Floats
 from dndp_core.model.transit import Step, Transit
 
-# Edges are loaded in the order of their time to the destination, and a tie between consecutive
-# edges would lose passengers. Each edge is thus longer by this share of a bound on all such times.
-_TIE_BREAK = 1e-14
-_LEAST_MINUTES = 1e-12
 _LOST_SHARE_TOLERANCE = 1e-9
-
-_solvers: WeakKeyDictionary[Transit, Any] = WeakKeyDictionary()
-_solvers_lock = Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +35,8 @@ def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
     hops = transit.edge_hop[is_ride]
     times = transit.edge_fixed.copy()
     times[is_ride] += hop_minutes[hops]
-    volumes, minutes = _load(transit, times)
+    volumes, skims = volumes_and_skims(transit, times)
+    minutes = float((transit.trips * skims).sum())
 
     spent = volumes * times
     riding, walking = float(spent[is_ride].sum()), float(spent[~is_ride].sum())
@@ -64,43 +55,25 @@ def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
     )
 
 
-def _load(transit: Transit, times: Floats) -> tuple[Floats, float]:
-    """Passengers by edge, and their expected minutes in all."""
+def volumes_and_skims(transit: Transit, times: Floats) -> tuple[Floats, Floats]:
+    """From minutes by edge: passengers by edge, and expected minutes by pair of zones."""
+    volumes, skims = np.zeros(len(times)), np.zeros(len(transit.trips))
     if len(transit.trips) == 0:
-        return np.zeros(len(times)), 0.0
-    # A new solver costs several pandas frames. A copy shares the graph and owns what a run writes.
-    with _solvers_lock:
-        if transit not in _solvers:
-            _solvers[transit] = _new_solver(transit)
-        solver = copy(_solvers[transit])
-    # A run takes only the length of this frame, and stores the volumes in it.
-    solver._edges = np.zeros(len(times), [("volume", np.float64)])
-    longest = times.sum() + transit.edge_wait.sum()
-    solver._trav_time = times + (_TIE_BREAK * longest + _LEAST_MINUTES)
-    ends = transit.zone_count + transit.destination
-    solver.assign(transit.origin, ends, transit.trips, threads=1)
+        return volumes, skims
+    by_head = np.argsort(transit.head, kind="stable")
+    by_end = np.argsort(transit.destination, kind="stable")
+    tail, head = (ends[by_head].astype(np.int64) for ends in (transit.tail, transit.head))
+    vertex_count = max(tail.max(), head.max(), 2 * transit.zone_count - 1) + 1
+    first_into = head.searchsorted(np.arange(vertex_count + 1))
+    graph = Graph(first_into, tail, head, times[by_head], transit.edge_wait[by_head])
+    pairs = Pairs(
+        transit.origin[by_end].astype(np.int64),
+        transit.destination[by_end].astype(np.int64) + transit.zone_count,
+        transit.trips[by_end],
+    )
+    volumes[by_head], skims[by_end] = load_strategies(graph, pairs)
 
-    volumes = solver._edges["volume"]
     arrived, total = volumes[transit.step == Step.EGRESS].sum(), transit.trips.sum()
     if not abs(arrived - total) <= _LOST_SHARE_TOLERANCE * total:
         raise RuntimeError(f"the transit assignment delivered {arrived} of {total} passengers")
-    expected = solver.skim_matrix.matrices[transit.origin, transit.destination, 0]
-    return volumes, float((transit.trips * expected).sum())
-
-
-def _new_solver(transit: Transit) -> Any:
-    import pandas as pd
-    from aequilibrae.paths.cython.public_transport import HyperpathGenerating
-
-    # The solver takes the mean wait to be 1 / frequency.
-    with np.errstate(divide="ignore"):
-        frequency = 1.0 / transit.edge_wait
-    edges = {"tail": transit.tail, "head": transit.head, "trav_time": 1.0, "freq": frequency}
-    zones = np.arange(transit.zone_count, dtype=np.int64)
-    return HyperpathGenerating(
-        pd.DataFrame(edges),
-        skim_cols=["trav_time"],
-        o_vert_ids=zones,
-        d_vert_ids=transit.zone_count + zones,
-        nodes_to_indices=np.arange(transit.head.max() + 1, dtype=np.int64),
-    )
+    return volumes, skims

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 from study_files import link
 from timetable_files import WALK_MINUTES_PER_KM, Line, minutes, service_of, write_bus_town
 
-from dndp_core.assignment.transit.optimal_strategies import assign_passengers
+from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
+from dndp_core.assignment.transit.optimal_strategies import assign_passengers, volumes_and_skims
 from dndp_core.io.network.aequilibrae_project import read_project
 from dndp_core.results.keys.outcomes import ROUTE_COLUMNS, route_rows
 
@@ -123,7 +125,7 @@ def test_agrees_with_a_plain_implementation(tmp_path_factory, town):
 
     rides = assign_passengers(on_own_roads(tmp_path_factory.mktemp("town"), lines, trips), times)
 
-    slack = 1e-6 + 1e-11 * sum(trips.values()) * (times.sum() + other_times.sum())
+    slack = 1e-6 + 1e-13 * sum(trips.values()) * (times.sum() + other_times.sum())
     assert rides.minutes == pytest.approx(total(times), rel=1e-7, abs=slack)
     # The loads are those of some optimal strategy only if they bound the minutes at other times.
     for changed in (
@@ -147,3 +149,71 @@ def test_threads_get_the_results_of_a_single_one(sample):
         alone = assign_passengers(transit, own)
         assert rides.minutes == alone.minutes
         assert np.array_equal(rides.link_passengers, alone.link_passengers)
+
+
+def least_minutes(graph, pairs):
+    """The paper's linear program, for one destination. Its variables are volumes, then waits."""
+    edges, vertices = np.eye(len(graph.tail)), np.eye(len(graph.first_into) - 1)
+    leaves, enters, waits = vertices[graph.tail], vertices[graph.head], graph.wait > 0
+    return linprog(
+        [*graph.minutes, *np.ones(len(vertices))],
+        A_ub=np.hstack([edges * graph.wait, -leaves])[waits],
+        b_ub=np.zeros(waits.sum()),
+        A_eq=np.hstack([(leaves - enters).T, 0 * vertices]),
+        b_eq=pairs.trips @ (vertices[pairs.origin] - vertices[pairs.destination]),
+    ).fun
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, 5),
+            st.integers(0, 5),
+            st.sampled_from([0.0, 0.0, 1.0, 2.0, 5.0, 7.5]),
+            st.sampled_from([0.0, 1.0, 2.0, 6.0]),
+        ),
+        max_size=25,
+    )
+)
+def test_any_graph_gets_the_optimum_of_the_linear_program(edges):
+    """With loops, parallel edges, ties and cycles that take no time. A slow walk always leads."""
+    edges = sorted([*edges, *((v, 0, 30.0, 0.0) for v in range(1, 6))], key=lambda each: each[1])
+    tail, head, times, wait = map(np.array, zip(*edges, strict=True))
+    graph = Graph(head.searchsorted(np.arange(7)), tail, head, times, wait)
+    pairs = Pairs(np.arange(1, 6), np.zeros(5, np.int64), np.arange(1.0, 6.0))
+
+    volumes, skims = load_strategies(graph, pairs)
+
+    waiting = sum((volumes * wait)[tail == vertex].max(initial=0) for vertex in range(6))
+    least = least_minutes(graph, pairs)
+    assert (pairs.trips @ skims, volumes @ times + waiting) == pytest.approx((least, least))
+    balance = np.bincount(tail, volumes, 6) - np.bincount(head, volumes, 6)
+    assert balance == pytest.approx([-15, 1, 2, 3, 4, 5])
+
+
+def test_volumes_and_skims_equal_aequilibraes(sample):
+    """Times are all different and above zero, so that the strategies are unique."""
+    theirs = pytest.importorskip("aequilibrae.paths.cython.public_transport")
+    import pandas as pd
+
+    transit = service_of(sample / "timetable.toml").transit
+    times = np.random.default_rng(2).uniform(0.1, 4, len(transit.tail))
+    with np.errstate(divide="ignore"):
+        edges = {"tail": transit.tail, "head": transit.head, "freq": 1 / transit.edge_wait}
+    zones = np.arange(transit.zone_count)
+    solver = theirs.HyperpathGenerating(
+        pd.DataFrame(edges | {"trav_time": times}),
+        skim_cols=["trav_time"],
+        o_vert_ids=zones,
+        d_vert_ids=transit.zone_count + zones,
+        nodes_to_indices=np.arange(transit.head.max() + 1),
+    )
+    ends = transit.zone_count + transit.destination
+    solver.assign(transit.origin, ends, transit.trips, threads=1)
+
+    volumes, skims = volumes_and_skims(transit, times)
+
+    assert len(skims) > 500
+    assert skims == pytest.approx(solver.skim_matrix.matrices[transit.origin, transit.destination, 0])
+    assert volumes == pytest.approx(solver._edges["volume"].to_numpy(), abs=1e-6)
