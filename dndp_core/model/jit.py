@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent.parent
+# Numba's own come after ours, for a folder that cannot be written to.
+_LOCATORS = f"{__name__}._FlatLocator,InTreeCacheLocator,UserWideCacheLocator"
 
 
 def kernel(function: Function) -> Function:
@@ -41,15 +44,32 @@ def intrinsic(function: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(function)
 
 
+def cache_folder() -> Path:
+    """Where the compiled kernels are kept."""
+    config: Any = numba.config
+    return Path(config.CACHE_DIR or _PACKAGE / "__pycache__") / _cache_name()
+
+
+class _FlatLocator(UserProvidedCacheLocator):
+    """Without numba's subfolders, whose names take 56 of the 259 characters that Windows allows.
+
+    Kernels of one name cannot be mixed up, as numba's index is keyed by their code.
+    """
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _compile(function: Function, **options: bool) -> Function:
     config: Any = numba.config
-    chosen_folder = config.CACHE_DIR
-    config.CACHE_DIR = str(Path(chosen_folder or _PACKAGE / "__pycache__") / _cache_name())
+    chosen = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(cache_folder()), _LOCATORS
     try:
         jit: Any = numba.njit
         compiled = jit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     finally:
-        config.CACHE_DIR = chosen_folder
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = chosen
     return cast(Function, compiled)
 
 
