@@ -28,9 +28,9 @@ RUNS = {
 }
 
 
-def engine(repository, *arguments, python=None):
+def engine(repository, *arguments):
     default = ".venv/Scripts/python.exe" if sys.platform == "win32" else ".venv/bin/python"
-    python = python or os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
+    python = os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
     subprocess.run([python, "-m", "dndp_core", *arguments], cwd=repository, check=True)
 
 
@@ -43,7 +43,7 @@ def city(request, repository, sample, tmp_path_factory):
     before = {path: path.read_bytes() for path in sample.rglob("*.*")}
     engine(repository, command, sample / "study.toml", *flags, "--out", folder)
     places = ["--result", folder / "result.json", "--out", folder / "copy"]
-    engine(repository, "apply", sample / "study.toml", *places, python=sys.executable)
+    engine(repository, "apply", sample / "study.toml", *places)
     assert {path: path.read_bytes() for path in sample.rglob("*.*")} == before
     result = json.loads((folder / "result.json").read_text())
     assert result["selected"]

@@ -1,6 +1,5 @@
 """Editing a copy of the links table. AequilibraE's triggers keep nodes and lengths in step."""
 
-import sqlite3
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.city import City
 from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.jobs.apply.spatial_database import SpatialDatabase
 from dndp_core.model.arrays import Record, Records
 from dndp_core.model.errors import InputError
 
@@ -23,7 +23,7 @@ def _quoted(name: str) -> str:
 class LinkWriter:
     """Each direction that is edited or built becomes a one-way link, as modes have no direction."""
 
-    def __init__(self, database: sqlite3.Connection, city: City) -> None:
+    def __init__(self, database: SpatialDatabase, city: City) -> None:
         self._database, self._city, self._table = database, city, city.table
         self._last_id = int(self._table.link_id.max())
         # By today's link id and direction: the link that its buses use from now on.
@@ -51,7 +51,7 @@ class LinkWriter:
                 self._set_record(self._build(new), new.direction, links[link], None, lanes)
 
     def _one_way(self, link_id: int, direction: int) -> int:
-        if self._value("direction", link_id) != 0:
+        if float(self._text("direction", link_id)) != 0:
             return link_id
         self._database.execute(
             "UPDATE links SET direction = ? WHERE link_id = ?", (-direction, link_id)
@@ -100,7 +100,9 @@ class LinkWriter:
             elif today is None or record[name] != today[name]:
                 values[source] = float(record[name])
         if (speed := study.keys.network.speed) in values and speed:
-            values[speed] = 0.06 * self._value("distance", link_id) / max(values[speed], 1e-9)
+            # SQLite's quote() gives a number with all its digits.
+            metres = float(self._text("quote(distance)", link_id))
+            values[speed] = 0.06 * metres / max(values[speed], 1e-9)
         if self._table.has_field(field := study.keys.network.lanes or "lanes") and lanes >= 0:
             values[field] = float(lanes)
         self._set(link_id, direction, values)
@@ -115,16 +117,16 @@ class LinkWriter:
         if opened & closed:
             problem = "the plan treats two classes of one mode differently"
             raise InputError(self._city.study.path, "class", problem, "Give each its own mode.")
-        kept = {*self._value("modes", link_id), *opened} - closed
+        kept = {*self._text("modes", link_id), *opened} - closed
         return "".join(sorted(filter(None, kept))) or _BUS_MODE
 
     def _bus_fields(self) -> list[str]:
         sections = self._city.study.keys.transit, *self._city.study.keys.scenario
         return [field for each in sections for field in (each.background, each.passengers) if field]
 
-    def _value(self, column: str, link_id: int) -> Any:
-        query = f"SELECT {column} FROM links WHERE link_id = ?"
-        return self._database.execute(query, (link_id,)).fetchone()[0]
+    def _text(self, expression: str, link_id: int) -> str:
+        query = f"SELECT CAST({expression} AS TEXT) FROM links WHERE link_id = ?"
+        return self._database.execute(query, (link_id,)) or ""
 
     def _set(self, link_id: int, direction: int, values: dict[str, Any]) -> None:
         for field, value in values.items():

@@ -1,5 +1,3 @@
-import sqlite3
-
 import pytest
 from command_line import dndp
 from study_files import CANDIDATES, write_text, write_town
@@ -28,9 +26,3 @@ def test_a_result_of_other_candidates_is_not_applied(tmp_path):
     run = applied(tmp_path)
     assert run.exit_code == 2
     assert "candidates.csv: result.json was not made from this file" in run.stderr
-
-
-@pytest.mark.skipif(hasattr(sqlite3.Connection, "enable_load_extension"), reason="it can load them")
-def test_a_python_without_sqlite_extensions_gets_the_cure(tmp_path):
-    run_design(write_town(tmp_path), out=tmp_path / "out")
-    assert "install the engine with a Python that can load" in applied(tmp_path).stderr

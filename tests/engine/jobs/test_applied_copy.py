@@ -1,0 +1,94 @@
+"""What `apply` copies and builds. In `tests/peer`, AequilibraE opens such copies."""
+
+import math
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from command_line import dndp
+from pytest import approx
+from study_files import snapshot, write_text
+
+from dndp_core import run_assignment, run_design
+from dndp_core.jobs.apply.job import apply_plan
+from dndp_core.jobs.apply.spatial_database import editing
+
+# Its name must reach the copy as it is.
+NEW_ROAD = "L'Île?'); DROP TABLE links; --"
+CANDIDATES = f"""\
+project,action,a_node,b_node,capacity,time,cost
+{NEW_ROAD},new,3423,3108,1800,0.5,1
+"""
+DATABASE = "project_database.sqlite"
+
+
+def rows(path, query):
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute(query).fetchall()
+
+
+def planned_project(sample, folder, scenario):
+    """The sample with a scenario, procedures and results, and a plan for it in `../out`."""
+    project = shutil.copytree(sample, folder / "São Tomé")
+    for name in ("run", "scenarios/2040"):
+        (project / name).mkdir(parents=True)
+    write_text(project / "run/__init__.py", "def summary(): ...")
+    shutil.copy(project / DATABASE, project / "scenarios/2040")
+    rows(project / "results_database.sqlite", "CREATE TABLE morning (flow)")
+    write_text(project / "new.csv", CANDIDATES)
+    text = (sample / "study.toml").read_text("utf-8").replace("candidates.gpkg", "new.csv")
+    text = text.replace("[network]\n", f'[network]\nproject_scenario = "{scenario}"\n')
+    study = write_text(project / "study.toml", text)
+    return study, run_design(study, budget=1, must_build=[NEW_ROAD], out=folder / "out")
+
+
+def test_the_copy_is_the_whole_project_with_the_plan_built(sample, tmp_path):
+    study, result = planned_project(sample, tmp_path, "root")
+    before, copy = snapshot(study.parent), tmp_path / "São Tomé #2"
+
+    run = dndp("apply", study, "--result", tmp_path / "out/result.json", "--out", copy)
+
+    assert (run.exit_code, snapshot(study.parent)) == (0, before), run.stderr
+    assigned = run_assignment(copy / "study.toml", gap=1e-10)
+    assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-6)
+    # The project's own triggers have joined and measured the road, and indexed it.
+    built = rows(
+        copy / DATABASE,
+        "SELECT name, a_node, b_node, distance > 100 FROM links"
+        " JOIN idx_links_geometry_rowid AS entry ON entry.rowid = ogc_fid WHERE name LIKE 'L''%'",
+    )
+    assert built == [(NEW_ROAD, 3423, 3108, 1)] * 2
+    count = "SELECT COUNT(*) FROM links"
+    assert rows(copy / "scenarios/2040" / DATABASE, count) == rows(study.parent / DATABASE, count)
+    assert (copy / "run/__init__.py").read_text() == "def summary(): ..."
+    assert rows(copy / "results_database.sqlite", "SELECT * FROM morning") == []
+    left = "README.md, candidates.gpkg, new.csv, river.gpkg, study.toml, timetable.toml."
+    assert all(words in run.stdout for words in (left, "root alone", "from before the plan"))
+
+    inside = study.parent / "scenarios/built"
+    refused = dndp("apply", study, "--result", tmp_path / "out/result.json", "--out", inside)
+    assert (refused.exit_code, snapshot(study.parent)) == (2, before)
+
+
+def test_a_scenario_becomes_the_root_of_its_copy(sample, tmp_path):
+    study, result = planned_project(sample, tmp_path, "2040")
+
+    applied = apply_plan(study, tmp_path / "out/result.json", tmp_path / "copy", 1)
+
+    assigned = run_assignment(tmp_path / "copy/study.toml", gap=1e-10)
+    assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-6)
+    assert (tmp_path / "copy/run/__init__.py").exists()
+    assert "other scenarios stay in" in applied["warnings"][0]
+
+
+def test_values_are_stored_as_given_and_a_failure_stores_none(tmp_path):
+    path, values = tmp_path / "a.sqlite", [0.1 + 0.2, -math.inf, -7, 'it\'s "?"', b"\0'", None]
+    rows(path, 'CREATE TABLE cells ("why?")')
+    with editing(path) as database:
+        for value in (*values, math.nan):
+            database.execute('INSERT INTO cells ("why?") VALUES (?)', [value])
+    with pytest.raises(sqlite3.OperationalError, match="no such table"), editing(path) as database:
+        database.execute("DELETE FROM cells")
+        database.execute("DELETE FROM absent")
+    assert [cell for (cell,) in rows(path, "SELECT * FROM cells")] == [*values, None]
