@@ -48,6 +48,9 @@ def apply(
 def example(
     name: Annotated[str, Argument(metavar="NAME", help="coquimbo: a real city with timetables.")],
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    wheel: Annotated[
+        Path | None, Option(metavar="FILE", help="A wheel of AequilibraE, if none is installed.")
+    ] = None,
 ) -> None:
     """Write a study that is ready to run."""
 
@@ -56,7 +59,7 @@ def example(
 
         if name.lower() != "coquimbo":
             raise InputError(name, "", "there is no such example", "Use coquimbo.")
-        study = write_coquimbo(folder)
+        study = write_coquimbo(folder, wheel)
         return f"Wrote {study}. Its assumptions are in README.md beside it."
 
     run(job, False, False, False)
