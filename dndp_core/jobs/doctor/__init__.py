@@ -1,0 +1,1 @@
+"""`doctor`: a report of the environment, for a user to send with a question."""
