@@ -7,9 +7,8 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import re
-import tomllib
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parent.parent
@@ -24,10 +23,13 @@ POSTPONE_ANNOTATIONS = (
 )
 
 
-def build_plugin(folder: Path) -> Path:
+def build_plugin(folder: Path, more_metadata: Mapping[str, str] | None = None) -> Path:
     """Writes `dndp-VERSION.zip` into the folder. The same sources give the same bytes."""
     contents = dict(_plugin_files()) | dict(_toolkit_files())
     contents |= dict(_tomlkit_files()) | dict(_sample_files()) | _engine_files()
+    for key, value in (more_metadata or {}).items():
+        # Its readers take a single % for the start of a reference.
+        contents["metadata.txt"] += f"{key}={value.replace('%', '%%')}\n".encode()
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{PLUGIN_FOLDER}-{_version()}.zip"
     with zipfile.ZipFile(path, "w") as archive:
@@ -60,10 +62,8 @@ def _engine_files() -> dict[str, bytes]:
     """The source, what it needs, and a fingerprint by which the plugin notices an update."""
     source = _files_under(REPOSITORY / "dndp_core")
     files = {f"dndp_core/{name}": content for name, content in source}
-    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text("utf-8"))["project"]
-    # With Dask, as a user of the plugin has no ready way to add it later.
-    needed = project["dependencies"] + project["optional-dependencies"]["cluster"]
-    files["requirements.txt"] = "".join(f"{line}\n" for line in needed).encode()
+    # The lock includes Dask, as a user of the plugin has no ready way to add it later.
+    files |= dict(_files_under(REPOSITORY / "lock"))
     files["fingerprint.txt"] = (
         hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest().encode()
     )

@@ -19,3 +19,7 @@ class CancelledError(EngineError):
 
 class InstallError(EngineError):
     """The engine could not be installed. An earlier one is untouched."""
+
+
+class UnfitPythonError(InstallError):
+    """As above, for a reason that another Python might cure."""

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from .. import settings
-from ..install.record import engines_folder, installed_engine
+from ..install.record import engines_folder, has_lost_its_python, installed_engine
 from ..toolkit import tr
 from .errors import EngineNotFoundError
 
@@ -29,6 +29,9 @@ def find_engine_python() -> Path:
         if location:
             problem = tr("{} points to {}, where there is no Python.", origin, location)
             return python_at(Path(os.path.expanduser(location)), problem)
+    if has_lost_its_python(profile_environment()):
+        problem = tr("The Python from which the engine was installed is gone.")
+        raise EngineNotFoundError(f"{problem}\n{installation_advice()}")
     return python_at(profile_environment(), tr("The DNDP Planner engine was not found."))
 
 

@@ -104,7 +104,8 @@ def _start(command_line: list[str], errors: IO[bytes]) -> subprocess.Popen[bytes
     no_console_window = 0
     if sys.platform == "win32":
         no_console_window = subprocess.CREATE_NO_WINDOW
-    return subprocess.Popen(
+    # A list, which no shell reads.
+    return subprocess.Popen(  # nosec B603
         command_line,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

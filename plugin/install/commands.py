@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -33,12 +34,17 @@ class Runner:
     on_line: Callable[[str], None] = lambda line: None
     variables: dict[str, str] = field(default_factory=dict, repr=False)
 
-    def run(self, command: Sequence[str | Path], seconds: float = float("inf")) -> tuple[bool, str]:
+    def run(
+        self,
+        command: Sequence[str | Path],
+        seconds: float = float("inf"),
+        variables: Mapping[str, str] | None = None,
+    ) -> tuple[bool, str]:
         """Whether the command succeeded, and all that it printed."""
-        with tempfile.TemporaryDirectory() as folder:
+        with _scratch_folder() as folder:
             log = Path(folder, "output")
             try:
-                process = self._start(command, log)
+                process = self._start(command, log, variables or {})
             except (OSError, ValueError) as error:
                 return False, str(error)
             try:
@@ -47,15 +53,18 @@ class Runner:
                 _end(process)
             return process.returncode == 0, _read(log)
 
-    def _start(self, command: Sequence[str | Path], log: Path) -> subprocess.Popen[bytes]:
+    def _start(
+        self, command: Sequence[str | Path], log: Path, variables: Mapping[str, str]
+    ) -> subprocess.Popen[bytes]:
         inherited = {k: v for k, v in engine_environment().items() if k not in _REDIRECTIONS}
         with log.open("wb") as output:
-            return subprocess.Popen(
+            # A list, which no shell reads.
+            return subprocess.Popen(  # nosec B603
                 [str(part) for part in command],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
-                env=inherited | self.variables,
+                env={**inherited, **self.variables, **variables},
                 cwd=log.parent,
                 creationflags=_NO_WINDOW,
                 start_new_session=sys.platform != "win32",
@@ -76,6 +85,16 @@ class Runner:
             shown = len(lines)
 
 
+@contextlib.contextmanager
+def _scratch_folder() -> Iterator[str]:
+    """On Windows a process's child can hold its files for a moment longer, which is no failure."""
+    folder = tempfile.mkdtemp(prefix="dndp-")
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _read(log: Path) -> str:
     return without_passwords(log.read_text("utf-8", "replace"))
 
@@ -86,7 +105,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
         return
     if sys.platform == "win32":
         command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
-        subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)
+        subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)  # nosec B603
         process.kill()
     else:
         with contextlib.suppress(ProcessLookupError, PermissionError):

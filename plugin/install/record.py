@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +24,10 @@ def engines_folder() -> Path:
     return Path(profile_path("dndp", "engine"))
 
 
+def downloaded_pythons_folder() -> Path:
+    return engines_folder() / "python"
+
+
 def carried_fingerprint() -> str:
     return (ENGINE_SOURCE / "fingerprint.txt").read_text("ascii")
 
@@ -35,6 +41,16 @@ def installed_engine() -> InstalledEngine | None:
         return InstalledEngine(engines_folder() / record["folder"], record["fingerprint"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def has_lost_its_python(environment: Path) -> bool:
+    """On Windows each release of QGIS has its own folder, and takes its Python away with it."""
+    try:
+        settings = (environment / "pyvenv.cfg").read_text("utf-8", "replace")
+    except OSError:
+        return False
+    home = re.search(r"(?m)^home *= *(.*?)\s*$", settings)
+    return home is not None and not os.path.isdir(home[1])
 
 
 def is_outdated() -> bool:

@@ -4,7 +4,9 @@ import os
 import sys
 from pathlib import Path
 
-from qgis.core import QgsProcessingFeedback, QgsProject
+import pytest
+from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProject
+from qgis.PyQt.QtTest import QTest
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 SAMPLE = REPOSITORY / "sample_project"
@@ -58,6 +60,15 @@ def run(algorithm, folder, feedback=None, **parameters):
 
     parameters["OUTPUT"] = str(folder)
     return processing.runAndLoadResults(f"dndp:{algorithm}", parameters, feedback or Recorder())
+
+
+def wait_until(condition):
+    for _ in range(3000):
+        QgsApplication.processEvents()
+        if condition():
+            return
+        QTest.qWait(20)
+    pytest.fail("It never happened.")
 
 
 def layer_named(name):

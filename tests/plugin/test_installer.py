@@ -1,27 +1,30 @@
 """Finding Python, the proxy, failure and retry. `make test-install` installs the real engine."""
 
 import json
+import os
 import shutil
+import socket
 import sys
+from pathlib import Path
 
 import pytest
-from plugin_support import processes_mentioning, write_stand_in_engine
-from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
-from qgis.PyQt.QtTest import QTest
+from plugin_support import ENGINE_PYTHON, processes_mentioning, wait_until, write_stand_in_engine
+from qgis.core import QgsNetworkAccessManager, QgsSettings
+
+# It writes what the trial looks for. `answer` is its total time.
+TINY_ENGINE = """
+import json, pathlib, sys
+out = pathlib.Path(sys.argv[sys.argv.index("--out") + 1])
+(out / "results.gpkg").write_text("link_flows")
+(out / "report.html").write_text("<svg>")
+(out / "result.json").write_text(json.dumps(dict(selected=[], baseline_travel_time={answer})))
+"""
 
 
 def python_that_is(path, minor, *modules):
-    facts = json.dumps({"version": [3, minor], "wide": True, "modules": ["sqlite3", *modules]})
+    modules = ["sqlite3", "ctypes", "zlib", *modules]
+    facts = json.dumps({"version": [3, minor], "wide": True, "machine": "x", "modules": modules})
     return write_stand_in_engine(path, f"print('DNDP' + {facts!r})")
-
-
-def wait_until(condition):
-    for _ in range(3000):
-        QgsApplication.processEvents()
-        if condition():
-            return
-        QTest.qWait(20)
-    pytest.fail("It never happened.")
 
 
 @pytest.fixture
@@ -30,9 +33,9 @@ def source(tmp_path, monkeypatch):
     from dndp.install import record, steps
 
     folder = tmp_path / "source"
-    for name in ("cli/app.py", "jobs/warm_up.py"):
-        (folder / "dndp_core" / name).parent.mkdir(parents=True)
-        (folder / "dndp_core" / name).write_text("warm_up_assignment = warm_up_design = int")
+    (folder / "dndp_core").mkdir(parents=True)
+    (folder / "dndp_core/__main__.py").write_text(TINY_ENGINE.format(answer=818_258))
+    shutil.copy(record.ENGINE_SOURCE / "systems.json", folder)
     (folder / "requirements.txt").touch()
     (folder / "fingerprint.txt").write_text("first")
     (folder / "unused-1-py3-none-any.whl").touch()
@@ -46,26 +49,105 @@ def source(tmp_path, monkeypatch):
 
 
 def test_unusable_pythons_are_passed_over_with_reasons(tmp_path, monkeypatch):
-    from dndp.engine.errors import InstallError
+    from dndp.engine.errors import UnfitPythonError
     from dndp.install import commands, interpreters
 
-    pythons = [python_that_is(tmp_path / "old", 9), python_that_is(tmp_path / "bare", 12, "venv")]
-    monkeypatch.setattr(interpreters, "likely_pythons", lambda: pythons)
-    with pytest.raises(InstallError, match=r"(?s)old: it is Python 3\.9.*bare: .*python3-venv"):
-        interpreters.find_interpreter(commands.Runner())
-    pythons.append(python_that_is(tmp_path / "good", 12, "venv", "pip"))
-    assert interpreters.find_interpreter(commands.Runner()) == (tmp_path / "good", False)
-
-
-def test_on_windows_python_is_sought_beside_qgis(tmp_path, monkeypatch):
-    from dndp.install.interpreters import likely_pythons
-
-    monkeypatch.setattr(sys, "base_prefix", str(tmp_path / "apps/Python312"))
-    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path))
-    assert list(likely_pythons("win32"))[:2] == [
-        tmp_path / "apps/Python312/python.exe",
-        tmp_path / "Programs/Python/Python312/python.exe",
+    pythons = [
+        python_that_is(tmp_path / "old", 9),
+        python_that_is(tmp_path / "new", 15, "ssl", "venv", "pip"),
+        python_that_is(tmp_path / "plain", 12, "venv", "pip"),
+        python_that_is(tmp_path / "bare", 12, "ssl", "venv"),
     ]
+    monkeypatch.setattr(interpreters, "likely_pythons", lambda: pythons)
+    reasons = r"(?s)old: it is Python 3\.9.*new: .*3\.14 is.*plain: .* ssl.*bare: .*python3-venv"
+    with pytest.raises(UnfitPythonError, match=reasons):
+        interpreters.find_interpreter(commands.Runner())
+    pythons.append(python_that_is(tmp_path / "good", 12, "ssl", "venv", "pip"))
+    assert interpreters.find_interpreter(commands.Runner()).path == tmp_path / "good"
+
+
+def test_sizes_come_first_and_a_python_is_offered_but_not_fetched_unasked(source, tmp_path):
+    from dndp.install.panel import EnginePanel
+    from dndp.install.record import engines_folder
+
+    panel = EnginePanel()
+    measured = json.loads((source / "systems.json").read_text())["systems"]["linux-x86_64"]
+    assert f"about {round(measured['download_megabytes'], -1)} MB" in panel.sizes.text()
+    assert panel.download_button.isHidden()
+    panel.python.setFilePath(str(python_that_is(tmp_path / "old", 9)))
+    panel.install_button.click()
+    wait_until(lambda: not panel.is_installing())
+    assert "can download Python" in panel.status.text()
+    assert not panel.download_button.isHidden()
+    assert not list(engines_folder().iterdir())
+
+
+def test_too_little_space_is_said_before_any_download(source):
+    from dndp.engine.errors import InstallError
+    from dndp.install.commands import Runner
+    from dndp.install.steps import Choices, install_engine
+
+    facts = json.loads((source / "systems.json").read_text())
+    facts["systems"]["linux-x86_64"]["unpacked_megabytes"] = 10**12
+    (source / "systems.json").write_text(json.dumps(facts))
+    with pytest.raises(InstallError, match="MB of disk space"):
+        install_engine(Runner(), pytest.fail, Choices("", ""))
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--no-index"], "no wheel of a library"),
+        (["--index-url=http://{0}"], "server cannot be reached"),
+        (["--index-url=https://{0}", "--proxy=http://{0}"], "proxy does not answer"),
+    ],
+)
+def test_pips_own_words_give_the_cause(flags, cause):
+    from dndp.install.commands import Runner
+    from dndp.install.failures import cause_of
+
+    # A port of ours, on which nothing listens.
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        own = [flag.format("{}:{}".format(*closed.getsockname())) for flag in flags]
+        pip = [sys.executable, "-m", "pip", "--isolated", "--disable-pip-version-check"]
+        runner = Runner(variables={"PIP_CONFIG_FILE": os.devnull, "no_proxy": ""})
+        _, output = runner.run([*pip, "install", "--retries=1", *own, "absent-library"])
+    assert cause in cause_of(output)[0], output
+
+
+def test_a_request_that_was_repeated_with_success_is_not_the_cause():
+    from dndp.install.failures import cause_of
+
+    output = "WARNING: Retrying after ProxyError\n  Downloading a.whl (1 kB)\nERROR: {}"
+    assert cause_of(output.format("something new")) is None
+    assert "disk is full" in cause_of(output.format("[Errno 28] No space left on device"))[0]
+
+
+def test_the_real_engine_passes_the_trial():
+    from dndp.install.commands import Runner
+    from dndp.install.trial import run_trial
+
+    assert run_trial(Path(ENGINE_PYTHON), Runner()) is None
+
+
+@pytest.mark.parametrize(
+    ("engine", "cause"),
+    [
+        (TINY_ENGINE.format(answer=819_000), "found 819000 minutes"),
+        ("", "did not write results.gpkg"),
+        ("sys.exit('ImportError: DLL load failed while importing _sqlite3')", "cannot be loaded"),
+        ("sys.exit('mapping process and mapped file have different Team IDs')", "signed Python"),
+    ],
+    ids=["wrong", "silent", "Windows", "macOS"],
+)
+def test_a_faulty_engine_fails_the_trial(tmp_path, engine, cause):
+    from dndp.engine.errors import UnfitPythonError
+    from dndp.install.commands import Runner
+    from dndp.install.trial import run_trial
+
+    with pytest.raises(UnfitPythonError, match=cause):
+        run_trial(write_stand_in_engine(tmp_path / "python", engine), Runner())
 
 
 def test_proxy_reaches_commands_and_its_password_is_never_shown():
@@ -99,14 +181,21 @@ def test_failure_can_be_retried_and_a_failed_update_keeps_the_engine(source):
         assert panel.is_ready() == works, panel.details.toPlainText()
         assert works or "no .whl files" in panel.status.text()
     earlier = find_engine_python()
+    assert json.loads((earlier.parents[2] / "current.json").read_text())["format"] == 1
 
     (source / "fingerprint.txt").write_text("second")
     (source / "requirements.txt").write_text("absent-library")
     updating = EnginePanel()
     wait_until(lambda: updating.install_button.text() == "Try again")
     assert "absent-library" in updating.details.toPlainText()
+    assert "no wheel of a library" in updating.status.text()
     assert find_engine_python() == earlier
     assert list(earlier.parents[2].glob("env-*")) == [earlier.parents[1]]
+
+    (source / "fingerprint.txt").write_text("first")
+    assert updating.is_ready()
+    (earlier.parents[1] / "pyvenv.cfg").write_text(f"home = {source}/QGIS 3.40.5/apps/Python312")
+    assert not updating.is_ready()
 
 
 @pytest.mark.parametrize("ending", ["cancel", "shut_down"])
