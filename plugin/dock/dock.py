@@ -12,10 +12,12 @@ from qgis.PyQt.QtWidgets import (
     QMessageBox,
     QPushButton,
     QTabWidget,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from ..doctor.dialog import DoctorDialog
 from ..install.panel import EnginePanel
 from ..toolkit import plugin_display_name, profile_path, tr
 from .candidates_tab import CandidatesTab
@@ -58,11 +60,18 @@ class Dock(QgsDockWidget):
             self.tabs.addTab(tab, title)
         self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; }")
         self.sample_button = QPushButton(tr("Open sample"), clicked=lambda: self._open_sample())
+        self.doctor = DoctorDialog(self)
+        self.doctor_button = QToolButton(
+            text=tr("Doctor"),
+            toolTip=tr("A report of this computer and the engine, to send with a question"),
+            clicked=lambda: self.doctor.examine(self.engine.last_failure),
+        )
         buttons = side_by_side(
             QPushButton(tr("New..."), clicked=lambda: self._ask(is_new=True)),
             QPushButton(tr("Open..."), clicked=lambda: self._ask(is_new=False)),
             QPushButton(tr("Save"), clicked=lambda: bench.save()),
             self.sample_button,
+            self.doctor_button,
         )
         self.setWidget(QWidget())
         stack(QVBoxLayout(self.widget()), self.engine, buttons, self.message, self.tabs)
@@ -85,6 +94,7 @@ class Dock(QgsDockWidget):
     def shut_down(self) -> None:
         self.bench.shut_down()
         self.engine.shut_down()
+        self.doctor.shut_down()
         self.bench.iface.mapCanvas().unsetMapTool(self.candidates.maker.tool)
 
     def _say(self, text: str) -> None:

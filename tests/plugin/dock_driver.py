@@ -12,10 +12,10 @@ import traceback
 from pathlib import Path
 
 import pyplugin_installer
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from qgis.utils import iface, plugins
 
 REQUEST = json.loads(os.environ["DNDP_DESKTOP_REQUEST"])
@@ -203,6 +203,16 @@ def a_new_study_from_a_project(dock):
     wait_until(lambda: not dock.bench.is_busy)
 
 
+def the_doctor_reports(dock):
+    dock.doctor_button.click()
+    wait_until(dock.doctor.copy_button.isEnabled)
+    dock.doctor.copy_button.click()
+    report = QApplication.clipboard().text()
+    assert f"QGIS: {Qgis.version()}" in report and "All checks passed." in report, report
+    dock.doctor.grab().save(str(Path(REQUEST["report"]).with_name("doctor.png")))
+    dock.doctor.close()
+
+
 def start_a_long_run(dock):
     dock.bench.document.set("lanes", "candidates", value=None)
     dock.run.question.setCurrentIndex(dock.run.question.findData("lanes"))
@@ -217,6 +227,7 @@ def drive():
     for step in (*steps, other_plans_and_ones_own, lanes_and_queues, saving_loses_nothing):
         step(dock)
     a_new_study_from_a_project(dock)
+    the_doctor_reports(dock)
     start_a_long_run(dock)
     os.kill(engines()[0], signal.SIGKILL)
     wait_until(lambda: not dock.bench.is_busy)
