@@ -40,14 +40,17 @@ class RunLayers:
         if is_best:
             return
         view = View(tr("Shown plan: {}", title), "candidates", style_selected_projects)
-        layer = QgsVectorLayer(table_sources(self._geopackage)[view.table], view.title, "ogr")
+        source = table_sources(self._geopackage)[view.table]
         built = {(name, plan["selected_options"].get(name, "")) for name in plan["selected"]}
         ids = [
             each.id()
-            for each in layer.getFeatures()
+            for each in QgsVectorLayer(source, view.title, "ogr").getFeatures()
             if (each["project"], each["option"] or "") in built
         ]
-        layer.setSubsetString(f"fid IN ({', '.join(map(str, ids or [-1]))})")
+        # Not setSubsetString: in QGIS 3.44 it puts the file into write-ahead mode, and removing
+        # the layer later leaves the file's other layers unreadable.
+        subset = f"fid IN ({', '.join(map(str, ids or [-1]))})"
+        layer = QgsVectorLayer(f"{source}|subset={subset}", view.title, "ogr")
         self._add(view, layer, 0)
         self._other_id = layer.id()
 
