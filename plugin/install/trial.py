@@ -22,9 +22,9 @@ _OUTPUTS = {"results.gpkg": b"link_flows", "report.html": b"<svg", "result.json"
 def run_trial(python: Path, runner: Runner) -> None:
     problem = tr("The engine failed its trial study.")
     with tempfile.TemporaryDirectory(prefix="dndp-") as out:
-        design = [python, "-m", "dndp_core", "design", _STUDY, "--out", out]
+        design = ["-m", "dndp_core", "design", str(_STUDY), "--out", out]
         limits = ["--gap", "1e-5", "--max-equilibria", "20"]
-        require(runner.run([*design, *limits]), problem, blames_python=True)
+        require(runner.run([python, *design, *limits]), problem, blames_python=True)
         for name, mark in _OUTPUTS.items():
             if not Path(out, name).is_file() or mark not in Path(out, name).read_bytes():
                 raise UnfitPythonError(f"{problem} {tr('It did not write {}.', name)}")

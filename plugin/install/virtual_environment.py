@@ -19,7 +19,7 @@ _PIP_FLAGS = ("--no-user", "--no-input", "--no-compile", "--disable-pip-version-
 def make_environment(folder: Path, base: Interpreter, runner: Runner) -> Path:
     """Returns its Python. pip comes last, as it needs the same DLLs and home as the engine."""
     problem = tr("{} could not make an environment.", base.path)
-    venv = [base.path, "-m", "venv", "--without-pip", folder]
+    venv: list[str | Path] = [base.path, "-m", "venv", "--without-pip", folder]
     require(runner.run(venv, variables=base.variables), problem, blames_python=True)
     if home := python_home(base.path):
         _set_home(folder, home)
@@ -42,7 +42,7 @@ def pip_install(
     install = ["install", *_PIP_FLAGS, "--only-binary", ":all:", *arguments]
     if "ensurepip" in base.modules:
         return runner.run([python, "-m", "pip", *install])
-    pip = [base.path, "-m", "pip", "--python", python]
+    pip: list[str | Path] = [base.path, "-m", "pip", "--python", python]
     return runner.run([*pip, *install], variables=base.variables)
 
 

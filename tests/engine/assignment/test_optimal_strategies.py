@@ -215,5 +215,7 @@ def test_volumes_and_skims_equal_aequilibraes(sample):
     volumes, skims = volumes_and_skims(transit, times)
 
     assert len(skims) > 500
-    assert skims == pytest.approx(solver.skim_matrix.matrices[transit.origin, transit.destination, 0])
+    assert skims == pytest.approx(
+        solver.skim_matrix.matrices[transit.origin, transit.destination, 0]
+    )
     assert volumes == pytest.approx(solver._edges["volume"].to_numpy(), abs=1e-6)
