@@ -13,9 +13,8 @@ SORTED_ZONES = np.sort(ZONES)
 
 @pytest.fixture(scope="module")
 def aem(tmp_path_factory):
-    from aequilibrae.matrix import AequilibraeMatrix
-
-    path, matrix = tmp_path_factory.mktemp("aem") / "demand.aem", AequilibraeMatrix()
+    theirs = pytest.importorskip("aequilibrae.matrix")
+    path, matrix = tmp_path_factory.mktemp("aem") / "demand.aem", theirs.AequilibraeMatrix()
     matrix.create_empty(
         str(path), 4, ["vans", "cars"], index_names=["zone", "district"], memory_only=False
     )

@@ -1,3 +1,5 @@
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 from study_files import read_table, snapshot
@@ -7,6 +9,8 @@ from dndp_core import InputError, OutputError, run_assignment
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
 from dndp_core.io.network.aequilibrae_project import read_project
 from dndp_core.jobs.example import coquimbo
+
+pytestmark = pytest.mark.skipif(not find_spec("aequilibrae"), reason="its data is AequilibraE's")
 
 
 @pytest.fixture(scope="module")

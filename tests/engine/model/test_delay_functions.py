@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from aequilibrae.paths.cython import AoN
 from random_cities import random_links
 from scipy.integrate import quad
 
@@ -18,11 +17,12 @@ def loaded(request):
 
 
 def test_times_are_aequilibraes(loaded):
+    theirs = pytest.importorskip("aequilibrae.paths.cython.AoN")
     name, links, flows = loaded
     more = {"inrets": [], "akcelik": ["beta", "length"]}.get(name, ["beta"])
     fields = ["capacity", "free_time", "alpha", *more]
     expected = np.zeros(COUNT)
-    getattr(AoN, name)(expected, flows, *(links[field].copy() for field in fields), 1)
+    getattr(theirs, name)(expected, flows, *(links[field].copy() for field in fields), 1)
     np.testing.assert_allclose(link_times(links, flows), expected, rtol=1e-12)
 
 
