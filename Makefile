@@ -2,70 +2,106 @@ PYTHON ?= python3
 # QGIS's bindings, and a Python that can load SpatiaLite, come with the system.
 SYSTEM_PYTHON ?= /usr/bin/python3
 
-ENGINE := .venv/bin
+VENV := .venv
+QGIS_VENV := .venv-qgis
+ENGINE := $(VENV)/bin
 WITH_ENGINE := DNDP_ENGINE_PYTHON="$(CURDIR)/$(ENGINE)/python"
+LOCK := lock/requirements.txt
+# The Debian suite that carries each QGIS.
+SUITE_3.40 := trixie
+SUITE_3.44 := forky
 
-.PHONY: demo test lint test-engine test-plugin test-peer test-install plugin sample screenshots bench clean
+.PHONY: demo test lint test-engine test-plugin test-peer test-install test-wheels test-mac-libraries
+.PHONY: lock plugin release sample screenshots bench clean
+.PRECIOUS: build/qgis-%/.unpacked
 
-demo: .venv/.engine
+demo: $(VENV)/.engine
 	$(ENGINE)/dndp design sample_project/study.toml --out results
 
 test: lint test-engine test-plugin test-peer
 
-lint: .venv/.tools
+lint: $(VENV)/.tools
 	$(ENGINE)/ruff check .
 	$(ENGINE)/ruff format --check .
 	$(ENGINE)/mypy
 	$(ENGINE)/lint-imports
 
-test-engine: .venv/.tools
+test-engine: $(VENV)/.tools
 	$(ENGINE)/python -m pytest tests/engine
 
-test-plugin: .venv/.tools .venv-qgis/.ready
-	QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) .venv-qgis/bin/python -m pytest tests/plugin
+test-plugin: $(VENV)/.tools $(QGIS_VENV)/.ready
+	QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) $(QGIS_VENV)/bin/python -m pytest tests/plugin
 
-test-peer: .venv/.engine .venv-peer/.ready
+test-peer: $(VENV)/.engine .venv-peer/.ready
 	$(WITH_ENGINE) .venv-peer/bin/python -m pytest tests/peer
 
-# Downloads the engine's libraries and compiles its kernels, so it is no part of `test`.
-test-install: .venv-qgis/.ready
-	.venv-qgis/bin/python -m pytest -p no:pytest_qgis tests/install
+# The next four download much or compile the kernels anew, so they are no part of `test`.
+test-install: $(VENV)/.tools $(QGIS_VENV)/.ready
+	$(ENGINE)/python -m pytest tests/install
 
-plugin: .venv/.tools
+test-wheels: $(VENV)/.tools
+	$(ENGINE)/python scripts/lock_engine.py
+
+# The versions that an Intel Mac gets, which are the oldest, and no AequilibraE.
+test-mac-libraries: $(VENV)/.tools
+	$(PYTHON) -m venv --clear .venv-mac
+	$(ENGINE)/python scripts/lock_engine.py --list darwin-x86_64 >.venv-mac/libraries.txt
+	.venv-mac/bin/python -m pip install --quiet --requirement .venv-mac/libraries.txt hypothesis pytest
+	.venv-mac/bin/python -m pip install --quiet --no-deps --editable .
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-mac" .venv-mac/bin/python -m pytest tests/engine
+
+# test-qgis-3.40 and test-qgis-3.44. The engine too is made from that suite's Python.
+test-qgis-%: build/qgis-%/.unpacked
+	sh scripts/in_unpacked_qgis.sh build/qgis-$* $* make test-plugin PYTHON=/usr/bin/python3 \
+		VENV=build/qgis-$*/engine QGIS_VENV=build/qgis-$*/bindings
+
+lock: $(VENV)/.tools
+	$(ENGINE)/python scripts/lock_engine.py --update
+
+plugin: $(VENV)/.tools
 	$(ENGINE)/python scripts/build_plugin.py
+
+# The three come in the environment, which keeps the shell from reading them.
+release: $(VENV)/.tools
+	$(ENGINE)/python -m scripts.release_plugin \
+		--repository "$$REPOSITORY" --tracker "$$TRACKER" --email "$$EMAIL"
 
 sample: .venv-peer/.ready
 	.venv-peer/bin/python -m scripts.sample_city
 
-screenshots: .venv/.tools .venv-qgis/.ready
+screenshots: $(VENV)/.tools $(QGIS_VENV)/.ready
 	DNDP_SCREENSHOTS="$(CURDIR)/docs/images" QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) \
-		.venv-qgis/bin/python -m pytest tests/plugin/test_desktop.py -k the_dock
+		$(QGIS_VENV)/bin/python -m pytest tests/plugin/test_desktop.py -k the_dock
 
-bench: .venv/.tools
+bench: $(VENV)/.tools
 	$(ENGINE)/python -m benchmarks
 
 clean:
-	rm -rf .venv .venv-qgis .venv-peer build dist results
+	rm -rf .venv .venv-qgis .venv-peer .venv-mac build dist results
 
-.venv/.engine: pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "The engine needs Python 3.11 or later: try make PYTHON=python3.12"; exit 1; }
-	$(PYTHON) -m venv .venv
-	$(ENGINE)/python -m pip install --quiet --editable .
+$(VENV)/.engine: pyproject.toml $(LOCK)
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))' || \
+		{ echo "The locked libraries need Python 3.11 to 3.14: try make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(ENGINE)/python -m pip install --quiet --constraint $(LOCK) --editable .
 	touch $@
 
-.venv/.tools: .venv/.engine
-	$(ENGINE)/python -m pip install --quiet --editable '.[dev]'
+$(VENV)/.tools: $(VENV)/.engine
+	$(ENGINE)/python -m pip install --quiet --constraint $(LOCK) --editable '.[dev]'
 	touch $@
 
-.venv-qgis/.ready: requirements-qgis.txt scripts/install_qgis.sh
+$(QGIS_VENV)/.ready: requirements-qgis.txt scripts/install_qgis.sh
 	sh scripts/install_qgis.sh
-	$(SYSTEM_PYTHON) -m venv --system-site-packages .venv-qgis
-	.venv-qgis/bin/python -m pip install --quiet --requirement requirements-qgis.txt
+	$(SYSTEM_PYTHON) -m venv --system-site-packages $(QGIS_VENV)
+	$(QGIS_VENV)/bin/python -m pip install --quiet --requirement requirements-qgis.txt
 	touch $@
 
-.venv-peer/.ready: pyproject.toml scripts/install_qgis.sh
+.venv-peer/.ready: pyproject.toml $(LOCK) scripts/install_qgis.sh
 	sh scripts/install_qgis.sh
 	$(SYSTEM_PYTHON) -m venv .venv-peer
-	.venv-peer/bin/python -m pip install --quiet --editable . pytest
+	.venv-peer/bin/python -m pip install --quiet --constraint $(LOCK) --editable . pytest
+	touch $@
+
+build/qgis-%/.unpacked: scripts/unpack_qgis.sh
+	sh scripts/unpack_qgis.sh "$(or $(SUITE_$*),$(error No Debian suite is known for QGIS $*))" $(@D)
 	touch $@

@@ -39,6 +39,8 @@ def started_plugin(plugins_folder, qgis_processing):
     assert qgis.utils.startProcessingPlugin("dndp")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DNDP_ENGINE_PYTHON", ENGINE_PYTHON)
+        # There is no window then either. QGIS 3.44 refuses pytest-qgis's stand-in for one.
+        patch.setattr("processing.gui.Postprocessing.iface", None, raising=False)
         yield
     QgsProject.instance().clear()
     qgis.utils.unloadPlugin("dndp")

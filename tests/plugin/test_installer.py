@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import sys
@@ -99,7 +100,8 @@ def test_too_little_space_is_said_before_any_download(source):
     [
         (["--no-index"], "no wheel of a library"),
         (["--index-url=http://{0}"], "server cannot be reached"),
-        (["--index-url=https://{0}", "--proxy=http://{0}"], "proxy does not answer"),
+        # Not every pip tells a silent proxy from a silent server.
+        (["--index-url=https://{0}", "--proxy=http://{0}"], "proxy does not answer|and the proxy"),
     ],
 )
 def test_pips_own_words_give_the_cause(flags, cause):
@@ -113,7 +115,7 @@ def test_pips_own_words_give_the_cause(flags, cause):
         pip = [sys.executable, "-m", "pip", "--isolated", "--disable-pip-version-check"]
         runner = Runner(variables={"PIP_CONFIG_FILE": os.devnull, "no_proxy": ""})
         _, output = runner.run([*pip, "install", "--retries=1", *own, "absent-library"])
-    assert cause in cause_of(output)[0], output
+    assert re.search(cause, cause_of(output)[0]), output
 
 
 def test_a_request_that_was_repeated_with_success_is_not_the_cause():
