@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import traceback
 from pathlib import Path
 
@@ -9,6 +10,12 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 
 FOLDER = Path(os.environ["DNDP_TEST_FOLDER"])
+
+
+def press(panel, button):
+    button.click()
+    while panel.is_installing():
+        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
 def first_run():
@@ -20,9 +27,12 @@ def first_run():
 
     panel = plugins["dndp"].dock.engine
     assert not panel.is_ready()
-    panel.install_button.click()
-    while panel.is_installing():
-        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    panel.python.setFilePath(os.environ.get("DNDP_TEST_CHOSEN_PYTHON", ""))
+    press(panel, panel.install_button)
+    version = os.environ.get("DNDP_TEST_DOWNLOADS_PYTHON")
+    if version and not panel.download_button.isHidden():
+        sys.modules["dndp.install.python_download"]._VERSION = version
+        press(panel, panel.download_button)
     assert panel.is_ready(), panel.status.text() + panel.details.toPlainText()
     study = Path(
         QgsApplication.qgisSettingsDirPath(), "python/plugins/dndp/sample_project/study.toml"
@@ -31,6 +41,8 @@ def first_run():
     processing.run(
         "dndp:design", {"STUDY": str(study), "OUTPUT": str(FOLDER / "results"), **limits}
     )
+    built = {"RESULT": str(FOLDER / "results/result.json"), "OUTPUT": str(FOLDER / "built")}
+    processing.run("dndp:apply", {"STUDY": str(study), **built})
     import numpy
     from osgeo import gdal_array
 
