@@ -7,7 +7,9 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
+import aequilibrae
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,6 +42,11 @@ def city(request, repository, sample, tmp_path_factory):
     if request.param == "today":
         return sample, None
     folder, (command, *flags) = tmp_path_factory.mktemp("plan"), RUNS[request.param]
+    sample = shutil.copytree(sample, folder / "original")
+    shutil.copy(Path(aequilibrae.__file__).with_name("parameters.yml"), sample)
+    original = Project.from_path(sample)
+    original.clone_scenario("later")
+    original.close()
     before = {path: path.read_bytes() for path in sample.rglob("*.*")}
     engine(repository, command, sample / "study.toml", *flags, "--out", folder)
     places = ["--result", folder / "result.json", "--out", folder / "copy"]
@@ -160,6 +167,17 @@ def test_total_time_agrees(ours, theirs, column):
     assert ours[column] @ ours.time == pytest.approx(
         expected, rel=10 * AEQUILIBRAE_GAP, abs=whole_gap
     )
+
+
+def test_the_copy_keeps_its_scenarios(city, project):
+    names = project.list_scenarios().scenario_name.tolist()
+    links = []
+    for name in reversed(names):
+        project.use_scenario(name)
+        links.append(project.network.count_links())
+
+    assert names == (["root", "later"] if city[1] else ["root"])
+    assert links == sorted(links) and links[0] > 0
 
 
 def test_triggers_still_work_in_the_trimmed_database(project):
