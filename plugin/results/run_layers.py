@@ -47,8 +47,8 @@ class RunLayers:
             for each in QgsVectorLayer(source, view.title, "ogr").getFeatures()
             if (each["project"], each["option"] or "") in built
         ]
-        # Not setSubsetString: in QGIS 3.44 it puts the file into write-ahead mode, and removing
-        # the layer later leaves the file's other layers unreadable.
+        # Not setSubsetString: in QGIS 3.44 it puts the file into write-ahead mode, after which
+        # the file's other layers can go blank.
         subset = f"fid IN ({', '.join(map(str, ids or [-1]))})"
         layer = QgsVectorLayer(f"{source}|subset={subset}", view.title, "ogr")
         self._add(view, layer, 0)

@@ -13,5 +13,7 @@ def store_styles(geopackage: Path, views: list[View]) -> None:
     for view, layer in open_layers(geopackage, views):
         if view.style is not None and layer.isSpatial():
             view.apply_to(layer)
-            layer.saveStyleToDatabase(view.title, "", view.table not in styled, "")
+            # QGIS 3.44 logs a warning for the older name.
+            save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
+            save(view.title, "", view.table not in styled, "")
             styled.add(view.table)

@@ -6,7 +6,7 @@ from qgis.core import QgsProject
 
 
 def test_showing_another_plan_leaves_the_geopackage_as_it_is(tmp_path):
-    """In write-ahead mode, QGIS 3.44 blanks all its layers once it closes an idle connection."""
+    """Once the file is in write-ahead mode, its layers can go blank in QGIS 3.44."""
     from dndp.results.run_layers import RunLayers
 
     folder = shutil.copytree(REPOSITORY / "tests/released/0.1.0/town/results", tmp_path / "out")
