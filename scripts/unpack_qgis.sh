@@ -6,8 +6,9 @@ set -eu
 SUITE=$1
 KEYRING=/usr/share/keyrings/debian-archive-keyring.gpg
 MIRROR=${DEBIAN_MIRROR:-http://deb.debian.org/debian}
+# QGIS would try to download Open Sans.
 # The last line is what `make` and the tests call, since this /usr will hide the system's.
-PACKAGES="qgis python3-qgis python3-venv xvfb xauth fontconfig fonts-dejavu-core
+PACKAGES="qgis python3-qgis python3-venv xvfb xauth fontconfig fonts-dejavu-core fonts-open-sans
 bash coreutils dash debianutils findutils grep libc-bin make mawk sed tzdata util-linux"
 
 if [ ! -r "$KEYRING" ] || ! command -v apt-get >/dev/null; then

@@ -19,6 +19,13 @@ from scripts.build_plugin import REPOSITORY, build_plugin
 WINDOWS_PROFILE = PureWindowsPath(
     "C:/Users", 30 * "n", "AppData/Roaming/QGIS/QGIS3/profiles/default"
 )
+# QGIS's own news and fonts are not what is tested.
+NO_REQUESTS = """\
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
+"""
 
 
 @pytest.fixture
@@ -39,6 +46,8 @@ def first_run(folder, **more):
         qgis, variables["QT_QPA_PLATFORM"] = ["xvfb-run", "-a", "qgis"], "xcb"
     profiles = folder / "São Tomé profiles"
     qgis += ["--nologo", "--noversioncheck", "--profiles-path", profiles]
+    (folder / "defaults.ini").write_text(NO_REQUESTS)
+    qgis += ["--globalsettingsfile", folder / "defaults.ini"]
     driver = Path(__file__).with_name("first_run.py")
     # On Windows the launcher returns at once, but its output stays open as long as QGIS runs.
     subprocess.run([*qgis, "--code", driver], env=variables, stdout=subprocess.PIPE, timeout=1800)
