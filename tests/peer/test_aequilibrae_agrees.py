@@ -7,7 +7,9 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
+import aequilibrae
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,9 +30,9 @@ RUNS = {
 }
 
 
-def engine(repository, *arguments, python=None):
+def engine(repository, *arguments):
     default = ".venv/Scripts/python.exe" if sys.platform == "win32" else ".venv/bin/python"
-    python = python or os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
+    python = os.environ.get("DNDP_ENGINE_PYTHON", repository / default)
     subprocess.run([python, "-m", "dndp_core", *arguments], cwd=repository, check=True)
 
 
@@ -40,10 +42,15 @@ def city(request, repository, sample, tmp_path_factory):
     if request.param == "today":
         return sample, None
     folder, (command, *flags) = tmp_path_factory.mktemp("plan"), RUNS[request.param]
+    sample = shutil.copytree(sample, folder / "original")
+    shutil.copy(Path(aequilibrae.__file__).with_name("parameters.yml"), sample)
+    original = Project.from_path(sample)
+    original.clone_scenario("later")
+    original.close()
     before = {path: path.read_bytes() for path in sample.rglob("*.*")}
     engine(repository, command, sample / "study.toml", *flags, "--out", folder)
     places = ["--result", folder / "result.json", "--out", folder / "copy"]
-    engine(repository, "apply", sample / "study.toml", *places, python=sys.executable)
+    engine(repository, "apply", sample / "study.toml", *places)
     assert {path: path.read_bytes() for path in sample.rglob("*.*")} == before
     result = json.loads((folder / "result.json").read_text())
     assert result["selected"]
@@ -160,6 +167,17 @@ def test_total_time_agrees(ours, theirs, column):
     assert ours[column] @ ours.time == pytest.approx(
         expected, rel=10 * AEQUILIBRAE_GAP, abs=whole_gap
     )
+
+
+def test_the_copy_keeps_its_scenarios(city, project):
+    names = project.list_scenarios().scenario_name.tolist()
+    links = []
+    for name in reversed(names):
+        project.use_scenario(name)
+        links.append(project.network.count_links())
+
+    assert names == (["root", "later"] if city[1] else ["root"])
+    assert links == sorted(links) and links[0] > 0
 
 
 def test_triggers_still_work_in_the_trimmed_database(project):
