@@ -39,6 +39,10 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
         raise study.error(
             ("network",), "this is no AequilibraE project", "Only those can be copied."
         )
+    if study.keys.network.length_unit not in (None, "m"):
+        problem = "AequilibraE measures each link that is written in metres, so units would mix"
+        cure = "Let it measure all links, take length_unit out, and run the study again."
+        raise study.error(("network", "length_unit"), problem, cure)
     base = inspect_base_case(study, [result["command"]], diagnostics)
     diagnostics.raise_errors()
     assert base

@@ -8,6 +8,7 @@ import shapely
 from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.city import City
 from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.city.network.units import kmh_per_speed, minutes_per_time
 from dndp_core.jobs.apply.spatial_database import SpatialDatabase
 from dndp_core.model.arrays import Record, Records
 from dndp_core.model.errors import InputError
@@ -20,12 +21,18 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def _tidy(value: float) -> float:
+    """Without the rounding error of a change of units, which would turn 50 into 49.999…"""
+    return float(f"{value:.14g}")
+
+
 class LinkWriter:
     """Each direction that is edited or built becomes a one-way link, as modes have no direction."""
 
     def __init__(self, database: SpatialDatabase, city: City) -> None:
         self._database, self._city, self._table = database, city, city.table
         self._last_id = int(self._table.link_id.max())
+        self._lanes_field = city.study.keys.network.lanes or "lanes"
         # By today's link id and direction: the link that its buses use from now on.
         self.bus_links: dict[tuple[int, int], int] = {}
 
@@ -97,15 +104,36 @@ class LinkWriter:
                 if name in ("alpha", "beta") and record[name] != self._city.base.links[name][0]:
                     cure = f"Make {name} a link field, and run the study again."
                     raise study.error(("network", "delay"), f"a project has its own {name}", cure)
+            elif name == "free_time":
+                values[source] = self._time_or_speed(link_id, float(record[name]))
+            elif name == "capacity" and record["access"]:
+                # Also where it is as today: an empty cell's default may go by the lanes.
+                values[source] = float(record[name]) / self._lanes_in_capacity(lanes)
             elif today is None or record[name] != today[name]:
                 values[source] = float(record[name])
-        if (speed := study.keys.network.speed) in values and speed:
-            # SQLite's quote() gives a number with all its digits.
-            metres = float(self._text("quote(distance)", link_id))
-            values[speed] = 0.06 * metres / max(values[speed], 1e-9)
-        if self._table.has_field(field := study.keys.network.lanes or "lanes") and lanes >= 0:
-            values[field] = float(lanes)
+        if self._table.has_field(self._lanes_field) and lanes >= 0:
+            values[self._lanes_field] = float(lanes)
         self._set(link_id, direction, values)
+
+    def _time_or_speed(self, link_id: int, minutes: float) -> float:
+        """In the network's unit, over the length that the project's triggers have measured."""
+        study = self._city.study
+        if not study.keys.network.speed:
+            return _tidy(minutes / minutes_per_time(study))
+        # SQLite's quote() gives a number with all its digits.
+        metres = float(self._text("quote(distance)", link_id))
+        return _tidy(0.06 * metres / max(minutes, 1e-9) / kmh_per_speed(study))
+
+    def _lanes_in_capacity(self, lanes: float) -> float:
+        """What a direction's capacity is divided by, for the network's field."""
+        study = self._city.study
+        if not study.keys.network.capacity_per_lane:
+            return 1.0
+        if not (lanes > 0.0 and self._table.has_field(self._lanes_field)):
+            problem = "the lanes of a link that the plan builds or changes are not known"
+            cure = f"Give the links a field '{self._lanes_field}', and the candidates 'lanes'."
+            raise study.error(("network", "capacity_per_lane"), problem, cure)
+        return lanes
 
     def _modes(self, link_id: int, access: int) -> str:
         """Modes of no class stay as they are."""

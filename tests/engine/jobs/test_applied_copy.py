@@ -10,7 +10,7 @@ from command_line import dndp
 from pytest import approx
 from study_files import snapshot, write_text
 
-from dndp_core import run_assignment, run_design
+from dndp_core import InputError, run_assignment, run_design
 from dndp_core.jobs.apply.job import apply_plan
 from dndp_core.jobs.apply.spatial_database import editing
 
@@ -80,6 +80,61 @@ def test_a_scenario_becomes_the_root_of_its_copy(sample, tmp_path):
     assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-6)
     assert (tmp_path / "copy/run/__init__.py").exists()
     assert "other scenarios stay in" in applied["warnings"][0]
+
+
+OWN_UNITS = {
+    "seconds": ('time = "own"\ntime_unit = "s"', "travel_time_{0} * 60"),
+    "miles an hour": (
+        'speed = "own"\nspeed_unit = "mph"',
+        "distance / 1609.344 / (travel_time_{0} / 60)",
+    ),
+}
+
+
+def project_in_own_units(sample, folder, unit):
+    """The sample with its capacities per lane. Its plan has a new road, a change and a bus lane."""
+    project, (keys, value) = shutil.copytree(sample, folder / "city"), OWN_UNITS[unit]
+    with editing(project / DATABASE) as database:
+        for end in ("ab", "ba"):
+            database.execute(f"ALTER TABLE links ADD COLUMN own_{end} NUMERIC")
+            database.execute(f"UPDATE links SET own_{end} = {value.format(end)}")
+            database.execute(
+                f"UPDATE links SET capacity_{end} = 1.0 * capacity_{end} / lanes_{end}"
+            )
+    busy = "SELECT link_id FROM links WHERE lanes_ab > 1 ORDER BY bus_pax_ab DESC LIMIT 2"
+    (painted,), (widened,) = rows(project / DATABASE, busy)
+    write_text(
+        project / "new.csv",
+        "project,action,link_id,direction,a_node,b_node,capacity,time,lanes,cost\n"
+        "road,new,,,3423,3108,1800,0.5,2,1\n"
+        f"wider,change,{widened},1,,,5000,0.1,4,1\n"
+        f"lane,bus_lane,{painted},1,,,,,,1\n",
+    )
+    text = (sample / "study.toml").read_text("utf-8")
+    text = text.replace('"candidates.gpkg"', '"new.csv"\nunits = "standard"')
+    text = text.replace('time = "travel_time"', f"{keys}\ncapacity_per_lane = true")
+    return write_text(project / "study.toml", text)
+
+
+@pytest.mark.parametrize("unit", OWN_UNITS)
+def test_the_plan_is_written_in_the_networks_own_units(sample, tmp_path, unit):
+    study = project_in_own_units(sample, tmp_path, unit)
+    result = run_design(study, budget=3, must_build=["road", "wider", "lane"], out=tmp_path / "out")
+
+    apply_plan(study, tmp_path / "out/result.json", tmp_path / "copy", 1)
+
+    assigned = run_assignment(tmp_path / "copy/study.toml", gap=1e-10)
+    assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-6)
+    road = "SELECT capacity_ab, lanes_ab FROM links WHERE name = 'road' AND direction = 1"
+    assert rows(tmp_path / "copy" / DATABASE, road) == [(900, 2)]
+
+
+def test_lengths_in_another_unit_are_not_mixed_with_metres(sample, tmp_path):
+    study, _ = planned_project(sample, tmp_path, "root")
+    text = study.read_text("utf-8").replace("[network]\n", '[network]\nlength_unit = "ft"\n')
+
+    with pytest.raises(InputError, match="units would mix"):
+        apply_plan(write_text(study, text), tmp_path / "out/result.json", tmp_path / "copy", 1)
 
 
 def test_values_are_stored_as_given_and_a_failure_stores_none(tmp_path):
