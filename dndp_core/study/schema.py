@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from dndp_core.study.delay_schema import Delay
 from dndp_core.study.design_schema import DesignSection, LanesSection
 from dndp_core.study.key_types import (
     NOT_A_FLAG,
@@ -15,35 +16,12 @@ from dndp_core.study.key_types import (
     DecimalMark,
     Name,
     NonNegative,
-    Parameter,
     Period,
     Positive,
     Section,
 )
 
 STUDY_FORMAT = 1
-
-
-class Delay(Section):
-    function: Annotated[
-        Literal["bpr", "bpr2", "conical", "inrets", "akcelik"],
-        BeforeValidator(lambda name: str(name).lower()),
-    ] = "bpr"
-    alpha: Parameter | None = None
-    beta: Parameter | None = None
-    tau: Parameter | None = None
-    length: Parameter | None = None
-
-    @model_validator(mode="after")
-    def _fits_function(self) -> Self:
-        needed = {"conical": ["alpha"], "inrets": ["alpha"], "akcelik": ["tau", "length"]}
-        foreign = {"inrets": ["beta", "tau", "length"], "akcelik": ["beta"]}
-        for key in needed.get(self.function, []):
-            if getattr(self, key) is None:
-                raise ValueError(f"add '{key}', which {self.function} needs")
-        for key in self._given(*foreign.get(self.function, ["tau", "length"])):
-            raise ValueError(f"remove '{key}', which {self.function} does not use")
-        return self
 
 
 class LinkDefaults(Section):
