@@ -60,6 +60,8 @@ class NetworkSection(Section):
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     block_centroid_flows: bool | None = None
     trips_without_path: Literal["refuse", "leave_out"] = "refuse"
+    turns: Name | Literal[False] | None = None
+    u_turns: bool | None = None
     delay: Delay = Delay()
     defaults: dict[str, LinkDefaults] = Field(default={})
 
