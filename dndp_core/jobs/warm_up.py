@@ -9,6 +9,7 @@ from dndp_core.assignment.capacitated.queues import NO_QUEUES, queue_delays
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.routes.bundles import side_route_count, thinned_copy
 from dndp_core.assignment.ties.resolution import Ties
+from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
 from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.delay import beckmann_value, link_times
 from dndp_core.model.demand import Demand, VehicleClass
@@ -41,6 +42,8 @@ def warm_up_assignment() -> None:
     trips = equilibrium.assignment.trips
     side_route_count(trips, thinned_copy(trips, equilibrium.routes, 1.0))
     queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)
+    start, end, one = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1)
+    load_strategies(Graph(np.array([0, 0, 1]), start, end, one, one), Pairs(start, end, one))
 
 
 @cache
