@@ -12,6 +12,8 @@ from dndp_core.city.geography import Geography
 from dndp_core.city.network.link_defaults import Filled
 from dndp_core.city.network.link_records import blocked_nodes
 from dndp_core.city.network.road_graph import RoadGraph
+from dndp_core.city.turns.junctions import Roads, expand_junctions
+from dndp_core.city.turns.rules import TurnRules
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Records
@@ -37,6 +39,7 @@ class BaseCase:
     unplaced_classes: set[int]  # whose mode is wrong, so their links are unknown
     tntp_rows: list[Row]  # the candidates that a TNTP network brings along
     paths: list[Path]  # of the files read
+    turns: TurnRules = field(default_factory=TurnRules)
     scenarios: tuple[Scenario, ...] = ()
     stranded: list[Stranded] = field(default_factory=list)
     outside: list[Outside] = field(default_factory=list)
@@ -47,6 +50,18 @@ class BaseCase:
     def graph(self) -> RoadGraph:
         tail, head = self.table.node_ids.searchsorted(self.table.ends)
         return RoadGraph(tail, head, self.links["access"], self.is_blocked)
+
+    @cached_property
+    def graph_with_turns(self) -> RoadGraph:
+        """Its links go on after the base case's, with those of the turns."""
+        graph, is_zone, classes = self.graph, self.table.is_zone, len(self.study.keys.classes)
+        if not self.turns.listed:
+            return graph
+        roads = Roads(graph.tail, graph.head, graph.access != 0, ~self.is_blocked, is_zone, classes)
+        if (own := expand_junctions(roads, self.turns.listed, self.turns.allows_u_turns)) is None:
+            return graph
+        access = np.append(graph.access, own.turn_links["access"])
+        return RoadGraph(own.tail, own.head, access, ~own.passable)
 
     @cached_property
     def lanes(self) -> Floats:

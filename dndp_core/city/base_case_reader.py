@@ -12,6 +12,7 @@ from dndp_core.city.geography import Geography
 from dndp_core.city.network.link_reader import LinkReader
 from dndp_core.city.network.network_file import read_network_file
 from dndp_core.city.transit.service import read_service
+from dndp_core.city.turns.rules import read_turn_rules
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Floats
 from dndp_core.model.scenario import Scenario
@@ -24,6 +25,7 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
     """Raises InputError if the network cannot be read. Other faults go to `diagnostics`."""
     table, tntp_rows, paths = read_network_file(study, diagnostics)
     links = LinkReader(study, table, diagnostics)
+    turns = read_turn_rules(study, table, diagnostics)
     roads = BaseCase(
         study,
         table,
@@ -34,7 +36,8 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
         links.filled,
         links.unplaced_classes,
         tntp_rows,
-        [study.path, *paths],
+        [study.path, *paths, *turns.paths],
+        turns,
     )
     reader = _ScenarioReader(roads, links, diagnostics)
     scenarios = tuple(reader.read(*each) for each in enumerate(study.scenario_sections()))
@@ -77,7 +80,8 @@ class _ScenarioReader:
         if len(demand.trips) == 0 and not diagnostics.errors:
             problem, cure = "there are no trips between zones", "Check its matrices and scale."
             diagnostics.warn(self._study.path, f"scenario '{section.name}'", problem, cure)
-        demand, stranded = take_out_stranded(roads.graph, demand, section, roads.unplaced_classes)
+        graph = roads.graph_with_turns
+        demand, stranded = take_out_stranded(graph, demand, section, roads.unplaced_classes)
         self.stranded += stranded
         return Scenario(
             section.name, demand, links, section.weight, section.capacity_scale, transit

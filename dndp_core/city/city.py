@@ -13,6 +13,7 @@ from dndp_core.city.geography import Geography
 from dndp_core.city.hard_capacities import require_room_for_buses, with_hard_capacities
 from dndp_core.city.network.link_records import made_harmless
 from dndp_core.city.network.units import kilometres_per_length
+from dndp_core.city.turns.network import with_turns
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
@@ -25,7 +26,7 @@ from dndp_core.study.study_file import Study
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """Its links are the base case's, then the candidates' new ones, then any bus lanes.
+    """Its links are the base case's, then the candidates' new ones, then any bus lanes and turns.
 
     The first two kinds are its roads.
     """
@@ -80,8 +81,13 @@ def build_city(
     """Unless `will_solve`, no solver is loaded."""
     projects, solver = read_projects(base, rows, diagnostics), base.study.keys.solver
     network = _network(base, projects, diagnostics)
-    scenarios = tuple(replace(s, links=_all_links(s.links, projects)) for s in base.scenarios)
     is_connector = _connectors(base, network)
+    network, projects = with_turns(base, network, projects, diagnostics)
+    turn_links = network.links[network.turn_links]
+    scenarios = tuple(
+        replace(each, links=np.append(_all_links(each.links, projects), turn_links))
+        for each in base.scenarios
+    )
     if solver.capacitated:
         for scenario in scenarios:
             given = network, is_connector, scenario, projects.candidates

@@ -25,7 +25,7 @@ def with_hard_capacities(
     unserved["free_time"] = minutes or unserved_minutes(longest)
     unserved["capacity"], unserved["access"] = UNLIMITED_CAPACITY, (1 << len(network.bias)) - 1
     node = np.zeros(1, np.uint32)
-    is_hard = ~np.concatenate([is_connector, is_connector[network.lane_roads], [True]])
+    is_hard = np.append(_hard_links(network, is_connector), False)
     network = replace(
         network,
         tail=np.append(network.tail, node),
@@ -39,6 +39,11 @@ def with_hard_capacities(
     return network, tuple(replace(s, links=np.append(s.links, unserved)) for s in scenarios)
 
 
+def _hard_links(network: Network, is_connector: Flags) -> Flags:
+    is_turn = np.ones(network.turn_count, bool)
+    return ~np.concatenate([is_connector, is_connector[network.lane_roads], is_turn])
+
+
 def require_room_for_buses(
     base: BaseCase,
     network: Network,
@@ -48,7 +53,7 @@ def require_room_for_buses(
     diagnostics: Diagnostics,
 ) -> None:
     """No queue can keep a bus off its route."""
-    is_hard, refused = ~is_connector[network.road_of], set[int]()
+    is_hard, refused = _hard_links(network, is_connector), set[int]()
 
     def require(links: np.ndarray, records: Records, when: str, cure: str) -> None:
         records = scenario.scaled(records)

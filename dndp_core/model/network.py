@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dndp_core.model.arrays import Flags, Floats, Indices, Ints, Records
+from dndp_core.model.turns import Turns
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,9 @@ class HardCapacities:
 class Network:
     """Nodes and links are numbered from zero; the `_ids` arrays hold the user's numbers.
 
-    The roads come first. After them stands a link for each possible bus lane, and under hard
-    capacities one last link for the trips that are not served.
+    The roads come first. After them stands a link for each possible bus lane, then any turn links,
+    and under hard capacities one last link for the trips that are not served. The user's nodes
+    come before those of expanded junctions, which have their junction's id.
     """
 
     node_ids: Ints
@@ -31,6 +33,7 @@ class Network:
     bias: Floats  # [class, link], minutes
     lane_roads: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # by bus lane
     capacities: HardCapacities | None = None
+    turns: Turns | None = None
 
     @property
     def node_count(self) -> int:
@@ -42,7 +45,22 @@ class Network:
 
     @property
     def road_count(self) -> int:
-        return self.link_count - len(self.lane_roads) - (self.capacities is not None)
+        others = len(self.lane_roads) + self.turn_count + (self.capacities is not None)
+        return self.link_count - others
+
+    @property
+    def turn_count(self) -> int:
+        return len(self.turns.nodes) if self.turns else 0
+
+    @property
+    def turn_links(self) -> Ints:
+        return self.road_count + len(self.lane_roads) + np.arange(self.turn_count)
+
+    @property
+    def junctions(self) -> tuple[Ints, Ints]:
+        """By link: its tail and head as nodes of the user's network."""
+        own = self.turns.junction_of if self.turns else np.arange(self.node_count)
+        return own[self.tail], own[self.head]
 
     @property
     def lane_links(self) -> Ints:
@@ -70,6 +88,9 @@ class Network:
         return totals
 
     def describe_link(self, link: int) -> str:
+        if self.turns and link in self.turn_links:
+            start, via, end = self.node_ids[self.turns.nodes[link - self.turn_links[0]]]
+            return f"the turn from node {start} by {via} to {end}"
         tail, head = self.node_ids[self.tail[link]], self.node_ids[self.head[link]]
         return f"link {self.link_ids[link]} (node {tail} to {head})"
 

@@ -16,7 +16,7 @@ from dndp_core.model.bus_lanes import LANES
 from dndp_core.model.errors import suggestion
 from dndp_core.model.projects import Edit
 
-ACTIONS = ("new", "change", "close", "bus_lane")
+ACTIONS = ("new", "change", "close", "bus_lane", "turn")
 
 
 class EditReader:
@@ -31,6 +31,9 @@ class EditReader:
         action = row.text("action").lower()
         if action not in ACTIONS:
             raise row.error(f"the action '{action}' is unknown", suggestion(action, ACTIONS))
+        if action == "turn":
+            # It has no link to edit until the junctions are expanded.
+            return []
         if action == "new":
             return self._new.build(row)
         read = {"change": self._change, "close": self._close}.get(action, self._bus_lane)

@@ -67,7 +67,7 @@ def read_projects(base: BaseCase, rows: list[Row], diagnostics: Diagnostics) -> 
     read = ReadProjects(
         Candidates(tuple(projects), lanes), rows_by_choice, faulty, reader.new_links
     )
-    return _with_few_editors(read, diagnostics)
+    return with_few_editors(read, diagnostics)
 
 
 def _require_one_spelling(row: Row, column: str, seen: dict[str, str]) -> None:
@@ -152,7 +152,7 @@ def _edits(row: Row, reader: EditReader) -> list[Edit]:
     return [Edit(edit.link, {**edit.values, "capacity": most}, is_sized=True) for edit in edits]
 
 
-def _with_few_editors(read: ReadProjects, diagnostics: Diagnostics) -> ReadProjects:
+def with_few_editors(read: ReadProjects, diagnostics: Diagnostics) -> ReadProjects:
     counts, projects = read.candidates.choice_counts.tolist(), list(read.candidates.projects)
     for editors in edits_by_link(read.candidates).values():
         if prod(counts[project] for project in editors) > MAX_VARIANTS_PER_LINK:

@@ -78,12 +78,11 @@ def warn_of_uncredited_connections(city: City, diagnostics: Diagnostics) -> None
 
 def _connects(city: City, opened: list[tuple[int, int]]) -> bool:
     network, stranded = city.network, city.base.stranded
-    roads = slice(network.road_count)
-    access = network.links["access"][roads].copy()
+    access = network.links["access"].copy()
     for link, classes in opened:
         access[link] |= classes
-    tail, head = (ends[roads].astype(np.int64) for ends in (network.tail, network.head))
-    graph = RoadGraph(tail, head, access, city.base.is_blocked)
+    tail, head = (ends.astype(np.int64) for ends in (network.tail, network.head))
+    graph = RoadGraph(tail, head, access, ~network.passable)
     for index in {each.vehicle_class for each in stranded}:
         own = [(s.origin, s.destination) for s in stranded if s.vehicle_class == index]
         ends: Ints = np.hstack(own)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -57,7 +58,8 @@ class _Doubts:
         self._most_capacity, self._least_capacity = in_use.max(initial=0.0), in_use.min(initial=inf)
 
     def of(self, option: Option) -> Iterator[str]:
-        base = self._city.base
+        base, roads = self._city.base, self._city.network.road_count
+        option = replace(option, edits=tuple(e for e in option.edits if e.link < roads))
         closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
         if option.cost == 0.0:
             yield "costs nothing"

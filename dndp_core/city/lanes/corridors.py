@@ -58,7 +58,7 @@ def _chains(streets: Streets, links: list[int]) -> Iterator[Ints]:
 
 def _continuations(streets: Streets, links: list[int]) -> dict[int, int]:
     """At a junction, links pair up by street name first, and then by their number of buses."""
-    tail, head, leaving = streets.network.tail, streets.network.head, defaultdict(list)
+    (tail, head), leaving = streets.network.junctions, defaultdict(list)
     for link in links:
         leaving[tail[link]].append(link)
     turns = []

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from dndp_core.io.text.decoding import composed
 from dndp_core.io.text.numbers import parse, whole_number
@@ -17,6 +17,7 @@ NUMBER_COLUMNS = (
     *("alpha", "beta", "tau", "cost", "capacity_max", "capacity_step", "cost_per_capacity"),
 )
 COLUMNS = ("project", "option", "action", "modes", *NUMBER_COLUMNS)
+TURN_COLUMNS = ("from_node", "via_node", "to_node", "penalty")
 SHAPEFILE_NAME_LENGTH = 10
 _CUT_NAMES = {name[:SHAPEFILE_NAME_LENGTH]: name for name in COLUMNS}
 
@@ -30,6 +31,7 @@ class Row:
     geometry: Any = None
     crs: str | None = None
     units: str | None = None  # of its times, speeds and capacities, as the study says
+    decimal_cure: ClassVar[str] = 'Set decimal = "." or decimal = "," beside the candidates.'
 
     def error(self, problem: str, cure: str) -> InputError:
         return InputError(self.file, self.place, problem, cure, self.feature)
@@ -40,7 +42,7 @@ class Row:
             return [each for each in map(self._id, columns) if each is not None]
 
         links = [] if self.text("action").lower() == "new" else ids("link_id")
-        return Feature(self.geometry, self.crs, links, ids("a_node", "b_node"))
+        return Feature(self.geometry, self.crs, links, ids("a_node", "b_node"), ids("via_node"))
 
     def text(self, column: str) -> str:
         cell = self.cells.get(column_key(column), "")
@@ -74,8 +76,7 @@ class Row:
         try:
             return parse(text, self.decimal)
         except ValueError as doubt:
-            cure = 'Set decimal = "." or decimal = "," beside the candidates.'
-            raise self.error(f"{column} is {doubt}", cure) from None
+            raise self.error(f"{column} is {doubt}", self.decimal_cure) from None
 
 
 def column_key(name: str) -> str:

@@ -12,6 +12,7 @@ from dndp_core.io.candidates.row import (
     COLUMNS,
     NUMBER_COLUMNS,
     SHAPEFILE_NAME_LENGTH,
+    TURN_COLUMNS,
     Row,
     column_key,
 )
@@ -66,8 +67,13 @@ def unused_columns(
 
     One that looks like a missing column's typo is an error, unless the links table has it too.
     """
-    unused = [name for name in table.columns if name and name not in {*COLUMNS, *also_used}]
-    absent, diagnostics = [name for name in COLUMNS if name not in table.columns], Diagnostics()
+    has_turns = any(row.text("action").lower() == "turn" for row in table.rows)
+    known = (*COLUMNS, *TURN_COLUMNS) if has_turns else COLUMNS
+    unused = [name for name in table.columns if name and name not in {*known, *also_used}]
+    absent, diagnostics = [name for name in known if name not in table.columns], Diagnostics()
+    if "penalty" in absent:
+        problem = "there are turns, but the column 'penalty' is missing"
+        diagnostics.add(InputError(table.path, "header", problem, "Add it; empty is a ban."))
     for name in unused:
         if name not in link_fields and (near := get_close_matches(name, absent, 1, 0.85)):
             problem = f"the column '{name}' is unknown, but looks like '{near[0]}'"
@@ -161,7 +167,7 @@ def _rows(
         place: {name: cell for name, cell in zip(columns, cells, strict=False) if _is_filled(cell)}
         for place, cells in records.items()
     }
-    numbers = (cells.get(name) for cells in filled.values() for name in NUMBER_COLUMNS)
+    numbers = (row.get(name) for row in filled.values() for name in (*NUMBER_COLUMNS, "penalty"))
     # Rules and limits can read numbers from any column.
     others = (str(cell) for cells in filled.values() for cell in cells.values())
     texts = (cell for cell in numbers if isinstance(cell, str))

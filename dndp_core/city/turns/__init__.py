@@ -1,0 +1,1 @@
+"""Turn bans and penalties: reading them, and expanding the junctions that have them."""
