@@ -11,6 +11,7 @@ from dndp_core.results.keys.outcomes import ROUTE_COLUMNS
 from dndp_core.results.layers.lanes import priority_lanes
 from dndp_core.results.layers.links import flow_layers, link_lines, on_map
 from dndp_core.results.layers.queues import queue_layers
+from dndp_core.results.layers.turns import turn_lines
 from dndp_core.results.solved_design import SolvedDesign
 from dndp_core.results.words.answer import plan_labels
 
@@ -75,6 +76,14 @@ def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     return {**record, "projects": projects, "breaks": "; ".join(record.get("breaks", ())) or None}
 
 
+def _line(solved: SolvedDesign, road_lines: Records, link: int) -> Any:
+    network = solved.city.network
+    if link < network.road_count or network.turns is None:
+        return road_lines[link]
+    drawn = turn_lines(solved.city, network.turns.nodes[[link - network.turn_links[0]]])
+    return None if drawn is None else drawn[0]
+
+
 def _option_shapes(solved: SolvedDesign, lines: Records | None) -> Records:
     """The lines of all links that each option edits, once for both directions."""
     options = [option for _, _, option in solved.candidates.options()]
@@ -84,7 +93,7 @@ def _option_shapes(solved: SolvedDesign, lines: Records | None) -> Records:
     import shapely
 
     for index, option in enumerate(options):
-        own = [lines[edit.link] for edit in option.edits if lines[edit.link] is not None]
+        own = [line for edit in option.edits if (line := _line(solved, lines, edit.link))]
         distinct = {line.normalize().wkb: line for line in reversed(own)}
         shapes[index] = shapely.MultiLineString(list(distinct.values())[::-1]) if own else None
     return shapes

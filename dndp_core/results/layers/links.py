@@ -11,6 +11,7 @@ from dndp_core.city.city import City
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.links import is_limited
+from dndp_core.results.layers.turns import ReportedTurns, turn_lines
 
 Columns = dict[str, tuple[type, Any]]
 
@@ -43,7 +44,32 @@ def flow_layers(
         repeated = None if lines is None else np.tile(lines, len(parts))
         joined = Layer(stacked_columns(city, parts))
         layers["scenario_link_flows"] = on_map(city, joined, repeated, "LineString")
+    if city.network.turns:
+        layers["turn_flows"] = _turn_flows(city, after, before)
     return layers
+
+
+def _turn_flows(city: City, after: list[Traffic], before: list[Traffic] | None) -> Layer:
+    turns, parts = ReportedTurns.of(city.network), []
+    ids = zip(
+        ("from_node", "via_node", "to_node"), city.network.node_ids[turns.nodes.T], strict=True
+    )
+    identity: Columns = {name: (int, own) for name, own in ids}
+    for index, traffic in enumerate(after):
+        measures = _turn_measures(city, turns, traffic)
+        if before:
+            measures = _compared(_turn_measures(city, turns, before[index]), measures)
+        parts.append(identity | {name: (float, v) for name, v in measures.items()})
+    lines = turn_lines(city, np.tile(turns.nodes, (len(parts), 1)))
+    return on_map(city, Layer(stacked_columns(city, parts)), lines, "LineString")
+
+
+def _turn_measures(city: City, turns: ReportedTurns, traffic: Traffic) -> dict[str, Floats]:
+    return {
+        "flow": turns.total(traffic.flows.sum(axis=0)),
+        **dict(zip(_flow_fields(city), map(turns.total, traffic.vehicles), strict=True)),
+        "penalty": turns.least_penalty(traffic),
+    }
 
 
 def stacked_columns(city: City, parts: list[Columns]) -> Columns:

@@ -43,6 +43,16 @@ def test_threads_do_not_change_an_assignment(data):
     assert one["total_travel_time"] == two["total_travel_time"]
 
 
+def test_sioux_falls_with_turns(data):
+    study = data / "cases/sioux_falls/turns.toml"
+    result = run_design(study)
+    assert result["baseline_travel_time"] == pytest.approx(7_656_593.26, rel=1e-7)
+    assert set(result["selected"]) == {"Link B", "Link C", "Widen 6-8", "Widen 10-16"}
+    totals = [plan["total_travel_time"] for plan in result["plans"][:2]]
+    assert totals == pytest.approx([5_163_056.15, 5_178_681.93], rel=1e-7)
+    assert (result["status"], result["warnings"]) == ("optimal", [])
+
+
 def test_multiclass_case_with_its_mode_bans_lifted(data, tmp_path):
     """The reference flows let trucks and motorcycles use the four links that ban them."""
     study = data / "cases/sioux_falls/multiclass.toml"
