@@ -10,6 +10,7 @@ from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.rows import candidate_rows
 from dndp_core.city.city import City, build_city
 from dndp_core.city.inspection import inspect_base_case
+from dndp_core.city.turns.rules import TurnRule, read_rules
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
@@ -29,6 +30,7 @@ class Chosen(NamedTuple):
     links: Records  # under the plan
     lane_counts: dict[int, float]  # by link, where the plan gives one
     painted: set[int]  # the links that get a bus lane
+    turn_changes: list[TurnRule]
 
 
 def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
@@ -49,7 +51,7 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
     city = build_city(base, _rows(base, result, result_path, diagnostics), diagnostics, False)
     diagnostics.raise_errors()
     known = {each["sha256"] for each in result["inputs"]}
-    for path in (base.table.path, *study.candidate_files()):
+    for path in (base.table.path, *base.turns.paths, *study.candidate_files()):
         if path in base.inputs_of(result["command"]) and sha256_of(path) not in known:
             problem = f"{result_path.name} was not made from this file as it is now"
             raise InputError(path, "", problem, "Run the study again, and apply the new result.")
@@ -65,11 +67,14 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
     plan, today = bytes(choices), city.scenarios[0].links
     variants = list_variants(city.network, today, candidates.at_sizes(plan, sizes))
     edits = [edit for option in built(plan) for edit in candidates.option(*option).edits]
+    rows = [row for option in built(plan) for row in city.projects.rows[option]]
+    turns = [row for row in rows if row.text("action").lower() == "turn"]
     return Chosen(
         city,
         links_under(today, variants, choices_of(plan)),
         {edit.link: edit.values[LANES] for edit in edits if LANES in edit.values},
         {edit.link for edit in edits if BUS_LANE in edit.values},
+        read_rules(study, base.table, turns, diagnostics),
     )
 
 

@@ -16,8 +16,8 @@ from dndp_core.jobs.apply.chosen import Chosen, chosen_links
 from dndp_core.jobs.apply.link_writer import LinkWriter
 from dndp_core.jobs.apply.project_copy import ProjectCopy
 from dndp_core.jobs.apply.spatial_database import editing
+from dndp_core.jobs.apply.turn_writer import TURN_FILE, write_turns
 from dndp_core.model.errors import OutputError
-from dndp_core.study.study_file import Study
 
 
 class Applied(dict[str, Any]):
@@ -32,7 +32,7 @@ def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
     copy = _project_copy(chosen)
     copy.refuse_within(out)
     try:
-        warnings = copy.warnings(out)
+        warnings = copy.warnings(out) + _turn_warnings(chosen)
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".dndp-", dir=out.absolute().parent) as staging:
             folder = Path(staging, "project")
@@ -64,12 +64,29 @@ def _build_plan(folder: Path, chosen: Chosen) -> None:
             for old, new in writer.bus_links.items():
                 move = "UPDATE pattern_mapping SET link = ? WHERE link = ? AND dir = ?"
                 database.execute(move, (new, *old))
-    (folder / "study.toml").write_text(_study_of_copy(chosen.city.study), encoding="utf-8")
+    if _has_turn_file(chosen):
+        rules = [*chosen.city.base.turns.listed, *chosen.turn_changes]
+        write_turns(folder / TURN_FILE, chosen.city.study, rules)
+    (folder / "study.toml").write_text(_study_of_copy(chosen), encoding="utf-8")
 
 
-def _study_of_copy(study: Study) -> str:
+def _has_turn_file(chosen: Chosen) -> bool:
+    return bool(chosen.turn_changes or chosen.city.base.turns.paths)
+
+
+def _turn_warnings(chosen: Chosen) -> list[str]:
+    if not chosen.turn_changes:
+        return []
+    return [f"The plan's turns are in {TURN_FILE}, and not in the project's database."]
+
+
+def _study_of_copy(chosen: Chosen) -> str:
     """The same model on the new network, with no question."""
+    study = chosen.city.study
     keys: Any = tomlkit.parse(read_study_text(study.path, Diagnostics()))
+    if _has_turn_file(chosen):
+        keys["network"]["turns"] = TURN_FILE
+        keys["network"]["u_turns"] = chosen.city.base.turns.allows_u_turns
     if "project_scenario" in keys["network"]:
         keys["network"]["project_scenario"] = "root"
     keys["network"]["project"] = "."

@@ -129,6 +129,37 @@ def test_the_plan_is_written_in_the_networks_own_units(sample, tmp_path, unit):
     assert rows(tmp_path / "copy" / DATABASE, road) == [(900, 2)]
 
 
+def test_turns_and_a_bus_lane_are_applied(sample, tmp_path):
+    project = shutil.copytree(sample, tmp_path / "city")
+    busy = rows(
+        project / DATABASE,
+        "SELECT one.a_node, one.b_node, other.b_node, one.link_id FROM links AS one"
+        " JOIN links AS other ON one.b_node = other.a_node WHERE one.lanes_ab > 1"
+        " AND other.lanes_ab > 1 ORDER BY one.bus_pax_ab DESC, other.link_id LIMIT 3",
+    )
+    banned, slow, freed = (",".join(map(str, each[:3])) for each in busy)
+    columns = "from_node,via_node,to_node,penalty,modes"
+    write_text(project / "listed.csv", f"{columns}\n{slow},0.5,\n{freed},,\n")
+    write_text(
+        project / "new.csv",
+        f"project,action,cost,link_id,direction,{columns}\n"
+        f"turns,turn,1,,,{banned},,T\nturns,turn,,,,{freed},0.1,car\n"
+        f"lane,bus_lane,1,{busy[0][3]},1,,,,,\n",
+    )
+    text = (sample / "study.toml").read_text("utf-8").replace("candidates.gpkg", "new.csv")
+    text = text.replace("[network]\n", '[network]\nturns = "listed.csv"\nu_turns = true\n')
+    study = write_text(project / "study.toml", text)
+    result = run_design(study, budget=2, must_build=["turns", "lane"], out=tmp_path / "out")
+
+    applied = apply_plan(study, tmp_path / "out/result.json", tmp_path / "copy", 1)
+
+    assigned = run_assignment(tmp_path / "copy/study.toml", gap=1e-10)
+    assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-6)
+    written = (tmp_path / "copy/turns.csv").read_text().split()
+    assert written[1:] == [f"{slow},0.5,", f"{freed},0.1,c", f"{freed},,T", f"{banned},,T"]
+    assert "The plan's turns are in turns.csv" in applied["warnings"][-1]
+
+
 def test_lengths_in_another_unit_are_not_mixed_with_metres(sample, tmp_path):
     study, _ = planned_project(sample, tmp_path, "root")
     text = study.read_text("utf-8").replace("[network]\n", '[network]\nlength_unit = "ft"\n')
