@@ -22,6 +22,7 @@ from benchmarks import (
     startup,
     tail,
     ties,
+    turns,
     wang,
 )
 from benchmarks.data import MissingDataError, data_folder
@@ -42,6 +43,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "assignment": assignment,
     "tail": tail,
     "ties": ties,
+    "turns": turns,
     "evaluation": evaluation,
     "metropolis": metropolis,
     "settling": settling,
