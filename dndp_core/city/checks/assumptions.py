@@ -43,6 +43,8 @@ def _no_path(base: BaseCase, own: list[Stranded], parts: list[InputError]) -> In
     pairs += f" and {len(origin) - 4:,} more" * (len(origin) > 4)
     problem = f"{sum(each.trips.sum() for each in own):,.6g} trips have no path, from zone {pairs}"
     cure = "Check the zone's connectors, the links' directions and their modes."
+    if base.turns.listed:
+        cure += " Check the turns too" + ("." if base.turns.allows_u_turns else ", and u_turns.")
     if base.is_blocked.any():
         cure += " If routes must pass through centroids, set block_centroid_flows = false."
     if keys.network.trips_without_path == "leave_out":

@@ -120,7 +120,7 @@ def test_a_doubtful_row_gets_a_warning(tmp_path, turns, words):
         (HEADER, "70,,20,,\n", "via_node is empty"),
         (HEADER, "70,1,20,,x\n", "'x' is no mode"),
         (HEADER, BAN + "70,1,20,2,T\n", "line 3: the row contradicts line 2"),
-        (HEADER, BAN + "1,2,20,,\n", "no path"),
+        (HEADER, BAN + "1,2,20,,\n", "no path.*Check the turns too"),
         (HEADER.replace("penalty", "delay"), BAN, "the column 'penalty' is missing"),
         (HEADER.replace("modes", "mode"), BAN, "looks like 'modes'"),
     ],
