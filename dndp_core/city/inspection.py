@@ -10,6 +10,7 @@ from dndp_core.city.checks.hidden_values import warn_of_hidden_values
 from dndp_core.city.checks.lengths import warn_of_lengths
 from dndp_core.city.checks.units import warn_of_units
 from dndp_core.city.city import City, build_city
+from dndp_core.city.counts.reader import read_counts
 from dndp_core.city.demand import MatrixReader
 from dndp_core.io.candidates.table import read_candidates
 from dndp_core.io.diagnostics import Diagnostics
@@ -52,6 +53,7 @@ def inspect_city(base: BaseCase, command: str, diagnostics: Diagnostics, will_so
     warn_of_habits(city, diagnostics)
     warn_of_units(city, diagnostics)
     warn_of_lengths(city, command, diagnostics)
+    read_counts(base, diagnostics)
     return city
 
 

@@ -15,10 +15,13 @@ from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_assignment, warm_up_ties
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.results.count_fit import fit_counts
 from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
 from dndp_core.results.keys.assumptions import assumption_keys
+from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
+from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.links import flow_layers, link_lines
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
@@ -55,6 +58,7 @@ def assign_city(city: City, run: Run) -> Result:
         }
         for s, t, e in zip(city.scenarios, traffic, equilibria, strict=True)
     ]
+    fit = fit_counts(city, traffic, run.diagnostics)
     values = {
         "command": "assign",
         **total_keys(city, traffic),
@@ -66,6 +70,7 @@ def assign_city(city: City, run: Run) -> Result:
         "iterations": max(len(each.gaps) for each in equilibria),
         "altruism": solver.altruism,
         **assumption_keys(city),
+        **count_keys(city, fit),
         "scenarios": scenarios,
         "seconds": seconds,
         "stopped": stopped,
@@ -75,7 +80,7 @@ def assign_city(city: City, run: Run) -> Result:
     return Result(
         values,
         summarise_assignment,
-        lambda: _layers(city, traffic, gaps, scenarios),
+        lambda: _layers(city, traffic, gaps, scenarios) | count_layers(city, fit),
         city.base.paths,
     )
 

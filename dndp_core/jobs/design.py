@@ -13,7 +13,10 @@ from dndp_core.design.solve import solve_design
 from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_design, warm_up_ties
 from dndp_core.model.errors import StoppedError, listing
+from dndp_core.results.count_fit import fit_counts
+from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.design import design_keys
+from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
 from dndp_core.results.result import Result
 from dndp_core.results.solved_design import SolvedDesign
@@ -23,11 +26,14 @@ from dndp_core.study.study_file import Study
 
 def design_city(city: City, run: Run) -> Result:
     solved = find_design(city, "design", run)
-    keys, inputs = (
-        design_keys(solved, run.diagnostics.warning_texts()),
+    fit = fit_counts(city, solved.before, run.diagnostics)
+    keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
+    return Result(
+        keys,
+        summarise_design,
+        lambda: design_layers(solved, keys) | count_layers(city, fit),
         city.base.inputs_of("design"),
     )
-    return Result(keys, summarise_design, lambda: design_layers(solved, keys), inputs)
 
 
 def find_design(city: City, command: str, run: Run, seconds_spent: float = 0.0) -> SolvedDesign:

@@ -12,7 +12,10 @@ from dndp_core.jobs.design import find_design
 from dndp_core.jobs.run import Run
 from dndp_core.model.errors import StoppedError
 from dndp_core.model.progress import Progress
+from dndp_core.results.count_fit import fit_counts
+from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.design import design_keys
+from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
 from dndp_core.results.layers.lanes import screening_layer
 from dndp_core.results.result import Result
@@ -32,14 +35,15 @@ def design_lanes(city: City, run: Run) -> Result:
         lanes = without_taken_names(screening.rows, projects, run.diagnostics)
         city = build_city(city.base, lanes + projects, run.diagnostics)
     solved = find_design(city, "lanes", run, seconds)
-    keys = design_keys(solved, run.diagnostics.warning_texts())
+    fit = fit_counts(city, solved.before, run.diagnostics)
+    keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     keys |= {"seconds": keys["seconds"] + seconds, "screening": None}
     if screening:
         keys["screening"] = {"bus_links": len(screening.bus_links), "left_out": screening.reasons()}
 
     def layers() -> dict[str, Layer]:
         screened = {"lane_screening": screening_layer(city, screening)} if screening else {}
-        return design_layers(solved, keys) | screened
+        return design_layers(solved, keys) | screened | count_layers(city, fit)
 
     return Result(keys, summarise_design, layers, city.base.inputs_of("lanes"))
 

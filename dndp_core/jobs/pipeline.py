@@ -17,7 +17,7 @@ from dndp_core.jobs.checkpoint import Checkpoint
 from dndp_core.jobs.run import Run
 from dndp_core.model.errors import InputError
 from dndp_core.model.progress import Progress, ProgressListener
-from dndp_core.results.provenance import provenance
+from dndp_core.results.provenance import of_question, provenance
 from dndp_core.results.result import Result
 from dndp_core.study.study_file import read_study
 
@@ -44,14 +44,15 @@ def run_job(
     if base := inspect_base_case(read, [command], diagnostics):
         city = inspect_city(base, command, diagnostics, will_solve=True)
         if out is not None:
-            diagnostics.attempt(check_folder, Path(out), [*base.paths, *read.candidate_files()])
+            inputs = [*base.paths, *read.candidate_files(), *read.count_files()]
+            diagnostics.attempt(check_folder, Path(out), inputs)
             # A broken node file should stop the run now, and not after it.
             diagnostics.attempt(lambda: city.geography.shapes)
     diagnostics.raise_errors()
-    facts = provenance(read, city.base.inputs_of(command))
+    facts = provenance(read, [*city.base.inputs_of(command), *read.count_files()])
     listener(Progress("compile", "Loading the solver; the first run ever takes about a minute"))
     threads = read.keys.solver.threads or _core_count()
-    checkpoint = Checkpoint(None if out is None else Path(out), command, facts)
+    checkpoint = Checkpoint(None if out is None else Path(out), command, of_question(facts, read))
     with closing(checkpoint):
         # Our matrices are small: BLAS's own threads would only take cores from ours.
         with threadpool_limits(1), _refusing_overflow(read.path):

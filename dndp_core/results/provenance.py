@@ -23,6 +23,14 @@ def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
     }
 
 
+def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:
+    """Without what only adds to the outputs, and so may change while a run is interrupted."""
+    counts = {str(path.absolute()) for path in study.count_files()}
+    settings = {name: keys for name, keys in facts["settings"].items() if name != "counts"}
+    inputs = [each for each in facts["inputs"] if each["path"] not in counts]
+    return facts | {"inputs": inputs, "settings": settings}
+
+
 def _version(library: str) -> str | None:
     """AequilibraE is only installed where it has wheels."""
     try:

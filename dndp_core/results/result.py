@@ -10,6 +10,7 @@ from dndp_core.io.output.folder import check_folder, write_results
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.results.json_mapping import JsonMapping
 from dndp_core.results.words.answer import assignment_in_words, design_in_words
+from dndp_core.results.words.counts import counts_in_words
 from dndp_core.results.words.plain_text import paragraphs
 from dndp_core.version import __version__
 
@@ -28,9 +29,8 @@ class Result(JsonMapping):
     ) -> None:
         self._values = _as_json({"format": RESULT_FORMAT, "version": __version__, **values})
         is_design = values["command"] != "assign"
-        self._values["in_words"] = (
-            design_in_words(self) if is_design else [assignment_in_words(self)]
-        )
+        answer = design_in_words(self) if is_design else [assignment_in_words(self)]
+        self._values["in_words"] = [*answer, *counts_in_words(self)]
         self._summarise, self._make_layers, self._inputs = summarise, make_layers, inputs
 
     def __str__(self) -> str:

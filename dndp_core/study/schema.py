@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from dndp_core.study.counts_schema import CountsSection
 from dndp_core.study.delay_schema import Delay
 from dndp_core.study.design_schema import DesignSection, LanesSection
 from dndp_core.study.key_types import (
@@ -150,6 +151,7 @@ class StudyFile(Section):
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()
     scenario: list[ScenarioSection] = Field(default=[])
+    counts: CountsSection | None = None
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
     lanes: LanesSection = LanesSection()

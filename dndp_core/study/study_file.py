@@ -35,6 +35,10 @@ class Study:
         sections = self.keys.design, self.keys.lanes
         return [self.file(each.candidates) for each in sections if each.candidates]
 
+    def count_files(self) -> list[Path]:
+        counts = self.keys.counts
+        return [self.file(counts.table)] if counts and counts.table else []
+
     def scenario_sections(self) -> list[ScenarioSection]:
         return self.keys.scenario or [ScenarioSection(name="base")]
 

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from .city import build_city
+from .counts import write_counts
 from .write_layers import write_candidates, write_river
 from .write_project import write_project
 
@@ -13,7 +14,7 @@ SAMPLE_PROJECT = Path(__file__).parents[2] / "sample_project"
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m scripts.sample_city",
-        description="Write the sample city's network, timetable, demand, candidates and river.",
+        description="Write the sample city's network, buses, trips, counts, candidates and river.",
     )
     parser.add_argument(
         "folder",
@@ -28,6 +29,7 @@ def main() -> None:
     city = build_city()
     write_candidates(city.candidates, folder)
     write_river(folder)
+    write_counts(city, folder)
     # Last, because GDAL can crash on writing once AequilibraE has loaded another SpatiaLite.
     write_project(city, folder)
     projects = {edit.project for edit in city.candidates}

@@ -66,6 +66,12 @@ def test_trips_are_the_same(sample, remade, table):
     pd.testing.assert_frame_equal(read(remade), read(sample))
 
 
+def test_counts_are_the_same(sample, remade):
+    """Successive averages amplify a last digit into a few vehicles."""
+    old, new = (pd.read_csv(folder / "counts.csv", skiprows=1) for folder in (sample, remade))
+    pd.testing.assert_frame_equal(new, old, check_exact=False, rtol=0.02)
+
+
 def test_demand_is_the_same(sample, remade):
     with (
         openmatrix.open_file(sample / "matrices/demand.omx") as old,

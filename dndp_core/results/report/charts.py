@@ -30,7 +30,7 @@ def line_chart(x_title: str, y_title: str, *series: Series) -> Chart | None:
     drawn = [each for each in series if len(each.points) > 1]
     if not drawn:
         return None
-    xs, ys = (_round_values([p[k] for each in drawn for p in each.points]) for k in (0, 1))
+    xs, ys = (round_values([p[k] for each in drawn for p in each.points]) for k in (0, 1))
 
     def across(x: float) -> float:
         return round(float(np.interp(x, (xs[0], xs[-1]), (_LEFT, _RIGHT))), 1)
@@ -47,7 +47,7 @@ def line_chart(x_title: str, y_title: str, *series: Series) -> Chart | None:
     return Chart(x_title, y_title, *ticks, [(each.name, path(each)) for each in drawn])
 
 
-def _round_values(values: list[float]) -> list[float]:
+def round_values(values: list[float]) -> list[float]:
     """Evenly spaced round numbers that cover the values."""
     low, high = min(values), max(values)
     rough = max(high - low, 1e-6 * abs(high), 1e-9) / 5.0

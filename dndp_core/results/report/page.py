@@ -8,10 +8,13 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from dndp_core.io.output.geopackage import Layer
+from dndp_core.results.layers.counts import COUNT_LAYER
 from dndp_core.results.report.charts import Chart, Series, line_chart
 from dndp_core.results.report.map import draw_map
+from dndp_core.results.report.scatter import count_scatter
 from dndp_core.results.words.answer import plan_labels
 from dndp_core.results.words.certainty import standing
+from dndp_core.results.words.counts import share_in_words
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 
@@ -19,7 +22,7 @@ from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
     pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     pages.filters |= {"number": number, "labels": plan_labels, "two_digits": in_two_digits}
-    pages.filters["standing"] = standing
+    pages.filters |= {"standing": standing, "share": share_in_words}
     is_design = result["command"] != "assign"
     return pages.from_string(files(__package__).joinpath("page.html").read_text("utf-8")).render(
         r=as_shown(result) if is_design else result,
@@ -27,6 +30,7 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
         map=draw_map(layers),
         curve=_budget_curve(result) if is_design else None,
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
+        scatter=count_scatter(layers[COUNT_LAYER]) if COUNT_LAYER in layers else None,
         settings=list(_flattened(result["settings"])),
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from dndp_core.results.words.answer import assignment_in_words, design_in_words, plan_labels
 from dndp_core.results.words.certainty import standing
+from dndp_core.results.words.counts import counts_in_words
 from dndp_core.results.words.plain_text import number, paragraphs, table
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 
@@ -14,6 +15,7 @@ def summarise_assignment(result: Values) -> str:
     columns = {"Trips": "trips", "Vehicle-minutes": "vehicle_minutes", "Bias": "bias_minutes"}
     parts = [
         paragraphs(assignment_in_words(result)),
+        *map(paragraphs, counts_in_words(result)),
         table({"Class": "name"} | columns, result["classes"]),
     ]
     if len(result["scenarios"]) > 1:
@@ -26,6 +28,7 @@ def summarise_design(result: Values) -> str:
     shown = as_shown(result)
     parts = [
         *map(paragraphs, design_in_words(result)),
+        *map(paragraphs, counts_in_words(result)),
         *filter(None, [_worth(shown)]),
         *_extras(shown),
     ]

@@ -186,3 +186,12 @@ def test_a_checkpoint_of_format_1_still_opens(tmp_path):
     )
     result = run_design(study, budget=8, out=tmp_path)
     assert (result["selected"], result["resumed_plans"]) == (["1-2"], 3)
+
+
+def test_keys_that_only_add_outputs_do_not_spoil_a_checkpoint(tmp_path):
+    study, out = write_town(tmp_path), tmp_path / "out"
+    crash(study, out)
+    counts = write_text(tmp_path / "counts.csv", "link_id,direction,count\n11,1,90\n")
+    result = run_design(study, out=out, settings={"counts": {"table": "counts.csv"}})
+    assert result["resumed_plans"] and result["counts"]["links"] == 1
+    assert str(counts) in column(result["inputs"], "path")

@@ -1,0 +1,1 @@
+"""Counts, or the flows of another model, matched to the links of the base case."""
