@@ -10,6 +10,7 @@ from pathlib import Path
 from qgis.core import QgsVectorLayer
 
 from ..styles.aliases import set_aliases
+from ..styles.counts import style_counts
 from ..styles.flows import style_flow_change, style_traffic
 from ..styles.lanes import style_priority_lanes, style_screening
 from ..styles.projects import style_candidates, style_selected_projects
@@ -45,7 +46,12 @@ def open_layers(geopackage: Path, views: list[View]) -> list[tuple[View, QgsVect
 
 def assignment_views() -> list[View]:
     """From the top of the legend down."""
-    return [*_queue_views(), View(tr("Traffic"), "link_flows", style_traffic), *_table_views()]
+    return [
+        _count_view(visible=True),
+        *_queue_views(),
+        View(tr("Traffic"), "link_flows", style_traffic),
+        *_table_views(),
+    ]
 
 
 def design_views() -> list[View]:
@@ -81,12 +87,17 @@ def _traffic_views() -> list[View]:
     style_after = partial(style_traffic, state="_after")
     style_before = partial(style_traffic, state="_before")
     return [
+        _count_view(visible=False),
         *_queue_views(),
         View(tr("Flow change"), "link_flows", style_flow_change),
         View(tr("Traffic after"), "link_flows", style_after, visible=False),
         View(tr("Traffic before"), "link_flows", style_before, visible=False),
         *_table_views(),
     ]
+
+
+def _count_view(*, visible: bool) -> View:
+    return View(tr("Fit to counts"), "count_differences", style_counts, visible)
 
 
 def _queue_views() -> list[View]:

@@ -11,6 +11,9 @@ UNSERVED = "#cc79a7"
 # Ever darker, so the order also survives printing in grey.
 CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")
 
+# Unlike the colours of the flows that they lie on, and unlike each other in lightness too.
+OVER_COUNT, UNDER_COUNT = "#f781bf", "#0072b2"
+
 INK = "#1c2530"
 REJECTED = "#555d68"
 QUIET_ROAD = "#c3c7cc"

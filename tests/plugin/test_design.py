@@ -15,7 +15,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-MAP_LAYERS = ["Selected projects", "Candidates", "Flow change", "Traffic after", "Traffic before"]
+MAP_LAYERS = ["Selected projects", "Candidates", "Fit to counts", "Flow change"]
+MAP_LAYERS += ["Traffic after", "Traffic before"]
 
 
 @pytest.fixture(scope="module")
@@ -46,9 +47,10 @@ def legend_entries_by_feature(layer):
 def test_layers_arrive_in_one_group_with_the_plan_on_top(design):
     (group,) = QgsProject.instance().layerTreeRoot().children()
     names = [node.name() for node in group.children()]
-    assert names[:5] == MAP_LAYERS
-    assert {"Plans", "Convergence"} <= set(names[5:])
-    assert [node.isVisible() for node in group.children()[:5]] == [True, True, True, False, False]
+    assert names[:6] == MAP_LAYERS
+    assert {"Plans", "Convergence"} <= set(names[6:])
+    shown = [node.name() for node in group.children()[:6] if node.isVisible()]
+    assert shown == ["Selected projects", "Candidates", "Flow change"]
 
 
 @pytest.mark.parametrize("name", MAP_LAYERS)

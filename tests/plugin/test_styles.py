@@ -59,6 +59,24 @@ def test_bands_lie_on_the_side_of_travel_and_scale_with_flow(set_option, drives_
     assert jammed not in westbound
 
 
+@pytest.mark.parametrize(
+    ("direction", "difference", "colour", "sides"),
+    [(1, 300, "OVER_COUNT", [False, True]), (0, -300, "UNDER_COUNT", [True, True])],
+)
+def test_a_count_shows_its_sign_and_its_directions(direction, difference, colour, sides):
+    from dndp.styles import palette
+    from dndp.styles.counts import style_counts
+
+    layer = layer_of(
+        "direction:integer difference:double geh:double", (EAST, direction, difference, 10)
+    )
+    style_counts(layer)
+    image = rendered(layer, dots_per_inch=1000).renderedImage()
+    column = [image.pixelColor(PIXELS // 2, row).name() for row in range(PIXELS)]
+    north, south = column[: PIXELS // 2], column[PIXELS // 2 :]
+    assert [getattr(palette, colour) in half for half in (north, south)] == sides
+
+
 def test_a_plan_that_changes_nothing_can_be_styled():
     from dndp.styles.flows import style_flow_change
     from dndp.styles.palette import QUIET_ROAD

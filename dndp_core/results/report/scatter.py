@@ -36,7 +36,7 @@ def count_scatter(layer: Layer) -> Scatter:
         return "".join(f"M{x} {y}h.01" for x, y in dict.fromkeys(places(xs, ys)))
 
     # GEH is symmetric, so the band's lower edge mirrors its upper one.
-    low, limit = top * np.linspace(0.0, 1.0, 60) ** 2, GOOD_GEH**2
+    low, limit = top * np.linspace(0.0, 1.0, 200) ** 2, GOOD_GEH**2
     high = low + (limit + np.sqrt(limit**2 + 16.0 * limit * low)) / 4.0
     edge = [(_LEFT, _BOTTOM), *places(low, high), *places(high, low)[::-1]]
     is_good, marks = geh < GOOD_GEH, np.array(values)
