@@ -54,6 +54,8 @@ def inspect_city(base: BaseCase, command: str, diagnostics: Diagnostics, will_so
     warn_of_units(city, diagnostics)
     warn_of_lengths(city, command, diagnostics)
     read_counts(base, diagnostics)
+    if base.study.keys.solver.skims:
+        diagnostics.attempt(city.kilometres, "the skim of distance", diagnostics)
     return city
 
 

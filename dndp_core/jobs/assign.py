@@ -25,6 +25,7 @@ from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.links import flow_layers, link_lines
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
+from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.words.summary import summarise_assignment
 
 DEFAULT_GAP = 1e-8
@@ -37,6 +38,8 @@ def assign_city(city: City, run: Run) -> Result:
     judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic, stopped = [each for each, _ in judged], None
+    fit = fit_counts(city, traffic, run.diagnostics)
+    skims = skims_of(city, run.diagnostics, today=traffic)
     warnings = [*run.diagnostics.warning_texts(), *flow_warnings(traffic)]
     if spread := sum(s.weight * own[0] for s, (_, own) in zip(city.scenarios, judged, strict=True)):
         warnings.append(ambiguity_warning("The total travel time", spread))
@@ -58,7 +61,6 @@ def assign_city(city: City, run: Run) -> Result:
         }
         for s, t, e in zip(city.scenarios, traffic, equilibria, strict=True)
     ]
-    fit = fit_counts(city, traffic, run.diagnostics)
     values = {
         "command": "assign",
         **total_keys(city, traffic),
@@ -82,6 +84,7 @@ def assign_city(city: City, run: Run) -> Result:
         summarise_assignment,
         lambda: _layers(city, traffic, gaps, scenarios) | count_layers(city, fit),
         city.base.paths,
+        skims,
     )
 
 

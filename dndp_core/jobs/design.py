@@ -19,6 +19,7 @@ from dndp_core.results.keys.design import design_keys
 from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
 from dndp_core.results.result import Result
+from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.solved_design import SolvedDesign
 from dndp_core.results.words.summary import summarise_design
 from dndp_core.study.study_file import Study
@@ -27,12 +28,14 @@ from dndp_core.study.study_file import Study
 def design_city(city: City, run: Run) -> Result:
     solved = find_design(city, "design", run)
     fit = fit_counts(city, solved.before, run.diagnostics)
+    skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     return Result(
         keys,
         summarise_design,
         lambda: design_layers(solved, keys) | count_layers(city, fit),
         city.base.inputs_of("design"),
+        skims,
     )
 
 

@@ -19,6 +19,7 @@ from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
 from dndp_core.results.layers.lanes import screening_layer
 from dndp_core.results.result import Result
+from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.words.summary import summarise_design
 
 # Screening compares volumes to two digits. At this gap they have about three.
@@ -36,6 +37,7 @@ def design_lanes(city: City, run: Run) -> Result:
         city = build_city(city.base, lanes + projects, run.diagnostics)
     solved = find_design(city, "lanes", run, seconds)
     fit = fit_counts(city, solved.before, run.diagnostics)
+    skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     keys |= {"seconds": keys["seconds"] + seconds, "screening": None}
     if screening:
@@ -45,7 +47,7 @@ def design_lanes(city: City, run: Run) -> Result:
         screened = {"lane_screening": screening_layer(city, screening)} if screening else {}
         return design_layers(solved, keys) | screened | count_layers(city, fit)
 
-    return Result(keys, summarise_design, layers, city.base.inputs_of("lanes"))
+    return Result(keys, summarise_design, layers, city.base.inputs_of("lanes"), skims)
 
 
 def _screen(base: BaseCase, run: Run) -> tuple[Screening, float]:

@@ -12,14 +12,15 @@ from threadpoolctl import threadpool_limits
 from dndp_core.city.city import City
 from dndp_core.city.inspection import budget_error, inspect_base_case, inspect_city
 from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.io.output.folder import check_folder
+from dndp_core.io.output.folder import check_folder, check_skim_file, has_earlier_skims
+from dndp_core.io.output.skim_file import SKIMS
 from dndp_core.jobs.checkpoint import Checkpoint
 from dndp_core.jobs.run import Run
 from dndp_core.model.errors import InputError
 from dndp_core.model.progress import Progress, ProgressListener
 from dndp_core.results.provenance import of_question, provenance
 from dndp_core.results.result import Result
-from dndp_core.study.study_file import read_study
+from dndp_core.study.study_file import Study, read_study
 
 File = str | PathLike[str]
 Job = Callable[[City, Run], Result]
@@ -44,8 +45,7 @@ def run_job(
     if base := inspect_base_case(read, [command], diagnostics):
         city = inspect_city(base, command, diagnostics, will_solve=True)
         if out is not None:
-            inputs = [*base.paths, *read.candidate_files(), *read.count_files()]
-            diagnostics.attempt(check_folder, Path(out), inputs)
+            diagnostics.attempt(_check_output, Path(out), read, base.paths, diagnostics)
             # A broken node file should stop the run now, and not after it.
             diagnostics.attempt(lambda: city.geography.shapes)
     diagnostics.raise_errors()
@@ -66,6 +66,16 @@ def run_job(
             result.write(out)
         checkpoint.finish(was_cancelled=result["stopped"] == "cancelled")
     return result
+
+
+def _check_output(folder: Path, study: Study, paths: list[Path], diagnostics: Diagnostics) -> None:
+    inputs = [*paths, *study.candidate_files(), *study.count_files()]
+    check_folder(folder, inputs)
+    if study.keys.solver.skims:
+        check_skim_file(folder, inputs)
+    elif has_earlier_skims(folder):
+        problem = "these skims are from an earlier run, and do not belong to this result"
+        diagnostics.warn(folder / SKIMS, "", problem, "Delete them, or run with --skims.")
 
 
 @contextmanager

@@ -27,6 +27,7 @@ def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:
     """Without what only adds to the outputs, and so may change while a run is interrupted."""
     counts = {str(path.absolute()) for path in study.count_files()}
     settings = {name: keys for name, keys in facts["settings"].items() if name != "counts"}
+    settings["solver"] = {k: v for k, v in settings.get("solver", {}).items() if k != "skims"}
     inputs = [each for each in facts["inputs"] if each["path"] not in counts]
     return facts | {"inputs": inputs, "settings": settings}
 

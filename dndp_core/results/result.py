@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from dndp_core.io.output.folder import check_folder, write_results
+from dndp_core.io.output.folder import check_folder, check_skim_file, write_results
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.results.json_mapping import JsonMapping
+from dndp_core.results.skims.matrices import Skims
 from dndp_core.results.words.answer import assignment_in_words, design_in_words
 from dndp_core.results.words.counts import counts_in_words
 from dndp_core.results.words.plain_text import paragraphs
@@ -26,12 +27,16 @@ class Result(JsonMapping):
         summarise: Callable[[Mapping[str, Any]], str],
         make_layers: Callable[[], dict[str, Layer]],
         inputs: list[Path],
+        skims: Skims | None = None,
     ) -> None:
         self._values = _as_json({"format": RESULT_FORMAT, "version": __version__, **values})
+        if skims:
+            self._values["skims"] = skims.described()
         is_design = values["command"] != "assign"
         answer = design_in_words(self) if is_design else [assignment_in_words(self)]
         self._values["in_words"] = [*answer, *counts_in_words(self)]
         self._summarise, self._make_layers, self._inputs = summarise, make_layers, inputs
+        self._skims = skims
 
     def __str__(self) -> str:
         warnings = [paragraphs(f"Warning: {warning}") for warning in self["warnings"]]
@@ -42,10 +47,12 @@ class Result(JsonMapping):
         self._values |= _as_json(facts)
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """Write `results.gpkg`, `result.json` and `report.html`, in place of any earlier ones."""
+        """Write `results.gpkg`, `result.json`, `report.html` and any skims, over earlier ones."""
         from dndp_core.results.report.page import render_report
 
         check_folder(Path(folder), self._inputs)
+        if self._skims:
+            check_skim_file(Path(folder), self._inputs)
         facts = [
             {"key": key, "value": value}
             for key, value in self.items()
@@ -55,7 +62,8 @@ class Result(JsonMapping):
         metadata = Layer.of_rows({"key": str, "value": str}, facts)
         layers = self._make_layers() | {"metadata": metadata}
         report = render_report(self._values, layers)
-        write_results(Path(folder), self._values, layers, report)
+        skims = self._skims.file() if self._skims else None
+        write_results(Path(folder), self._values, layers, report, skims)
 
 
 def _as_json(value: Any) -> Any:

@@ -42,6 +42,10 @@ class SolverOptions(TypedDict, total=False):
         bool | None,
         _solver("Hold links to their capacity, with queues.", flag="--capacitated/--uncapacitated"),
     ]
+    skims: Annotated[
+        bool | None,
+        _solver("Also write time, cost and distance between zones.", flag="--skims/--no-skims"),
+    ]
 
 
 class AssignOptions(SolverOptions, total=False):

@@ -139,6 +139,7 @@ class Solver(Section):
     demand_scale: NonNegative = 1.0
     altruism: Annotated[float, Field(ge=0, le=1)] = 0.0
     capacitated: bool = False
+    skims: bool = False
     restart: bool = False
     scheduler: Name | None = None
     queue_update: Literal["multiplier", "published"] = "multiplier"

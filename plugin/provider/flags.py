@@ -41,6 +41,10 @@ def solver_flags() -> list[QgsProcessingParameterDefinition]:
             QgsProcessingParameterBoolean("CAPACITATED", tr("Hard capacities"), False),
             tr("No link carries more than its capacity. Shows queues and unserved trips."),
         ),
+        _advanced(
+            QgsProcessingParameterBoolean("SKIMS", tr("Write skims"), False),
+            tr("Time, cost and distance between all zones, as skims.omx in the results folder."),
+        ),
         _advanced(gap, tr("How close to equilibrium the traffic must be. Smaller is slower.")),
         _advanced(
             _number("THREADS", tr("Threads"), _INTEGER, minimum=1),

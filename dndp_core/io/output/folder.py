@@ -11,6 +11,7 @@ from time import time
 from typing import Any
 
 from dndp_core.io.output.geopackage import Layer, write_geopackage
+from dndp_core.io.output.skim_file import SKIMS, SkimFile, is_own_skim_file, write_skims
 from dndp_core.model.errors import InputError, OutputError
 
 GEOPACKAGE, JSON, REPORT = "results.gpkg", "result.json", "report.html"
@@ -34,6 +35,18 @@ def check_folder(
             raise InputError(source, "", problem, "Choose another output folder.")
 
 
+def check_skim_file(folder: Path, inputs: Iterable[Path]) -> None:
+    """Skims replace those of an earlier run, and no other file."""
+    check_folder(folder, inputs, [SKIMS])
+    if (folder / SKIMS).exists() and not is_own_skim_file(folder / SKIMS):
+        problem = "this was not written by DNDP Planner, and the skims would overwrite it"
+        raise InputError(folder / SKIMS, "", problem, "Move it, or choose another output folder.")
+
+
+def has_earlier_skims(folder: Path) -> bool:
+    return (folder / SKIMS).is_file() and is_own_skim_file(folder / SKIMS)
+
+
 def require_empty_folder(folder: Path) -> None:
     if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
         cure = "Name a new or empty folder."
@@ -41,9 +54,13 @@ def require_empty_folder(folder: Path) -> None:
 
 
 def write_results(
-    folder: Path, result: Mapping[str, Any], layers: Mapping[str, Layer], report: str
+    folder: Path,
+    result: Mapping[str, Any],
+    layers: Mapping[str, Layer],
+    report: str,
+    skims: SkimFile | None = None,
 ) -> None:
-    write_files(folder, {REPORT: report, JSON: json_text(result)}, {GEOPACKAGE: layers})
+    write_files(folder, {REPORT: report, JSON: json_text(result)}, {GEOPACKAGE: layers}, skims)
 
 
 def json_text(values: Mapping[str, Any]) -> str:
@@ -51,7 +68,10 @@ def json_text(values: Mapping[str, Any]) -> str:
 
 
 def write_files(
-    folder: Path, texts: Mapping[str, str], geopackages: Mapping[str, Mapping[str, Layer]]
+    folder: Path,
+    texts: Mapping[str, str],
+    geopackages: Mapping[str, Mapping[str, Layer]],
+    skims: SkimFile | None = None,
 ) -> None:
     """By file name. Either all replace the earlier files, or none does."""
     try:
@@ -65,8 +85,10 @@ def write_files(
                 with TemporaryDirectory(prefix="dndp-") as scratch:
                     write_geopackage(Path(scratch, name), layers)
                     copyfile(Path(scratch, name), Path(staging, name))
+            if skims:
+                write_skims(Path(staging, SKIMS), skims)
             # GeoPackages go first: they are what another program may hold locked.
-            _swap_in(Path(staging), folder, [*geopackages, *texts])
+            _swap_in(Path(staging), folder, [*geopackages, *[SKIMS] * bool(skims), *texts])
         for name in geopackages:
             # SQLite would apply an earlier file's journal to the new one.
             for suffix in ("-wal", "-shm", "-journal"):

@@ -192,6 +192,6 @@ def test_keys_that_only_add_outputs_do_not_spoil_a_checkpoint(tmp_path):
     study, out = write_town(tmp_path), tmp_path / "out"
     crash(study, out)
     counts = write_text(tmp_path / "counts.csv", "link_id,direction,count\n11,1,90\n")
-    result = run_design(study, out=out, settings={"counts": {"table": "counts.csv"}})
+    result = run_design(study, out=out, skims=True, settings={"counts": {"table": "counts.csv"}})
     assert result["resumed_plans"] and result["counts"]["links"] == 1
     assert str(counts) in column(result["inputs"], "path")

@@ -1,0 +1,1 @@
+"""Time, cost and distance between all zones, for a demand model."""
