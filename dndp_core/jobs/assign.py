@@ -15,13 +15,17 @@ from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_assignment, warm_up_ties
 from dndp_core.model.delay import beckmann_value
 from dndp_core.model.progress import Progress, ProgressListener
+from dndp_core.results.count_fit import fit_counts
 from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
 from dndp_core.results.keys.assumptions import assumption_keys
+from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
+from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.links import flow_layers, link_lines
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
+from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.words.summary import summarise_assignment
 
 DEFAULT_GAP = 1e-8
@@ -34,6 +38,8 @@ def assign_city(city: City, run: Run) -> Result:
     judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic, stopped = [each for each, _ in judged], None
+    fit = fit_counts(city, traffic, run.diagnostics)
+    skims = skims_of(city, run.diagnostics, today=traffic)
     warnings = [*run.diagnostics.warning_texts(), *flow_warnings(traffic)]
     if spread := sum(s.weight * own[0] for s, (_, own) in zip(city.scenarios, judged, strict=True)):
         warnings.append(ambiguity_warning("The total travel time", spread))
@@ -66,6 +72,7 @@ def assign_city(city: City, run: Run) -> Result:
         "iterations": max(len(each.gaps) for each in equilibria),
         "altruism": solver.altruism,
         **assumption_keys(city),
+        **count_keys(city, fit),
         "scenarios": scenarios,
         "seconds": seconds,
         "stopped": stopped,
@@ -75,8 +82,9 @@ def assign_city(city: City, run: Run) -> Result:
     return Result(
         values,
         summarise_assignment,
-        lambda: _layers(city, traffic, gaps, scenarios),
+        lambda: _layers(city, traffic, gaps, scenarios) | count_layers(city, fit),
         city.base.paths,
+        skims,
     )
 
 
