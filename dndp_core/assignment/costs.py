@@ -9,12 +9,13 @@ import numpy as np
 
 from dndp_core.assignment.capacitated.queues import queue_delay
 from dndp_core.model.arrays import Floats, Record, Records
-from dndp_core.model.delay import BPR2, INRETS, delay
+from dndp_core.model.curves import piece_at, piece_end, piece_slope, piece_start
+from dndp_core.model.delay import BPR, BPR2, CURVE, INRETS, delay
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 from dndp_core.model.links import admits
 
-# BPR2 and INRETS have a kink at capacity, where the delay caused to others jumps and no
-# equilibrium need exist. Routing spreads the jump over this share of the capacity.
+# BPR2 and INRETS have a kink at capacity, and a curve at each point. There the delay caused to
+# others jumps, and no equilibrium need exist. Routing spreads the jump over this share of capacity.
 KINK_WIDTH = 1e-3
 
 
@@ -27,6 +28,7 @@ class Loads(NamedTuple):
     slope: Floats
     altruism: float
     queues: Records  # by link; empty where capacities are not hard
+    is_smooth: bool  # whether every link's cost stays near its tangent
 
 
 @inner_kernel
@@ -52,9 +54,24 @@ def _social_cost(link: Record, flow: float, altruism: float) -> tuple[float, flo
         before = delay(link, link.capacity)[1]
         curvature = (delay(link, link.capacity + width)[1] - before) / width
         slope = before + curvature * (volume - link.capacity)
+    elif link.function == CURVE:
+        slope, curvature = _eased_slope(link, volume)
     delayed = flow + link.passengers
     cost_slope = slope + altruism * (slope + delayed * curvature)
     return time + altruism * delayed * slope, max(cost_slope, slope)
+
+
+@kernel
+def _eased_slope(link: Record, volume: float) -> tuple[float, float]:
+    """A curve's slope and curvature, if each piece took on its slope gradually."""
+    piece = piece_at(link, volume)
+    start, slope = piece_start(link, piece), piece_slope(link, piece)
+    width = min(KINK_WIDTH * link.capacity, piece_end(link, piece) - start)
+    if piece == 0 or volume >= start + width:
+        return slope, 0.0
+    before = piece_slope(link, piece - 1)
+    curvature = (slope - before) / width
+    return before + curvature * (volume - start), curvature
 
 
 @allocating_kernel
@@ -72,10 +89,18 @@ def class_costs(links: Records, cost: Floats, bias: Floats) -> Floats:
 @allocating_kernel
 def load_links(links: Records, flows: Floats, altruism: float, queues: Records) -> Loads:
     """The state of `links` under the [class, link] `flows`."""
-    count = len(links)
-    loads = Loads(links, np.empty(count), np.empty(count), np.empty(count), altruism, queues)
+    flow, cost, slope = np.empty(len(links)), np.empty(len(links)), np.empty(len(links))
+    loads = Loads(links, flow, cost, slope, altruism, queues, len(queues) == 0 and _all_bpr(links))
     reload_links(loads, flows)
     return loads
+
+
+@kernel
+def _all_bpr(links: Records) -> bool:
+    count = 0
+    for link in links:
+        count += link.function == BPR
+    return count == len(links)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The five delay functions, as AequilibraE defines them.
+"""The delay functions: five as AequilibraE defines them, and curves through given points.
 
 `volume` is always the whole load in PCE, buses included, and `ratio` is volume over capacity.
 Each function gives its time, slope and curvature, and never falls as the volume grows.
@@ -9,10 +9,12 @@ from math import asinh, log, sqrt
 import numpy as np
 
 from dndp_core.model.arrays import Floats, Record, Records
+from dndp_core.model.curves import area_under, piece_at, piece_slope, piece_time, steepest_piece
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
 
-BPR, BPR2, CONICAL, INRETS, AKCELIK = range(5)
+BPR, BPR2, CONICAL, INRETS, AKCELIK, CURVE = range(6)
 FUNCTIONS = {"bpr": BPR, "bpr2": BPR2, "conical": CONICAL, "inrets": INRETS, "akcelik": AKCELIK}
+FUNCTIONS |= {"curve": CURVE}
 
 Curve = tuple[float, float, float]
 
@@ -33,6 +35,9 @@ def _other_delay(link: Record, volume: float) -> Curve:
         return _conical(link, volume)
     if link.function == INRETS:
         return _inrets(link, volume)
+    if link.function == CURVE:
+        piece = piece_at(link, volume)
+        return piece_time(link, piece, volume), piece_slope(link, piece), 0.0
     return _akcelik(link, volume)
 
 
@@ -94,6 +99,8 @@ def steepest_slope(link: Record, volume: float) -> float:
 
     INRETS flattens at capacity, and Akcelik is concave where tau exceeds four times the capacity.
     """
+    if link.function == CURVE:
+        return steepest_piece(link, volume)
     slope = delay(link, volume)[1]
     if link.function == INRETS and volume > link.capacity:
         return max(slope, delay(link, link.capacity)[1])
@@ -105,6 +112,8 @@ def steepest_slope(link: Record, volume: float) -> float:
 @kernel
 def delay_integral(link: Record, volume: float) -> float:
     """An antiderivative of the time."""
+    if link.function == CURVE:
+        return area_under(link, volume)
     ratio = volume / link.capacity
     below, above = min(ratio, 1.0), max(ratio, 1.0)
     alpha, beta = link.alpha, link.beta

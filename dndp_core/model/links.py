@@ -5,6 +5,8 @@ import numpy as np
 from dndp_core.model.arrays import Flags, Record, Records
 from dndp_core.model.jit import inner_kernel
 
+# A record holds its curve's points itself, so that it can be copied, or sent to another machine.
+MAX_POINTS = 16
 LINK = np.dtype(
     [
         ("free_time", np.float64),  # minutes
@@ -16,6 +18,9 @@ LINK = np.dtype(
         ("passengers", np.float64),
         ("function", np.int64),  # a delay function's code
         ("access", np.int64),  # bit k is set if class k may use the link; 0 is closed or unbuilt
+        ("point_count", np.int64),  # of a curve; 0 under any other function
+        ("ratios", np.float64, (MAX_POINTS,)),  # by point: volume over capacity
+        ("factors", np.float64, (MAX_POINTS,)),  # by point: time over free-flow time
     ]
 )
 # Stands for a capacity that the network leaves empty where it cannot matter.

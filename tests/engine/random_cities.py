@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from dndp_core.model.delay import AKCELIK, CONICAL, INRETS, link_times
+from dndp_core.model.curves import set_points
+from dndp_core.model.delay import AKCELIK, CONICAL, CURVE, FUNCTIONS, INRETS, link_times
 from dndp_core.model.demand import Demand, VehicleClass
 from dndp_core.model.links import LINK
 from dndp_core.model.network import Network
@@ -49,10 +50,30 @@ def random_links(random, count, function):
         links["alpha"] = random.uniform(0.6, 0.98, count)
     elif function == AKCELIK:
         links["beta"] = random.choice([0.8, 8.0, 200.0], count)
+    elif function == CURVE:
+        for index in range(count):
+            set_points(links[index : index + 1], random_points(random))
     return links
 
 
-def random_city(random, unbuilt=0):
+def random_points(random):
+    """A curve with kinks both ways, flat stretches and cliffs."""
+    pieces = random.integers(1, 6)
+    widths = random.choice([0.02, 0.25, 0.5, random.uniform(0.1, 1)], pieces)
+    rises = random.choice([0.0, 0.0, 0.1, 0.5, random.uniform(0, 3)], pieces)
+    return [(0.0, 1.0), *zip(widths.cumsum().tolist(), (1 + rises.cumsum()).tolist(), strict=True)]
+
+
+def mix_functions(random, links):
+    """Gives about half of the links a curve, and the others any function."""
+    for index in range(len(links)):
+        function = random.choice([CURVE, random.integers(len(FUNCTIONS))])
+        other = random_links(random, 1, function)
+        for name in ("function", "alpha", "beta", "point_count", "ratios", "factors"):
+            links[name][index] = other[name][0]
+
+
+def random_city(random, unbuilt=0, is_mixed=False):
     """A ring that all may use, zones beside it, and chords; the last `unbuilt` are closed."""
     ring, zones = int(random.integers(4, 8)), int(random.integers(2, 5))
     ends = [(zones + n, zones + (n + 1) % ring) for n in range(ring)]
@@ -80,6 +101,8 @@ def random_city(random, unbuilt=0):
     demand = random_demand(random, zones, classes)
     if random.random() < 0.5:
         _add_ties(random, network)
+    if is_mixed:
+        mix_functions(random, network.links)
     return network, demand
 
 
@@ -103,6 +126,18 @@ def random_demand(random, zones, classes):
         if origin != end and (origin == 0 or random.random() < 0.8)
     ]
     return demand_of(rows, classes)
+
+
+def plain_times(links, flow):
+    """Curves by numpy's interpolation. The other functions are tested against AequilibraE's."""
+    times = link_times(links, flow)
+    for index in np.flatnonzero(links["function"] == CURVE):
+        link = links[index]
+        x, y = (link[name][: link["point_count"]] for name in ("ratios", "factors"))
+        ratio = (flow[index] + link["background"]) / link["capacity"]
+        beyond = max(ratio - x[-1], 0.0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
+        times[index] = link["free_time"] * (np.interp(ratio, x, y) + beyond)
+    return times
 
 
 def shortest_costs(network, cost, origin):
@@ -140,9 +175,9 @@ def assert_carries(network, demand, links, flows, volume=None, rounding=1e-9):
         assert not own[links["access"] >> k & 1 == 0].any()
 
 
-def checked_gap(network, demand, links, flows, cost=None):
+def checked_gap(network, demand, links, flows, cost=None, rounding=1e-9):
     """The relative gap of [class, link] flows, worked out without the solver."""
-    assert_carries(network, demand, links, flows)
+    assert_carries(network, demand, links, flows, rounding=rounding)
     cost = link_times(links, flows.sum(axis=0)) if cost is None else cost
     spent = (flows * (cost + network.bias)).sum()
     return (spent - demand.volume @ least_costs(network, demand, links, cost)) / (spent or 1.0)

@@ -20,8 +20,8 @@ from dndp_core.model.scenario import Scenario
 UNBUILT = 3
 
 
-def random_problem(random, is_capacitated=False, limit_chance=0.2):
-    network, demand = random_city(random, UNBUILT)
+def random_problem(random, is_capacitated=False, limit_chance=0.2, is_mixed=False):
+    network, demand = random_city(random, UNBUILT, is_mixed)
     if is_capacitated:
         network.links["background"] /= 8
     candidates = random_candidates(random, network, len(demand.classes))

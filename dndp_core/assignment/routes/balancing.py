@@ -5,7 +5,6 @@ import numpy as np
 from dndp_core.assignment.costs import Loads, set_flow
 from dndp_core.assignment.routes.forks import Forks
 from dndp_core.assignment.shortest_paths.hierarchy import span
-from dndp_core.model.delay import BPR
 from dndp_core.model.jit import inner_kernel, kernel
 
 # A shift that reverses more than this share of the cost difference is partly taken back.
@@ -26,11 +25,11 @@ def sweep(forks: Forks, loads: Loads, negligible: float, is_thorough: bool | np.
     flow, and keeps `loads` equal to the routes' flows up to rounding.
     """
     count, excess = len(forks.bias_lead), 0.0
-    is_smooth = len(loads.queues) == 0 and loads.links[0].function == BPR
+    small = SMALL_SHIFT * loads.is_smooth
     for fork in range(count):
         if is_thorough or not forks.is_dormant[fork]:
-            excess += _balance_fork(forks, fork, loads, negligible / count, SMALL_SHIFT * is_smooth)
-    if is_smooth:
+            excess += _balance_fork(forks, fork, loads, negligible / count, small)
+    if loads.is_smooth:
         for link in forks.touched:
             set_flow(loads, link, loads.flow[link])
     return excess

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from dndp_core.assignment.ties.logit import Loading, onto_links
 from dndp_core.assignment.ties.merges import NO_PAIR
 from dndp_core.assignment.ties.queues import FullLinks, least_queues
 from dndp_core.assignment.ties.split import split_in_proportion
+from dndp_core.assignment.ties.stretches import Stretches, flat_stretches
 from dndp_core.assignment.ties.used_links import find_used_links
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.model.arrays import Flags, Floats, Ints
@@ -32,6 +34,8 @@ FULL_PER_GAP = 100.0
 TILT = 8.0, 16.0
 # A single class's flows on flat links change no total. They are evened out up to this much work.
 QUICK_WORK = 100_000
+# So many times, only the first links to leave their flat stretches are held. Then all that would.
+PATIENT_ROUNDS = 20
 
 
 class Ties:
@@ -86,9 +90,14 @@ class Ties:
         return self._equilibrium.road_traffic()
 
     @cached_property
+    def _stretches(self) -> Stretches:
+        return flat_stretches(self._loads.links, self._loads.flow, self._flatness)
+
+    @cached_property
     def _is_flat(self) -> Flags:
         links, flow = self._loads.links, self._loads.flow
         is_flat = is_flat_up_to(links, 2.0 * np.maximum(flow, self._mean_load), self._flatness)
+        is_flat |= self._stretches.is_on_one
         return is_flat & (links["access"] != 0) & (self._raw.queues == 0.0)
 
     @cached_property
@@ -105,22 +114,31 @@ class Ties:
         return find_choices(*given, costs, self._tolerance, self._check_clock)
 
     def _split(self, raw: Traffic, tilt: Floats) -> tuple[Traffic, Loading, bool]:
-        """A flat link that the split would slow down or overfill is held to its load after all."""
+        """A flat link that the split would slow down or overfill is held to its load after all.
+
+        One on a curve's flat stretch first goes as far as the stretch does.
+        """
         (choices, _), links, before = self._choices, self._loads.links, raw.flows.sum(axis=0)
         room = np.where(raw.network.is_hard, links["capacity"] - links["background"], np.inf)
         is_held, slack = ~self._is_flat, self._gap * self._mean_load
-        while True:
+        # `shift` stays a change that the routes can make together, so the held loads can be met.
+        shift, most = np.zeros(len(links)), np.minimum(self._stretches.most, room - before)
+        stretches = self._stretches._replace(most=most.clip(0.0))
+        for turn in count():
             loading, is_split = split_in_proportion(
-                choices, is_held, tilt, slack, self._check_clock
+                choices, is_held, shift, tilt, slack, self._check_clock
             )
             after = (before + loading.surplus).clip(0.0)
             fits = is_flat_up_to(links, after, self._flatness) & (after <= room + slack)
-            if (fits | is_held).all():
+            fits |= stretches.is_on_one
+            reach = np.where(is_held, 1.0, fits * stretches.reach(shift, loading.surplus, slack))
+            if (least := reach.min()) == 1.0:
                 break
-            is_held = is_held | ~fits
+            shift = np.where(is_held, shift, shift + least * (loading.surplus - shift))
+            is_held = is_held | (reach == least if turn < PATIENT_ROUNDS else reach < 1.0)
         flows = self._by_class(raw.flows, loading)
-        totals = flows.sum(axis=0)
-        flows *= np.divide(before, totals, np.ones(len(links)), where=is_held & (totals > 0.0))
+        held, totals = (before + shift).clip(0.0), flows.sum(axis=0)
+        flows *= np.divide(held, totals, np.ones(len(links)), where=is_held & (totals > 0.0))
         return replace(raw, flows=flows, unserved=self._unserved(loading)), loading, is_split
 
     def _by_class(self, flows: Floats, loading: Loading) -> Floats:

@@ -23,9 +23,14 @@ FLAT_ENOUGH = 0.2
 
 
 def split_in_proportion(
-    choices: Choices, is_held: Flags, tilt: Floats, slack: float, check_clock: Callable[[], None]
+    choices: Choices,
+    is_held: Flags,
+    shift: Floats,
+    tilt: Floats,
+    slack: float,
+    check_clock: Callable[[], None],
 ) -> tuple[Loading, bool]:
-    """Links that are not held keep `tilt` as their penalty.
+    """Held links are to carry `shift` more than they do. The others keep `tilt` as their penalty.
 
     Also says whether each held link came within `slack` PCE of its load.
     """
@@ -33,17 +38,18 @@ def split_in_proportion(
     loading = load(choices, penalty)
     steps = NewtonSteps(choices, is_held)
     for _ in range(MAX_STEPS):
-        worst = float(np.abs(loading.surplus).max(initial=0.0, where=is_held))
+        surplus = loading.surplus - shift
+        worst = float(np.abs(surplus).max(initial=0.0, where=is_held))
         if worst <= slack:
             return loading, True
         check_clock()
-        step = steps.at(loading, DAMPING * worst)
-        penalty, loading = _line_search(choices, penalty, step, float(step @ loading.surplus))
+        step = steps.at(loading._replace(surplus=surplus), DAMPING * worst)
+        penalty, loading = _line_search(choices, shift, penalty, step, float(step @ surplus))
     return loading, False
 
 
 def _line_search(
-    choices: Choices, penalty: Floats, step: Floats, first_slope: float
+    choices: Choices, shift: Floats, penalty: Floats, step: Floats, first_slope: float
 ) -> tuple[Floats, Loading]:
     """It goes by slopes, since near the end the dual's value changes by less than its rounding.
 
@@ -53,7 +59,7 @@ def _line_search(
     for _ in range(MAX_TRIALS):
         trial = penalty + length * step
         loading = load(choices, trial)
-        slope = float(step @ loading.surplus)
+        slope = float(step @ (loading.surplus - shift))
         if abs(slope) <= FLAT_ENOUGH * first_slope:
             break
         low, high = (length, high) if slope > 0.0 else (low, length)

@@ -7,7 +7,8 @@ If each PCE paid a `price`, the link could earn at most profit = max over x of p
 import numpy as np
 
 from dndp_core.model.arrays import Record
-from dndp_core.model.delay import AKCELIK, BPR2, INRETS, delay
+from dndp_core.model.curves import piece_at, piece_end, piece_slope, piece_start, piece_time
+from dndp_core.model.delay import AKCELIK, BPR2, CURVE, INRETS, delay
 from dndp_core.model.jit import kernel
 
 MAX_STEPS = 60
@@ -17,7 +18,7 @@ PRECISION = 1e-10
 
 @kernel
 def make_convex(link: Record) -> None:
-    """Lower the delay until it is convex on each side of capacity. A bound then stays a bound."""
+    """Lower the delay until it is convex between its kinks. A bound then stays a bound."""
     if link.function == AKCELIK:
         link.beta = min(link.beta, 4.0 * link.capacity)
 
@@ -40,6 +41,8 @@ def profit(
 ) -> tuple[float, float]:
     """An upper bound on the profit with at most `most` PCE, and the flow that earns it."""
     low, high = link.background, link.background + most
+    if link.function == CURVE:
+        return _curve_maximum(link, weight, price, low, high)
     start = low + guess
     if (link.function == BPR2 or link.function == INRETS) and low <= link.capacity < high:
         below = _concave_maximum(link, weight, price, low, link.capacity, start)
@@ -47,6 +50,24 @@ def profit(
         above = _concave_maximum(link, weight, price, past_capacity, high, start)
         return below if below[0] >= above[0] else above
     return _concave_maximum(link, weight, price, low, high, start)
+
+
+@kernel
+def _curve_maximum(
+    link: Record, weight: float, price: float, low: float, high: float
+) -> tuple[float, float]:
+    """A curve need not be convex, so every piece is tried. On each, the profit is a parabola."""
+    best, best_flow = -np.inf, 0.0
+    for piece in range(piece_at(link, low), piece_at(link, high) + 1):
+        start, end = max(piece_start(link, piece), low), min(piece_end(link, piece), high)
+        slope, users = piece_slope(link, piece), weight * (start - low) + link.passengers
+        rise = price - weight * piece_time(link, piece, start) - users * slope
+        volume = min(start + rise / (2.0 * weight * slope), end) if rise > 0.0 else start
+        flow = volume - low
+        earned = price * flow - (weight * flow + link.passengers) * piece_time(link, piece, volume)
+        if earned > best:
+            best, best_flow = earned, flow
+    return best, best_flow
 
 
 @kernel

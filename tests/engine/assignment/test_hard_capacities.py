@@ -12,10 +12,10 @@ from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.scenario import Scenario
 
 
-def assert_is_an_equilibrium(seed):
+def assert_is_an_equilibrium(seed, is_mixed=False):
     """The conditions of optimality, checked with scipy's shortest paths."""
     random = np.random.default_rng(seed)
-    roads, demand = random_city(random)
+    roads, demand = random_city(random, is_mixed=is_mixed)
     is_connector = random.random(roads.link_count) < 0.2
     today = (Scenario("", demand, roads.links),)
     network, _ = with_hard_capacities(roads, today, is_connector, None)
@@ -40,6 +40,12 @@ def assert_is_an_equilibrium(seed):
 @settings(max_examples=150)
 def test_random_cities(seed):
     assert_is_an_equilibrium(seed)
+
+
+@given(st.integers(0, 2**32))
+@settings(max_examples=150)
+def test_random_cities_with_mixed_functions(seed):
+    assert_is_an_equilibrium(seed, is_mixed=True)
 
 
 def test_hearn(tmp_path):

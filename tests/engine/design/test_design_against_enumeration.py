@@ -23,9 +23,9 @@ seeds = st.integers(0, 2**32)
 ROUNDING = 1e-6
 
 
-def question(seed, is_capacitated=False, limit_chance=0.2, **changes):
+def question(seed, is_capacitated=False, limit_chance=0.2, is_mixed=False, **changes):
     random = np.random.default_rng(seed)
-    problem = random_problem(random, is_capacitated, limit_chance)
+    problem = random_problem(random, is_capacitated, limit_chance, is_mixed)
     budget, other = random.integers(0, 22, 2).astype(float)
     asked = DesignSettings(
         budget,
@@ -139,9 +139,9 @@ def test_the_search_alone_keeps_to_options_rules_and_limits(seed):
         assert ranking.best.time - ranking.estimated_regret <= least
 
 
-def assert_cuts_hold(seed, is_capacitated=False):
+def assert_cuts_hold(seed, is_capacitated=False, is_mixed=False):
     random = np.random.default_rng(seed)
-    problem = random_problem(random, is_capacitated)
+    problem = random_problem(random, is_capacitated, is_mixed=is_mixed)
     truth, relaxation = every_plan(problem), Relaxation(problem, lambda: False)
     plans = list(truth)
     for gap in (0.5, 1e-2, 1e-6, 1e-6):
@@ -155,6 +155,16 @@ def assert_cuts_hold(seed, is_capacitated=False):
 @settings(max_examples=100)
 def test_no_cut_is_above_the_time_of_any_plan(seed):
     assert_cuts_hold(seed)
+
+
+@given(seeds, st.sampled_from([False, False, True]), st.booleans())
+@settings(max_examples=100)
+def test_auto_finds_it_with_mixed_functions_and_curves(seed, is_capacitated, is_searched):
+    assert_cuts_hold(seed, is_capacitated, is_mixed=True)
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_searched:
+            without_search(patch)
+        assert_is_the_best(*question(seed, is_capacitated, is_mixed=True))
 
 
 @pytest.mark.parametrize("check", [assert_cuts_hold, lambda s: assert_is_the_best(*question(s))])
