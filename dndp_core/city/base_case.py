@@ -9,6 +9,7 @@ import numpy as np
 from dndp_core.city.checks.paths import Stranded
 from dndp_core.city.demand import Outside
 from dndp_core.city.geography import Geography
+from dndp_core.city.network.delay_types import DelayTypes
 from dndp_core.city.network.link_defaults import Filled
 from dndp_core.city.network.link_records import blocked_nodes
 from dndp_core.city.network.road_graph import RoadGraph
@@ -55,6 +56,10 @@ class BaseCase:
         if field or self.table.has_field("lanes"):
             self.table.values(field or "lanes", "[network] lanes")
         return self.lane_counts
+
+    @cached_property
+    def delay_types(self) -> DelayTypes:
+        return DelayTypes(self.study, self.table, self.lane_counts)
 
     @cached_property
     def is_blocked(self) -> Flags:

@@ -12,7 +12,8 @@ from math import isclose
 from typing import Any
 
 from dndp_core.city.base_case import BaseCase
-from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.city.candidates.row_types import TYPE_CELL, given_type, settled_type
+from dndp_core.city.network.delay_types import DelaySection, type_name
 from dndp_core.city.network.units import kilometres_per_length, kmh_per_speed, minutes_per_time
 from dndp_core.io.candidates.row import Row, column_key
 from dndp_core.io.diagnostics import Diagnostics
@@ -20,6 +21,7 @@ from dndp_core.model.errors import InputError, listing
 
 SUFFIXES = {1: "_ab", -1: "_ba"}
 STANDARD_COLUMNS = ("time", "speed", "capacity", "lanes", "alpha", "beta", "tau")
+_DELAY_COLUMNS = ("alpha", "beta", "tau")
 # A time and a speed that differ by less than this share say the same.
 AGREEMENT = 0.02
 
@@ -29,13 +31,18 @@ Reading = tuple[str, str, float]  # a standard column, the column that gave it, 
 class DirectedRows:
     def __init__(self, base: BaseCase, diagnostics: Diagnostics) -> None:
         self._base, self._diagnostics, network = base, diagnostics, base.study.keys.network
-        sources = parameter_sources(base.study, base.table)
-        self._power = "tau" if network.delay.function == "akcelik" else "beta"
+        self._types, sources = base.delay_types, base.delay_types.general.sources
         own = {"speed" if network.speed else "time": sources["free_time"]}
         own |= {"capacity": sources["capacity"], "lanes": network.lanes or "lanes"}
-        own |= {"alpha": sources["alpha"], self._power: sources["beta"]}
         # By standard column: the network's field for it.
-        self._fields = {name: column_key(f) for name, f in own.items() if isinstance(f, str)}
+        self._fields = _named_fields(own)
+        self._delay_fields = {
+            each: _named_fields({each.key_of(key): each.sources[key] for key in ("alpha", "beta")})
+            for each in self._types.sections
+        }
+        self._all_delay_fields = sorted(
+            {f for x in self._delay_fields.values() for f in x.values()}
+        )
         self._factors = {"time": minutes_per_time(base.study), "speed": kmh_per_speed(base.study)}
 
     def toward(self, row: Row, sense: int, link: int | None, length: Callable[[], float]) -> Row:
@@ -44,17 +51,44 @@ class DirectedRows:
         for name in sorted(row.cells.keys() - cells.keys()):
             if name.endswith(SUFFIXES[sense]):
                 cells.setdefault(name[:-3], row.cells[name])
-        for name in (*STANDARD_COLUMNS, *self._fields.values()):
-            cells.pop(name, None)
         lanes = self._first(row, sense, link, ("lanes",), length)
+        cells[TYPE_CELL] = self._type(row, sense, link, lanes)
+        section = self._types.section_of(cells[TYPE_CELL])
+        fields = self._delay_fields[section]
+        for name in (*STANDARD_COLUMNS, *self._fields.values(), *fields.values()):
+            cells.pop(name, None)
         found = [lanes, self._first(row, sense, link, ("time", "speed"), length)]
-        found += [self._first(row, sense, link, (name,), length) for name in ("alpha", self._power)]
+        for name in _delay_columns(section):
+            found += [self._first(row, sense, link, (name,), length, fields)]
         found += [self._capacity(row, sense, link, lanes[2] if lanes else None, length)]
         cells |= {name: value for name, _, value in filter(None, found)}
-        if row.number(unused := "beta" if self._power == "tau" else "tau") is not None:
-            problem = f"{unused} is not used, as the delay function has none"
-            self._warn(row, problem, f"Give it as '{self._power}', or empty the cell.")
+        self._warn_of_unused_parameters(row, sense, link, section)
         return replace(row, cells=cells | self._modes(row))
+
+    def _type(self, row: Row, sense: int, link: int | None, lanes: Reading | None) -> str:
+        if self._types.goes_by_lanes:
+            given = type_name(lanes[2]) if lanes else ""
+        else:
+            given = given_type(self._types, row, SUFFIXES[sense], self._diagnostics)
+        return settled_type(self._types, row, given, link, self._diagnostics)
+
+    def _warn_of_unused_parameters(
+        self, row: Row, sense: int, link: int | None, section: DelaySection
+    ) -> None:
+        own = _delay_columns(section)
+        used = {*own, *self._delay_fields[section].values(), *self._fields.values()}
+        for name in sorted({*_DELAY_COLUMNS, *self._all_delay_fields} - used):
+            for column in (name, name + SUFFIXES[sense]):
+                value = row.number(column)
+                if value is None or self._is_copied(column, sense, link, value):
+                    continue
+                problem = f"{column} is not used, as the delay function has none"
+                if self._types.field:
+                    problem += f": it is the {section.keys.function} of [{section.place}]"
+                cure = "Empty the cell."
+                if len(own) == 2 and name in ("beta", "tau"):
+                    cure = f"Give it as '{own[1]}', or empty the cell."
+                self._warn(row, problem, cure)
 
     def _first(
         self,
@@ -63,9 +97,11 @@ class DirectedRows:
         link: int | None,
         names: tuple[str, ...],
         length: Callable[[], float],
+        delay_fields: dict[str, str] | None = None,
     ) -> Reading | None:
         """The value that counts, of all those that the row gives for one thing."""
-        fields = [(name, self._fields[name]) for name in names if name in self._fields]
+        known = self._fields | (delay_fields or {})
+        fields = [(name, known[name]) for name in names if name in known]
         columns = [(name, name) for name in names]
         columns += [(name, field + end) for name, field in fields for end in (SUFFIXES[sense], "")]
         columns += [(name, name + SUFFIXES[sense]) for name in names]
@@ -180,6 +216,14 @@ class DirectedRows:
 
     def _warn(self, row: Row, problem: str, cure: str) -> None:
         self._diagnostics.warn(row.file, row.place, problem, cure, row.feature)
+
+
+def _named_fields(sources: dict[str, float | str]) -> dict[str, str]:
+    return {name: column_key(each) for name, each in sources.items() if isinstance(each, str)}
+
+
+def _delay_columns(section: DelaySection) -> list[str]:
+    return [name for name in _DELAY_COLUMNS if name in section.keys.parameters]
 
 
 def _is_directed(column: str) -> bool:

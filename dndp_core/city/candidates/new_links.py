@@ -79,9 +79,10 @@ class NewLinkReader:
         """The closed link, and the classes that may use it once it is built."""
         base = self._base
         record = np.zeros(1, base.links.dtype)
-        record["function"] = base.links["function"][0]
+        section = self._values.section(row)
+        section.set_function(record)
         values = self._values.given(row, length)
-        for name, source in self._values.sources.items():
+        for name, source in section.sources.items():
             if name == "length" and str(source).lower() == base.table.default_fields["length"]:
                 values[name] = length()
             elif name not in values:

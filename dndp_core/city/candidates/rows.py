@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.directed_rows import STANDARD_COLUMNS, SUFFIXES
-from dndp_core.city.network.link_records import parameter_sources
 from dndp_core.io.candidates.row import Row, column_key
 from dndp_core.io.candidates.table import read_candidates, unused_columns
 from dndp_core.io.diagnostics import Diagnostics
@@ -53,7 +52,8 @@ def _columns_named_by_study(base: BaseCase) -> set[str]:
     fields = [
         *STANDARD_COLUMNS,
         keys.network.lanes,
-        *parameter_sources(base.study, base.table).values(),
+        base.delay_types.field,
+        *(source for each in base.delay_types.sections for source in each.sources.values()),
         base.table.default_fields["length"],
         *base.table.cost_factors,
         *(each.bias for each in keys.classes),

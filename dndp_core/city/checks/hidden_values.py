@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from dndp_core.city.base_case import BaseCase
-from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.city.network.delay_types import DelaySection
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags
@@ -18,7 +18,9 @@ def warn_of_hidden_values(base: BaseCase, diagnostics: Diagnostics) -> None:
     for field in _fields_in_use(base):
         with suppress(InputError):
             _check_columns(base, field, diagnostics)
-    _check_delay(base, diagnostics)
+    for section in base.delay_types.sections:
+        _check_delay(base, section, diagnostics)
+        _check_general_parameters(base, section, diagnostics)
     _check_classes(base, diagnostics)
 
 
@@ -26,7 +28,8 @@ def _fields_in_use(base: BaseCase) -> list[str]:
     keys = base.study.keys
     loads = [(each.background, each.passengers) for each in (keys.transit, *keys.scenario)]
     fields = [
-        *parameter_sources(base.study, base.table).values(),
+        *(source for each in base.delay_types.sections for source in each.sources.values()),
+        base.delay_types.field,
         keys.network.lanes or "lanes",
         *(each.bias for each in keys.classes),
         *(field for pair in loads for field in pair),
@@ -62,18 +65,30 @@ def _warn(table: LinkTable, where: Flags, problem: str, cure: str, found: Diagno
         found.warn(table.path, f"link {listing(ids)}", problem, cure, Feature(link_ids=ids))
 
 
-def _check_delay(base: BaseCase, diagnostics: Diagnostics) -> None:
-    delay, sources = base.study.keys.network.delay, parameter_sources(base.study, base.table)
+def _check_delay(base: BaseCase, section: DelaySection, diagnostics: Diagnostics) -> None:
+    delay, sources = section.keys, section.sources
+    is_own = base.delay_types.links_of(section) & (base.links["access"] != 0)
     for key, names in _DELAY_FIELDS.items() if delay.function in ("bpr", "bpr2") else ():
         if getattr(delay, key) is not None or isinstance(usual := sources[key], str):
             continue
         for name in filter(base.table.has_field, names):
             with suppress(InputError):
-                values = base.table.values(name, "a check")[base.links["access"] != 0]
+                values = base.table.values(name, "a check")[is_own]
                 if (np.isfinite(values) & ~np.isclose(values, usual)).any():
                     problem = f"{key} is {usual:g}, and the links' field '{name}' is not used"
                     cure = f'Set {key} = "{name}", or {key} = {usual:g} if that is meant.'
-                    diagnostics.warn(base.study.path, "network.delay", problem, cure)
+                    diagnostics.warn(base.study.path, section.place, problem, cure)
+
+
+def _check_general_parameters(base: BaseCase, section: DelaySection, found: Diagnostics) -> None:
+    """A type that repeats the general function may seem to take its parameters too."""
+    general = base.delay_types.general
+    for key in ("alpha", "beta") if section.keys.function == general.keys.function else ():
+        is_left_out = getattr(section.keys, key) is None and getattr(general.keys, key) is not None
+        if is_left_out and section.sources[key] != general.sources[key]:
+            problem = f"the {key} of [network.delay] is not used, as this type names its function"
+            cure = f"Give the type its '{key}', or remove its 'function'."
+            found.warn(base.study.path, section.place, problem, cure)
 
 
 def _check_classes(base: BaseCase, diagnostics: Diagnostics) -> None:

@@ -5,7 +5,6 @@ from contextlib import suppress
 import numpy as np
 
 from dndp_core.city.city import City
-from dndp_core.city.network.link_records import parameter_sources
 from dndp_core.city.network.units import KILOMETRES_PER, kilometres_per_length
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import Feature, InputError, listing
@@ -50,7 +49,8 @@ def _is_near(ratio: float, expected: float) -> bool:
 def _are_lengths_used(city: City, command: str) -> bool:
     keys, field = city.study.keys, city.table.default_fields["length"]
     limits = [x for name in city.study.sections_of(command) for x in city.study.section(name).limit]
-    named = [parameter_sources(city.study, city.table)["length"], *(x.field for x in limits)]
+    sections = city.base.delay_types.sections
+    named = [*(each.sources["length"] for each in sections), *(x.field for x in limits)]
     rows = [row for own in city.projects.rows.values() for row in own]
     return bool(
         command == "lanes"

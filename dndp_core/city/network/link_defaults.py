@@ -10,6 +10,7 @@ from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.io.text.decoding import composed
 from dndp_core.model.arrays import Flags, Floats
+from dndp_core.model.delay import AKCELIK
 from dndp_core.model.errors import suggestion
 from dndp_core.study.study_file import Study
 
@@ -38,12 +39,16 @@ class LinkDefaults:
     def fill(self, values: Mapping[str, Floats], is_empty: Mapping[str, Flags]) -> None:
         """Fills the fields of `is_empty` in place. A type's own default comes before that for all.
 
-        `values` must also have the lanes.
+        `values` must also have the lanes, and the functions if their parameters are to be filled.
         """
         for name, is_of_type in self._links_of.items():
             for key, value in self._given(name, is_empty.keys()):
                 field = FIELD_OF[key]
-                if (where := is_of_type & is_empty[field]).any():
+                where = is_of_type & is_empty[field]
+                if field == "beta" and self._study.keys.network.delay.types:
+                    # Beside each other, one function's beta must not pass for another's tau.
+                    where &= (values["function"] == AKCELIK) == (key == "tau")
+                if where.any():
                     with self._diagnostics.gathering():
                         own = self._values(key, value, values["lanes"])
                         where &= own > 0.0 if key == "capacity_per_lane" else own >= 0.0

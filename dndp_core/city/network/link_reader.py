@@ -4,21 +4,20 @@ from contextlib import suppress
 
 import numpy as np
 
+from dndp_core.city.network.delay_types import DelaySection, DelayTypes, delay_sections
 from dndp_core.city.network.link_defaults import ALL_TYPES, LinkDefaults, link_types
 from dndp_core.city.network.link_records import (
     Fault,
     access_for,
     blocked_nodes,
     conical_beta,
-    derives_beta,
     faults,
-    parameter_sources,
 )
 from dndp_core.city.network.units import kilometres_per_length, kmh_per_speed, minutes_per_time
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Ints
-from dndp_core.model.delay import FUNCTIONS
+from dndp_core.model.delay import CONICAL, CURVE
 from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.model.links import LINK, UNLIMITED_CAPACITY
 from dndp_core.study.study_file import Study
@@ -32,32 +31,36 @@ class LinkReader:
 
     def __init__(self, study: Study, table: LinkTable, diagnostics: Diagnostics) -> None:
         self._study, self._table, self._diagnostics = study, table, diagnostics
-        self._sources, network = parameter_sources(study, table), study.keys.network
+        network = study.keys.network
         self.links = links = np.zeros(len(table.directed[0]), LINK)
         self.has_stand_in = np.zeros(len(links), bool)
         self.unplaced_classes: set[int] = set()  # whose mode is wrong, so their links are unknown
-        links["function"], links["access"] = FUNCTIONS[network.delay.function], self._access()
-        unread = {}
-        for name, source in self._sources.items():
-            links[name], unread[name] = self._read(source, "[network]")
-        links["free_time"] *= kmh_per_speed(study) if network.speed else minutes_per_time(study)
-        is_empty = {name: np.isnan(links[name]) & ~unread[name] for name in unread}
-        if network.speed:
-            unread["free_time"] |= self._turn_speeds_into_times()
-        before = diagnostics.fault_count
+        links["access"] = self._access()
+        read, before = self._read_sources(), diagnostics.fault_count
         self._defaults = LinkDefaults(study, table, diagnostics)
         self.filled = self._defaults.filled
         self.lanes = self._read_lanes()
+        self._types = DelayTypes(study, table, self.lanes)
+        for error in self._types.errors():
+            diagnostics.add(error)
+        unread = self._set_values(read)
+        links["free_time"] *= kmh_per_speed(study) if network.speed else minutes_per_time(study)
+        is_empty = {name: np.isnan(links[name]) & ~unread[name] for name in unread}
+        if network.speed:
+            faults_so_far = diagnostics.fault_count
+            unread["free_time"] |= self._turn_speeds_into_times()
+            before += diagnostics.fault_count - faults_so_far
         if network.capacity_per_lane:
             links["capacity"] *= self.lanes
         # No road has a capacity of zero, so that stands for an empty cell.
         is_empty["capacity"] |= ~unread["capacity"] & ~(np.abs(links["capacity"]) > 0.0)
-        self._defaults.fill(
-            {name: links[name] for name in unread} | {"lanes": self.lanes}, is_empty
-        )
+        values = {name: links[name] for name in (*unread, "function")}
+        self._defaults.fill(values | {"lanes": self.lanes}, is_empty)
         self._free_connectors(is_empty["capacity"])
-        if derives_beta(study):
-            links["beta"] = conical_beta(links["alpha"])
+        for section in self._types.sections:
+            if section.keys.derives_beta:
+                where = self._types.links_of(section)
+                links["beta"][where] = conical_beta(links["alpha"][where])
         for name, where in unread.items():
             is_unfilled = is_empty[name] & (diagnostics.fault_count > before)
             self._stand_in(name, where | is_unfilled)
@@ -70,8 +73,26 @@ class LinkReader:
             links["passengers"] = is_ridden
             if (fault := next(faults(links), None)) is None:
                 return
-            self._diagnostics.add(self._error(fault))
+            for section in self._types.sections:
+                if (where := fault.where & self._types.links_of(section)).any():
+                    self._diagnostics.add(self._error(fault._replace(where=where), section))
             self._stand_in(fault.field, fault.where)
+
+    def _read_sources(self) -> dict[float | str, tuple[Floats, Flags]]:
+        """Each field is read once, however many types use it."""
+        sections = delay_sections(self._study, self._table)
+        sources = dict.fromkeys(source for each in sections for source in each.sources.values())
+        return {source: self._read(source, "[network]") for source in sources}
+
+    def _set_values(self, read: dict[float | str, tuple[Floats, Flags]]) -> dict[str, Flags]:
+        """As each link's type says. Returns, by field, where it could not be read."""
+        links = self.links
+        unread = {name: np.zeros(len(links), bool) for name in self._types.general.sources}
+        for section in self._types.sections:
+            section.set_function(links, where := self._types.links_of(section))
+            for name, source in section.sources.items():
+                links[name][where], unread[name][where] = (each[where] for each in read[source])
+        return unread
 
     def _read(self, source: float | str, asked_by: str) -> tuple[Floats, Flags]:
         """The values, and where they could not be read."""
@@ -103,7 +124,8 @@ class LinkReader:
         tail, head = blocked_nodes(self._study, table)[table.node_ids.searchsorted(table.ends)]
         is_connector = link_types(table) == "centroid_connector"
         is_connector |= (tail != head) & (links["capacity"] == 0.0)
-        is_delayed = (links["access"] != 0) & (links["free_time"] > 0.0) & (links["alpha"] != 0.0)
+        is_delayed = (links["access"] != 0) & (links["free_time"] > 0.0)
+        is_delayed &= (links["alpha"] != 0.0) | (links["function"] == CURVE)
         if (where := has_no_capacity & is_connector & is_delayed).any():
             links["capacity"][where] = UNLIMITED_CAPACITY
             ids = list(dict.fromkeys(table.link_id[table.directed[0][where]].tolist()))
@@ -126,22 +148,20 @@ class LinkReader:
         return unread | is_bad | (unit is None)
 
     def _stand_in(self, field: str, where: Flags) -> None:
-        values = {field: _STAND_INS.get(field, 0.0)}
-        if self._study.keys.network.delay.function == "conical" and field in _CONICAL_STAND_INS:
-            values = _CONICAL_STAND_INS
-        for name, value in values.items():
-            self.links[name][where] = value
+        self.links[field][where] = _STAND_INS.get(field, 0.0)
+        for name, value in _CONICAL_STAND_INS.items() if field in _CONICAL_STAND_INS else ():
+            self.links[name][where & (self.links["function"] == CONICAL)] = value
         self.has_stand_in |= where
 
-    def _error(self, fault: Fault) -> InputError:
-        study, source, cure = self._study, self._sources[fault.field], f"Give {fault.demand}"
+    def _error(self, fault: Fault, section: DelaySection) -> InputError:
+        study, source, cure = self._study, section.sources[fault.field], f"Give {fault.demand}"
         for each in self.filled:
             if each.field == fault.field and (each.where & fault.where).any():
                 location = ("network", "defaults", each.link_type, each.key)
                 return study.error(location, f"{each.value:g} cannot be used", f"{cure}.")
         if not isinstance(source, str):
-            key = "tau" if fault.field == "beta" and study.keys.network.delay.tau else fault.field
-            return study.error(("network", "delay", key), f"{source:g} cannot be used", f"{cure}.")
+            key = (*section.location, section.key_of(fault.field))
+            return study.error(key, f"{source:g} cannot be used", f"{cure}.")
         cells = self._table.values_and_texts(source, "[network]")[0]
         if fault.field == "capacity" and (error := self._lanes_error(fault, cells)):
             return error

@@ -7,8 +7,9 @@ import numpy as np
 
 from dndp_core.io.network.link_table import LinkTable
 from dndp_core.model.arrays import Flags, Floats, Records
-from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, INRETS
+from dndp_core.model.delay import AKCELIK, BPR2, CONICAL, CURVE, INRETS
 from dndp_core.model.links import UNLIMITED_CAPACITY
+from dndp_core.study.delay_schema import DelayFunction
 from dndp_core.study.study_file import Study
 
 # Far above any calibrated power; with much more, link times overflow.
@@ -26,9 +27,14 @@ class Fault(NamedTuple):
     demand: str  # what the value must be
 
 
-def parameter_sources(study: Study, table: LinkTable) -> dict[str, float | str]:
-    """By field of the link record: a number, or the name of the network's field."""
-    network, delay = study.keys.network, study.keys.network.delay
+def parameter_sources(
+    study: Study, table: LinkTable, delay: DelayFunction | None = None
+) -> dict[str, float | str]:
+    """By field of the link record: a number, or the name of the network's field.
+
+    Without `delay`, they are for links whose type has no function of its own.
+    """
+    network, delay = study.keys.network, delay or study.keys.network.delay
     sources: dict[str, float | str] = {"alpha": 0.0, "beta": 0.0, "length": 0.0}
     sources |= _USUAL_PARAMETERS.get(delay.function, {})
     if delay.function in ("bpr", "bpr2"):
@@ -45,11 +51,6 @@ def blocked_nodes(study: Study, table: LinkTable) -> Flags:
     """By node: whether routes may not pass through it."""
     asked = study.keys.network.block_centroid_flows
     return table.blockable if asked is None else (table.blockable | table.is_zone) & asked
-
-
-def derives_beta(study: Study) -> bool:
-    delay = study.keys.network.delay
-    return delay.function == "conical" and delay.beta is None
 
 
 def conical_beta(alpha: Floats) -> Floats:
@@ -79,6 +80,8 @@ def _rules(links: Records, is_driven: Flags) -> Iterator[Fault]:
     function, alpha, beta = links["function"], links["alpha"], links["beta"]
     is_bpr, is_conical = function <= BPR2, function == CONICAL
     is_flat = ((links["free_time"] == 0.0) & (function != AKCELIK)) | (is_bpr & (alpha == 0.0))
+    factors = links["factors"][function == CURVE]
+    is_flat[function == CURVE] |= factors.max(axis=1) == factors[:, 0]
     yield Fault(outside("free_time", 0.0), "free_time", "a time from 0 up, or a speed above 0")
     yield Fault(is_driven & ~is_flat & ~(links["capacity"] > 0.0), "capacity", "a number above 0")
     yield Fault(outside("alpha", 0.0), "alpha", "a number from 0 up")

@@ -6,8 +6,11 @@ import numpy as np
 import shapely
 
 from dndp_core.city.candidates.new_links import NewLink
+from dndp_core.city.candidates.row_types import TYPE_CELL
 from dndp_core.city.city import City
-from dndp_core.city.network.link_records import parameter_sources
+from dndp_core.city.network.delay_types import DelaySection, type_name
+from dndp_core.city.network.link_defaults import ALL_TYPES
+from dndp_core.city.network.link_records import conical_beta
 from dndp_core.city.network.units import kmh_per_speed, minutes_per_time
 from dndp_core.jobs.apply.spatial_database import SpatialDatabase
 from dndp_core.model.arrays import Record, Records
@@ -32,6 +35,7 @@ class LinkWriter:
     def __init__(self, database: SpatialDatabase, city: City) -> None:
         self._database, self._city, self._table = database, city, city.table
         self._last_id = int(self._table.link_id.max())
+        self._types = city.base.delay_types
         self._lanes_field = city.study.keys.network.lanes or "lanes"
         # By today's link id and direction: the link that its buses use from now on.
         self.bus_links: dict[tuple[int, int], int] = {}
@@ -47,15 +51,18 @@ class LinkWriter:
             key = int(network.link_ids[link]), int(network.directions[link])
             own = self.bus_links[key] = self._one_way(*key)
             lanes = lane_counts.get(link, city.base.lanes[link])
+            section = self._types.section_of(self._types.names[link])
             if link in painted:
                 lane = self.bus_links[key] = self._clone(own, key[1])
-                self._set_record(lane, key[1], links[lane_of[link]], today[link], 1)
+                self._set_record(lane, key[1], links[lane_of[link]], today[link], 1, section)
                 self._set(own, key[1], dict.fromkeys(self._bus_fields(), 0))
-            self._set_record(own, key[1], links[link], today[link], lanes - (link in painted))
+                lanes -= 1
+            self._set_record(own, key[1], links[link], today[link], lanes, section)
         for link, new in enumerate(city.new_links, start=old_count):
             if links["access"][link]:
                 lanes = new.row.number("lanes") or np.nan
-                self._set_record(self._build(new), new.direction, links[link], None, lanes)
+                section = self._types.section_of(new.row.cells[TYPE_CELL])
+                self._set_record(self._build(new), new.direction, links[link], None, lanes, section)
 
     def _one_way(self, link_id: int, direction: int) -> int:
         if float(self._text("direction", link_id)) != 0:
@@ -92,18 +99,28 @@ class LinkWriter:
         biases = filter(None, (each.bias for each in self._city.study.keys.classes))
         values = {field: new.row.number(field) or 0.0 for field in biases}
         self._set(self._last_id, new.direction, values | dict.fromkeys(self._bus_fields(), 0))
+        self._set_type(self._last_id, new)
         return self._last_id
 
+    def _set_type(self, link_id: int, new: NewLink) -> None:
+        """Only one that some link has, as AequilibraE refuses a link_type that it does not list."""
+        field, name = self._types.field, new.row.cells[TYPE_CELL]
+        if field and name in self._types.known_names and not self._types.goes_by_lanes:
+            self._set(link_id, new.direction, {field: name})
+
     def _set_record(
-        self, link_id: int, direction: int, record: Record, today: Record | None, lanes: float
+        self,
+        link_id: int,
+        direction: int,
+        record: Record,
+        today: Record | None,
+        lanes: float,
+        section: DelaySection,
     ) -> None:
-        study = self._city.study
         values: dict[str, Any] = {"modes": self._modes(link_id, int(record["access"]))}
-        for name, source in parameter_sources(study, self._table).items():
+        for name, source in section.sources.items():
             if not isinstance(source, str):
-                if name in ("alpha", "beta") and record[name] != self._city.base.links[name][0]:
-                    cure = f"Make {name} a link field, and run the study again."
-                    raise study.error(("network", "delay"), f"a project has its own {name}", cure)
+                self._require_constant(record, name, source, section)
             elif name == "free_time":
                 values[source] = self._time_or_speed(link_id, float(record[name]))
             elif name == "capacity" and record["access"]:
@@ -114,6 +131,41 @@ class LinkWriter:
         if self._table.has_field(self._lanes_field) and lanes >= 0:
             values[self._lanes_field] = float(lanes)
         self._set(link_id, direction, values)
+        self._require_function(link_id, direction, section)
+
+    def _require_constant(
+        self, record: Record, name: str, value: float, section: DelaySection
+    ) -> None:
+        """The copy has no field in which a link could keep a value of its own."""
+        if name == "beta" and section.keys.derives_beta:
+            value = float(conical_beta(np.array(record["alpha"])))
+        if name in ("alpha", "beta") and record["access"] and record[name] != value:
+            key = section.key_of(name)
+            cure = f"Make {key} a link field, and run the study again."
+            raise self._city.study.error(section.location, f"a project has its own {key}", cure)
+
+    def _require_function(self, link_id: int, direction: int, section: DelaySection) -> None:
+        """The copy's study must find for the link the function that the plan was solved with."""
+        name = self._written_type(link_id, direction)
+        if (found := self._types.section_of(name)) is not section:
+            problem = (
+                f"a link that the plan builds or changes has the function of [{section.place}]"
+            )
+            problem += f", but its {self._types.field} in the copy, '{name}', is [{found.place}]'s"
+            cure = "Give each new link its type, in a field that no project or bus lane changes, "
+            cure += "and run the study again."
+            raise self._city.study.error(("network", "delay", "by"), problem, cure)
+
+    def _written_type(self, link_id: int, direction: int) -> str:
+        field, defaults = self._types.field, self._city.study.keys.network.defaults
+        name = ""
+        if field and (column := self._table.column_name(field, direction)) in self._table.columns:
+            name = type_name(self._text(_quoted(column), link_id))
+        if self._types.goes_by_lanes and name in ("", "0"):
+            kinds = self._text("link_type", link_id), ALL_TYPES
+            usual = (defaults[kind].lanes for kind in kinds if kind in defaults)
+            return type_name(next(filter(None, usual), name))
+        return name
 
     def _time_or_speed(self, link_id: int, minutes: float) -> float:
         """In the network's unit, over the length that the project's triggers have measured."""
