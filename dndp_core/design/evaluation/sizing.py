@@ -21,11 +21,14 @@ from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import Constraints, DesignProblem
 from dndp_core.design.stopping import StopSignal
 from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.delay import CURVE
 from dndp_core.model.projects import Plan
 
 SOLVES_PER_DESCENT = 30
 # The share by which a size is raised to measure a slope.
 DIFFERENCE = 1e-4
+# Of its range, in search of the least size that keeps a curve's link on its flat stretch.
+HALVINGS = 12
 
 
 class _Trial(NamedTuple):
@@ -75,9 +78,28 @@ class Sizer:
         with self._allowing(SOLVES_PER_DESCENT):
             self._ranges.descend(lambda levels: self._try(levels).time, levels)
         levels, (time, slopes), _ = self._best
+        is_idle = np.abs(slopes) <= TIE * time
         with self._allowing(1):
             # Capacity that saves nothing is not bought.
-            self._try(np.where(np.abs(slopes) <= TIE * time, 0.0, levels), allowed_loss=TIE)
+            self._try(np.where(is_idle, 0.0, levels), allowed_loss=TIE)
+        for index in np.flatnonzero(is_idle & (self._best.levels > 0.0)).tolist():
+            if self._sizes_a_curve(index):
+                with self._allowing(HALVINGS):
+                    self._trim(index, time * (1.0 + TIE))
+
+    def _sizes_a_curve(self, index: int) -> bool:
+        project = list(self._ranges.sizes(self._best.levels))[index]
+        links = self._problem.sized_links[project, self._plan[project]]
+        return bool((self._problem.models[0].today["function"][links] == CURVE).any())
+
+    def _trim(self, index: int, most_time: float) -> None:
+        """Lower one level as far as the time allows. On a flat stretch no slope shows how far."""
+        low = 0.0
+        for _ in range(HALVINGS):
+            levels = self._best.levels.copy()
+            levels[index] = (low + levels[index]) / 2.0
+            trial = self._try(levels, allowed_loss=most_time / self._best.time[0] - 1.0)
+            low = low if trial is self._best else levels[index]
 
     @contextmanager
     def _allowing(self, solves: int) -> Iterator[None]:

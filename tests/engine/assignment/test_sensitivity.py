@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from random_cities import random_city
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
@@ -7,12 +8,13 @@ from dndp_core.assignment.sensitivity import time_elasticities
 STEP = 1e-5
 
 
-def test_sensitivities_are_the_slopes_of_the_total_time():
+@pytest.mark.parametrize("is_mixed", [False, True])
+def test_sensitivities_are_the_slopes_of_the_total_time(is_mixed):
     """At a kink, where a route comes into use, the two sides differ and either will do."""
     errors = []
     for seed in range(60):
         random = np.random.default_rng(seed)
-        network, demand = random_city(random)
+        network, demand = random_city(random, is_mixed=is_mixed)
         assignment, direction = (
             Assignment.of(network, demand),
             random.normal(size=network.link_count),

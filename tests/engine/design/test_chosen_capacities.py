@@ -5,7 +5,7 @@ So one sum of capacity is best shared in proportion to x·√t: 1 to 2 between l
 
 import pytest
 from published_networks import wang_capacities, write_wang
-from study_files import TODAY, column, read_table, write_town
+from study_files import STUDY, TODAY, column, read_table, write_town
 
 from benchmarks.published_answers import WANG_ANSWERS
 from dndp_core import InputError, run_design
@@ -57,6 +57,15 @@ def test_capacity_that_saves_nothing_is_not_bought(tmp_path):
     )
     result = run_design(study)
     assert (result["selected_capacities"], result["total_travel_time"]) == ({"A": 200}, TODAY)
+
+
+def test_on_a_curve_no_more_is_bought_than_its_flat_stretch_needs(tmp_path):
+    """Links 11 and 12 have their free-flow times from capacities of 200 and 400."""
+    curve = 'function = "curve"\npoints = [[0, 1], [0.5, 1], [1, 2], [2, 2.5]]'
+    study = write_town(tmp_path, study=STUDY.replace("alpha = 1\nbeta = 1", curve), candidates=FREE)
+    result = run_design(study, budget=20)
+    assert result["selected_capacities"] == pytest.approx({"A": 200, "B": 400}, rel=2e-3)
+    assert result["benefit"] == pytest.approx(100 * 10 + 200 * 15)
 
 
 def test_under_hard_capacities_room_goes_to_the_unserved(tmp_path):

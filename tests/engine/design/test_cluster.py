@@ -13,7 +13,7 @@ import pytest
 from command_line import dndp
 from distributed import Client, LocalCluster
 from pytest import approx
-from study_files import column, read_table, write_town
+from study_files import STUDY, column, read_table, write_town
 
 from dndp_core import InputError, run_design
 from dndp_core.design.evaluation import cluster as cluster_module
@@ -64,6 +64,14 @@ def assert_same(result, alone):
     assert (result["selected"], result["status"]) == (alone["selected"], "optimal")
     for key in ("total_travel_time", "road_travel_time", "lower_bound"):
         assert result[key] == approx(alone[key], rel=1e-7)
+
+
+def test_workers_get_the_points_of_a_curve(client, tmp_path):
+    curve = 'function = "curve"\npoints = [[0, 1], [1, 1], [1.5, 3], [2, 3.5]]'
+    study = write_town(tmp_path, study=STUDY.replace("alpha = 1\nbeta = 1", curve))
+    result = run_design(study, settings=on(client), method="enumerate")
+    assert result["cluster_plans"] > 0
+    assert (result["selected"], result["benefit"]) == (["C"], approx(300 * 5 * 3.5))
 
 
 def test_the_cluster_gives_the_same_plan_and_map_and_keeps_nothing(client, sample, alone, tmp_path):

@@ -104,9 +104,10 @@ def test_links_that_only_help_together(method):
     assert best_plan(design) == [1, 1, 0]
 
 
-def check_against_enumeration(seed):
+def check_against_enumeration(seed, is_mixed=False):
     random = np.random.default_rng(seed)
-    problem, budget = random_problem(random, seed % 5 == 4), float(random.integers(3, 22))
+    problem = random_problem(random, seed % 5 == 4, is_mixed=is_mixed)
+    budget = float(random.integers(3, 22))
     times = [time for time, *_ in ranked_plans(problem, every_plan(problem), budget)]
     asked = DesignSettings(budget, best_plans=1 + seed % 2)
     exact = EXACT | {"epsilon": [0.0, 0.02, 0.5][seed % 3], "refined": seed % 4 > 0}
@@ -124,9 +125,10 @@ def check_against_enumeration(seed):
             assert ranking.best.time >= times[0] * (1 - 1e-6)
 
 
+@pytest.mark.parametrize("is_mixed", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_against_enumeration(seed):
-    check_against_enumeration(seed)
+def test_against_enumeration(seed, is_mixed):
+    check_against_enumeration(seed, is_mixed)
 
 
 def test_the_sample_city_with_its_classes_buses_and_options():
