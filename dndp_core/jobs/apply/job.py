@@ -81,7 +81,7 @@ def _turn_warnings(chosen: Chosen) -> list[str]:
 
 
 def _study_of_copy(chosen: Chosen) -> str:
-    """The same model on the new network, with no question."""
+    """The same model on the new network, with no question, and without the old one's counts."""
     study = chosen.city.study
     keys: Any = tomlkit.parse(read_study_text(study.path, Diagnostics()))
     if _has_turn_file(chosen):
@@ -90,7 +90,7 @@ def _study_of_copy(chosen: Chosen) -> str:
     if "project_scenario" in keys["network"]:
         keys["network"]["project_scenario"] = "root"
     keys["network"]["project"] = "."
-    for name in ("design", "lanes"):
+    for name in ("design", "lanes", "counts"):
         keys.pop(name, None)
     transit, scenarios = keys.get("transit", {}), keys.get("scenario", [])
     if "timetable" in transit:
