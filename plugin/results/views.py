@@ -15,6 +15,7 @@ from ..styles.flows import style_flow_change, style_traffic
 from ..styles.lanes import style_priority_lanes, style_screening
 from ..styles.projects import style_candidates, style_selected_projects
 from ..styles.queues import style_queues, style_unserved
+from ..styles.turns import style_turns
 from ..toolkit import tr
 from .geopackage import table_sources
 
@@ -48,6 +49,7 @@ def assignment_views() -> list[View]:
     """From the top of the legend down."""
     return [
         _count_view(visible=True),
+        View(tr("Turns"), "turn_flows", style_turns),
         *_queue_views(),
         View(tr("Traffic"), "link_flows", style_traffic),
         *_table_views(),
@@ -88,6 +90,7 @@ def _traffic_views() -> list[View]:
     style_before = partial(style_traffic, state="_before")
     return [
         _count_view(visible=False),
+        View(tr("Turns after"), "turn_flows", partial(style_turns, state="_after"), visible=False),
         *_queue_views(),
         View(tr("Flow change"), "link_flows", style_flow_change),
         View(tr("Traffic after"), "link_flows", style_after, visible=False),

@@ -26,6 +26,8 @@ def _measure_alias(field: str) -> str:
         "link_id": tr("Link ID"),
         "direction": tr("Direction"),
         "from_node": tr("From node"),
+        "via_node": tr("Via node"),
+        "penalty": tr("Turn penalty (min)"),
         "to_node": tr("To node"),
         "name": tr("Name"),
         "connector": tr("Zone connector"),

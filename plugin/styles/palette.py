@@ -7,6 +7,7 @@ CHOSEN = "#f0e442"
 BUS_LANE = "#009e73"
 BUS_ROUTE = "#9fd8c6"
 UNSERVED = "#cc79a7"
+BANNED_TURN = MORE_TRAFFIC
 
 # Ever darker, so the order also survives printing in grey.
 CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")

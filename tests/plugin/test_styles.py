@@ -77,6 +77,20 @@ def test_a_count_shows_its_sign_and_its_directions(direction, difference, colour
     assert [getattr(palette, colour) in half for half in (north, south)] == sides
 
 
+@pytest.mark.parametrize(
+    ("flow", "penalty", "colours"), [(0, None, ["BANNED_TURN"]), (0, 1, []), (600, 0, ["INK"])]
+)
+def test_a_turn_shows_its_ban_or_its_flow(flow, penalty, colours):
+    from dndp.styles import palette
+    from dndp.styles.turns import style_turns
+
+    layer = layer_of("flow_after:double penalty_after:double", (EAST, flow, penalty))
+    style_turns(layer, "_after")
+    image = rendered(layer, dots_per_inch=500).renderedImage()
+    south = {image.pixelColor(x, y).name() for x in range(PIXELS) for y in range(200, 280)}
+    assert [name for name in ("BANNED_TURN", "INK") if getattr(palette, name) in south] == colours
+
+
 def test_a_plan_that_changes_nothing_can_be_styled():
     from dndp.styles.flows import style_flow_change
     from dndp.styles.palette import QUIET_ROAD
