@@ -31,6 +31,7 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
         curve=_budget_curve(result) if is_design else None,
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
         scatter=count_scatter(layers[COUNT_LAYER]) if COUNT_LAYER in layers else None,
+        has_turns="turn_flows" in layers,
         settings=list(_flattened(result["settings"])),
     )
 

@@ -141,6 +141,7 @@ def test_a_project_frees_a_turn_and_the_layer_shows_it(tmp_path):
     names = "flow_before", "flow_after", "flow_truck_after", "penalty_before", "penalty_after"
     assert [turns[70, 1, 20][name] for name in names] == [0, approx(100), 0, None, 0.25]
     assert [turns[70, 1, 2][name] for name in names] == approx([120, 20, 10, 0, 0])
+    assert "fixed turn penalties" in (tmp_path / "out/report.html").read_text("utf-8")
     (shape,), _ = read_shapes(tmp_path / "out", "selected_projects")
     assert shape.bounds == approx((9.007, 47.997, 9.01, 48.0))
 

@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import openmatrix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -34,6 +35,19 @@ def test_an_assignment_is_that_of_the_expanded_network(tmp_path_factory, city):
         [r["flow"] for r in read_table(folder / n, "link_flows")] for n in ("ours", "plain")
     )
     assert flows == approx(expected[: len(flows)], abs=1e-2)
+
+
+@settings(max_examples=6)
+@given(turning_cities())
+def test_skims_are_those_of_the_expanded_network(tmp_path_factory, city):
+    folder, skims = tmp_path_factory.mktemp("turns"), []
+    for write in (write_city, write_plain_expansion):
+        own = folder / write.__name__
+        run_assignment(write(own, city), gap=1e-11, skims=True, out=own / "out")
+        with openmatrix.open_file(own / "out/skims.omx", "r") as file:
+            skims.append(np.array([file["car_time"], file["truck_time"]]))
+
+    assert skims[0] == approx(skims[1], abs=1e-2)
 
 
 @settings(max_examples=10)

@@ -53,6 +53,16 @@ def test_sioux_falls_with_turns(data):
     assert (result["status"], result["warnings"]) == ("optimal", [])
 
 
+def test_turns_and_curves_together_give_the_plan_of_enumeration(data):
+    study = data / "cases/sioux_falls/turns.toml"
+    curve = {"function": "curve", "points": [[0, 1], [0.6, 1], [1, 1.6], [1.5, 2], [2, 6]]}
+    delay = {"by": "lanes", "types": {"2": {"function": "conical", "alpha": 4}, "3": curve}}
+    keys = {"budget": "25%", "settings": {"network": {"delay": delay}}}
+    auto, enumerated = (run_design(study, method=each, **keys) for each in ("auto", "enumerate"))
+    assert (auto["status"], auto["selected"]) == ("optimal", enumerated["selected"])
+    assert auto["total_travel_time"] == pytest.approx(enumerated["total_travel_time"], rel=1e-6)
+
+
 def test_multiclass_case_with_its_mode_bans_lifted(data, tmp_path):
     """The reference flows let trucks and motorcycles use the four links that ban them."""
     study = data / "cases/sioux_falls/multiclass.toml"
