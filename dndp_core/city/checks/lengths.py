@@ -54,6 +54,7 @@ def _are_lengths_used(city: City, command: str) -> bool:
     rows = [row for own in city.projects.rows.values() for row in own]
     return bool(
         command == "lanes"
+        or keys.solver.skims
         or keys.network.speed
         or any(each.speed for each in keys.network.defaults.values())
         or any(limit.total == "vehicle_km" for limit in limits)
