@@ -43,12 +43,25 @@ class ModelTab(QWidget):
         delay.choice(tr("Delay function"), "function", lambda: _FUNCTIONS)
         for key in ("alpha", "beta", "tau", "length"):
             delay.text(key, key, tr("A number or a link field, if the function uses it"))
-        stack(QVBoxLayout(self), choose, self._place, network, delay).addStretch()
+        self._delay_note = plain_label()
+        stack(QVBoxLayout(self), choose, self._place, network, delay, self._delay_note).addStretch()
+        bench.document.changed.connect(self._show_delay_note)
         bench.document.changed.connect(self._show_place)
 
     def _show_place(self) -> None:
         folder = self._bench.document.file("network", "project")
         self._place.setText(tr("Project: {}", folder.resolve().name) if folder else "")
+
+    def _show_delay_note(self) -> None:
+        """The form has no rows for curves and types, and must not seem to be the whole model."""
+        document, notes = self._bench.document, []
+        if document.get("network", "delay", "points"):
+            notes.append(tr("The curve's points are in the study file."))
+        if isinstance(types := document.get("network", "delay", "types"), dict) and types:
+            field = document.get("network", "delay", "by", default="link_type")
+            text = tr("The study file has other functions for {}: {}.", field, ", ".join(types))
+            notes.append(text)
+        self._delay_note.setText(" ".join(notes))
 
     def _choose(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, tr("AequilibraE project")):
