@@ -17,7 +17,7 @@ from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.model.arrays import Floats, Records
-from dndp_core.model.delay import link_times
+from dndp_core.model.delay import BPR, link_times
 
 # It ends when no link is overfull by more than this share, nor has that much room and an addition.
 SETTLED_OVERFLOW = 0.005
@@ -34,7 +34,8 @@ class PublishedItt(Equilibrium):
         pool: ThreadPool | None = None,
     ) -> None:
         super().__init__(assignment, links.copy(), None, altruism, pool)
-        self.loads = self.loads._replace(queues=NO_QUEUES)
+        is_smooth = bool((links["function"] == BPR).all())
+        self.loads = self.loads._replace(queues=NO_QUEUES, is_smooth=is_smooth)
         self._plain = links
         self._inflation = self._next_inflation = np.zeros(len(links))
         self.is_settled = False
