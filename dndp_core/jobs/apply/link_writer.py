@@ -105,6 +105,10 @@ class LinkWriter:
     def _set_type(self, link_id: int, new: NewLink) -> None:
         """Only one that some link has, as AequilibraE refuses a link_type that it does not list."""
         field, name = self._types.field, new.row.cells[TYPE_CELL]
+        study = self._city.study
+        if (field, name) == ("link_type", "centroid_connector") and study.keys.solver.capacitated:
+            problem = "the new link has a hard capacity, which in the copy a connector would not"
+            raise new.row.error(problem, "Give it another link_type, and run the study again.")
         if field and name in self._types.known_names and not self._types.goes_by_lanes:
             self._set(link_id, new.direction, {field: name})
 

@@ -158,14 +158,14 @@ def test_sioux_falls_by_its_lanes(data):
     assert total(data / "cases/sioux_falls/by_type.toml") == approx(12_798_146.25, abs=0.05)
 
 
-def applied(sample, folder, by, name, rows):
+def applied(sample, folder, by, name, rows, more=""):
     """The plan's total and the copy's, where links of the type `name` have a steep curve."""
     project = shutil.copytree(sample, folder / "project")
     write_text(project / "new.csv", "project,action,a_node,b_node,capacity,time,cost," + rows)
     text = (sample / "study.toml").read_text("utf-8").replace("candidates.gpkg", "new.csv")
     text = text.replace("[network.delay]\n", f'[network.delay]\nby = "{by}"\n')
     text += f'\n[network.delay.types.{name}]\nfunction = "curve"\npoints = [[0, 1], [1, 4]]\n'
-    study = write_text(project / "study.toml", text)
+    study = write_text(project / "study.toml", text + more)
     result = run_design(study, budget=1, must_build=["P"], out=folder / "out")
     apply_plan(study, folder / "out/result.json", folder / "copy", 1)
     return result["total_travel_time"], total(folder / "copy/study.toml")
@@ -183,6 +183,13 @@ def test_the_copy_gives_a_new_link_its_type(sample, tmp_path, by, column):
     rows = f"{by}\nP,new,3423,3108,1800,0.5,1,{name}\n"
     planned, copied = applied(sample, tmp_path, by, name, rows)
     assert copied == approx(planned, rel=1e-6)
+
+
+def test_no_copy_is_made_in_which_a_new_link_would_lose_its_hard_capacity(sample, tmp_path):
+    rows = "link_type\nP,new,3423,3108,1800,0.5,1,centroid_connector\n"
+    hard = "[solver]\ncapacitated = true\n"
+    with pytest.raises(InputError, match="the new link has a hard capacity"):
+        applied(sample, tmp_path, "link_type", "centroid_connector", rows, hard)
 
 
 def test_no_copy_is_made_in_which_a_link_would_have_another_function(sample, tmp_path):
