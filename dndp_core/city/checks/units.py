@@ -98,7 +98,10 @@ def _check_loads(
         return
     weights, capacity = (flows * _minutes(city))[roads], links["capacity"][roads]
     # Under sampling the first errs high and the second low, so neither raises a false alarm.
-    loads, other_loads = ((f + links["background"])[roads] / capacity for f in (flows, other_flows))
+    with np.errstate(over="ignore"):
+        loads, other_loads = (
+            (each + links["background"])[roads] / capacity for each in (flows, other_flows)
+        )
     place = f"scenario '{scenario.name}'" if len(city.scenarios) > 1 else ""
     problem = "on the quickest routes, the typical volume/capacity is {:,.3g}"
     cure = "Trips and capacities must cover the same period: "
