@@ -49,7 +49,7 @@ def assignment_views() -> list[View]:
     """From the top of the legend down."""
     return [
         _count_view(visible=True),
-        View(tr("Turns"), "turn_flows", style_turns),
+        View(tr("Turns"), "turn_flows", style_turns, visible=False),
         *_queue_views(),
         View(tr("Traffic"), "link_flows", style_traffic),
         *_table_views(),
