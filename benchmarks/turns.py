@@ -30,7 +30,8 @@ def run(options: argparse.Namespace) -> list[str]:
         study = city_study(name)
         _write_turns(study.with_name("turns.csv"), read_city(study).network)
         listed = {"turns": "turns.csv", "trips_without_path": "leave_out"}
-        cases = {"None": {}, "U-turns allowed": listed | {"u_turns": True}, "Banned": listed}
+        allowed = listed | {"u_turns": True}
+        cases = {"None": {}, "U-turns allowed": allowed, "U-turns banned": listed}
         runs = {label: in_new_process(_assign, study, keys) for label, keys in cases.items()}
         *_, plain_time, plain_memory = runs["None"]
         for label, (nodes, links, time, memory) in runs.items():
