@@ -78,12 +78,11 @@ class Checkpoint:
 
 
 def _is_valued_anew(city: City) -> bool:
-    """Release 0.1.0 left ties to chance, and read queues and some timetables differently."""
+    """Release 0.1.0 ignored turns, left ties to chance, and misread queues and timetables."""
     keys = city.study.keys
     has_limits = bool(keys.design.limit or keys.lanes.limit)
-    return bool(
-        has_limits or keys.solver.capacitated or keys.transit.timetable or city.network.bias.any()
-    )
+    has_ties = has_limits or keys.solver.capacitated or city.network.bias.any()
+    return bool(has_ties or keys.transit.timetable or city.base.turns.listed)
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

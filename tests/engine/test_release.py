@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from zlib import crc32
 
@@ -13,6 +15,7 @@ from dndp_core import run_check, run_design
 from dndp_core.design.methods import METHODS
 from dndp_core.io.output.checkpoint import read_checkpoint
 from dndp_core.jobs.apply.chosen import chosen_links
+from dndp_core.results.provenance import sha256_of
 from dndp_core.study.options import options_of
 from dndp_core.study.schema import StudyFile
 
@@ -71,6 +74,18 @@ def test_a_released_checkpoint_with_the_old_queues_is_solved_again(town):
     result = run_design(town / "study.toml", capacitated=True, out=path.parent)
     assert result["resumed_plans"] == 0 and "solved again" in result["warnings"][0]
     assert result["benefit"] == approx(run_design(town / "study.toml", capacitated=True)["benefit"])
+
+
+def test_a_released_checkpoint_that_ignored_the_projects_turns_is_solved_again(town):
+    old = sha256_of(project := town / "project_database.sqlite")
+    with closing(sqlite3.connect(project)) as database, database:
+        database.execute("CREATE TABLE turn_restrictions (from_node, via_node, to_node, penalty)")
+        database.execute("INSERT INTO turn_restrictions VALUES (20, 70, 30, NULL)")
+    entries = read_checkpoint(path := town / "killed/checkpoint.jsonl")
+    lines = [json.dumps(x, separators=(",", ":")).replace(old, sha256_of(project)) for x in entries]
+    path.write_text("".join(f'["{crc32(x.encode()):08x}",{x}]\n' for x in lines))
+    result = run_design(town / "study.toml", out=path.parent)
+    assert result["resumed_plans"] == 0 and "solved again" in result["warnings"][-1]
 
 
 @pytest.mark.parametrize("command", ["assign", "design", "lanes"])
