@@ -7,18 +7,26 @@ QGIS_VENV := .venv-qgis
 ENGINE := $(VENV)/bin
 WITH_ENGINE := DNDP_ENGINE_PYTHON="$(CURDIR)/$(ENGINE)/python"
 LOCK := lock/requirements.txt
+SOLVER_TESTS := tests/engine/assignment tests/engine/design
+# The make that comes with macOS is too old for this flag.
+WHOLE_OUTPUT := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 # The Debian suite that carries each QGIS.
 SUITE_3.40 := trixie
 SUITE_3.44 := forky
 
 .PHONY: demo test lint test-engine test-plugin test-peer test-install test-wheels test-mac-libraries
-.PHONY: lock plugin release sample screenshots bench clean
+.PHONY: kernels test-solver test-studies lock plugin release sample screenshots bench clean
 .PRECIOUS: build/qgis-%/.unpacked
 
 demo: $(VENV)/.engine
 	$(ENGINE)/dndp design sample_project/study.toml --out results
 
-test: lint test-engine test-plugin test-peer
+# Two suites at a time, the longest first. The kernels are compiled before, and so only once.
+test: lint kernels $(QGIS_VENV)/.ready .venv-peer/.ready
+	$(MAKE) --jobs=2 $(WHOLE_OUTPUT) test-solver test-plugin test-studies test-peer
+
+kernels: $(VENV)/.engine
+	$(ENGINE)/python -c 'from dndp_core.jobs import warm_up as w; w.warm_up_ties(); w.warm_up_design()'
 
 lint: $(VENV)/.tools
 	$(ENGINE)/ruff check .
@@ -26,8 +34,13 @@ lint: $(VENV)/.tools
 	$(ENGINE)/mypy
 	$(ENGINE)/lint-imports
 
-test-engine: $(VENV)/.tools
-	$(ENGINE)/python -m pytest tests/engine
+test-engine: test-solver test-studies
+
+test-solver: $(VENV)/.tools
+	$(ENGINE)/python -m pytest $(SOLVER_TESTS)
+
+test-studies: $(VENV)/.tools
+	$(ENGINE)/python -m pytest tests/engine $(addprefix --ignore=,$(SOLVER_TESTS))
 
 test-plugin: $(VENV)/.tools $(QGIS_VENV)/.ready
 	QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) $(QGIS_VENV)/bin/python -m pytest tests/plugin
