@@ -24,7 +24,7 @@ class ClusterError(Exception):
 
 
 class Cluster:
-    """Dask reruns the plans of a worker that dies. After any other failure the cluster is left."""
+    """Dask reruns the plans of a worker that dies. If a batch fails twice, the cluster is left."""
 
     def __init__(self, client: Any, model_name: str) -> None:
         self._client, self._model_name = client, model_name
@@ -44,23 +44,35 @@ class Cluster:
         """What is returned gathers the plans that were solved in time and without a failure."""
         from dndp_core.design.evaluation.cluster_worker import evaluate
 
-        futures, given = [], (self._model_name, target, most_solves, stopping.seconds_left)
-        with self._noting_trouble():
-            futures = [self._client.submit(evaluate, plan, *given, pure=False) for plan in plans]
-        return lambda: self._gather(futures, stopping)
+        def submit() -> list[Any]:
+            given = self._model_name, target, most_solves, stopping.seconds_left
+            return [self._client.submit(evaluate, plan, *given, pure=False) for plan in plans]
 
-    def _gather(self, futures: list[Any], stopping: StoppingCriteria) -> list[Evaluation]:
+        futures = []
+        with self._noting_trouble():
+            futures = submit()
+        return lambda: self._gather(futures, submit, stopping)
+
+    def _gather(
+        self, futures: list[Any], submit: Callable[[], list[Any]], stopping: StoppingCriteria
+    ) -> list[Evaluation]:
         evaluations: list[Evaluation] = []
         with self._noting_trouble():
-            for future in futures:
-                while not future.done() and self.threads and not stopping.is_time_up():
-                    with suppress(TimeoutError):
-                        future.result(_SECONDS_BETWEEN_LOOKS)
-            # Futures that are dropped unfinished are cancelled.
-            done = [future for future in futures if future.done() and not self.trouble]
-            evaluations = list(filter(None, self._client.gather(done)))
+            try:
+                evaluations = self._results(futures, stopping)
+            except Exception:  # a worker's death can also surface here, and that passes
+                evaluations = self._results(submit(), stopping)
         self.solved_plans += len(evaluations)
         return evaluations
+
+    def _results(self, futures: list[Any], stopping: StoppingCriteria) -> list[Evaluation]:
+        for future in futures:
+            while not future.done() and self.threads and not stopping.is_time_up():
+                with suppress(TimeoutError):
+                    future.result(_SECONDS_BETWEEN_LOOKS)
+        # Futures that are dropped unfinished are cancelled.
+        done = [future for future in futures if future.done() and not self.trouble]
+        return list(filter(None, self._client.gather(done)))
 
     def _count_threads(self) -> None:
         with self._noting_trouble():

@@ -119,6 +119,20 @@ def test_a_time_limit_holds(client, sample):
     assert (result["stopped"], result["status"]) == ("time_limit", "feasible")
 
 
+def test_a_batch_that_fails_once_is_sent_again(client, tmp_path):
+    calls, gather = count(), Client.gather
+
+    def fail_at_first(*arguments, **keywords):
+        if next(calls) == 0:
+            raise OSError("the connection was lost")
+        return gather(*arguments, **keywords)
+
+    with patch.object(Client, "gather", fail_at_first):
+        result = run_design(write_town(tmp_path), settings=on(client), method="enumerate")
+    assert next(calls) > 1
+    assert (result["selected"], result["warnings"]) == (["C"], [])
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_worker_is_killed_mid_run(client, sample, alone):
     before = set(client.run(os.getpid).values())
