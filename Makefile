@@ -21,9 +21,9 @@ SUITE_3.44 := forky
 demo: $(VENV)/.engine
 	$(ENGINE)/dndp design sample_project/study.toml --out results
 
-# Two suites at a time, the longest first. The kernels are compiled before, and so only once.
+# The suites run side by side. The kernels are compiled before, and so only once.
 test: lint kernels $(QGIS_VENV)/.ready .venv-peer/.ready
-	$(MAKE) --jobs=2 $(WHOLE_OUTPUT) test-solver test-plugin test-studies test-peer
+	$(MAKE) --jobs=4 $(WHOLE_OUTPUT) test-solver test-plugin test-studies test-peer
 
 kernels: $(VENV)/.engine
 	$(ENGINE)/python -c 'from dndp_core.jobs import warm_up as w; w.warm_up_ties(); w.warm_up_design()'
