@@ -32,7 +32,7 @@ class Amount(BaseModel, frozen=True):
         return self.value * self.is_share
 
 
-def _amount(given: Any) -> Amount:
+def read_amount(given: Any) -> Amount:
     number = re.fullmatch(
         r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)\s*(%?)\s*", str(given)
     )
@@ -41,7 +41,7 @@ def _amount(given: Any) -> Amount:
     return Amount(value=float(number[1]) / (100 if number[2] else 1), is_share=bool(number[2]))
 
 
-def _number_or_field(given: Any) -> float | str:
+def number_or_field(given: Any) -> float | str:
     if isinstance(given, bool) or not isinstance(given, int | float | str):
         raise ValueError("give a number, or the name of a link field")
     try:
@@ -80,8 +80,8 @@ def _dates(given: Any) -> tuple[str, ...]:
 
 
 NOT_A_FLAG = BeforeValidator(_not_a_flag)
-Money = Annotated[Amount, PlainValidator(_amount), PlainSerializer(Amount.as_written)]
-Parameter = Annotated[float | str, PlainValidator(_number_or_field)]
+Money = Annotated[Amount, PlainValidator(read_amount), PlainSerializer(Amount.as_written)]
+Parameter = Annotated[float | str, PlainValidator(number_or_field)]
 Period = Annotated[tuple[int, int], PlainValidator(_period)]
 Dates = Annotated[tuple[str, ...], PlainValidator(_dates)]
 Name = Annotated[str, Field(min_length=1)]
