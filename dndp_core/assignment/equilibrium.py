@@ -56,6 +56,8 @@ MAX_PASSES_PER_STEP = 20
 MANY_SIDE_ROUTES, LEAST_MANY = 4, 10_000
 # A restart then drops those that carry less than this share of the mean pair's trips.
 TRACE_OF_FLOW = 0.1
+# Flows have settled once a pass moves less than this share of them, or after so many passes.
+SETTLED_FLOWS, MAX_SETTLING_PASSES = 1e-7, 12
 
 
 class WarmStart(NamedTuple):
@@ -212,6 +214,19 @@ class Equilibrium:
             self.step(gap)
         return self
 
+    def settle_flows(self) -> "Equilibrium":
+        """Go on until flows stand still, which matters for totals by distance.
+
+        A nearly empty link's time hardly depends on its flow. Where it ties with another route,
+        that flow can be off by a hundredth of its capacity at the tightest gap.
+        """
+        for _ in range(0 if self.assignment.has_queues else MAX_SETTLING_PASSES):
+            before = self.loads.flow.copy()
+            self.step(0.0, passes=1)
+            if np.abs(self.loads.flow - before).sum() <= SETTLED_FLOWS * before.sum():
+                break
+        return self
+
     def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
         """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
         if self._pool:
@@ -247,12 +262,13 @@ class Equilibrium:
         weights = self.assignment.demand.weight_per_pce
         return objective.congestion_doubt(self.loads, weights, self._excess_cost)
 
-    def time_floor(self) -> float:
+    def time_floor(self, uncounted: Floats | None = None) -> float:
+        """By default the whole bias is `uncounted`, as in `objective.time_floor`."""
         if not self.assignment.has_floor:
             return 0.0
-        return objective.time_floor(
-            *self._givens(), self.loads, self._source_costs, self._excess_cost
-        )
+        state = self.loads, self._source_costs, self._excess_cost
+        uncounted = self.assignment.bias if uncounted is None else uncounted
+        return objective.time_floor(*self._givens(), *state, uncounted)
 
     def warm_start(self) -> WarmStart:
         """A view of the present state, valid until this equilibrium's next step."""

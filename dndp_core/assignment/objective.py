@@ -63,11 +63,13 @@ def time_floor(
     loads: Loads,
     source_costs: Floats,
     excess_cost: float,
+    uncounted: Floats,
 ) -> float:
     """A proven lower bound on the total time at the exact equilibrium.
 
-    At the present link times no class can beat its shortest routes. A class with a bias b is held
-    to routes that cost at most G more than its best, and t = (1 + λ)(t + b·λ/(1 + λ)) − λ(t + b).
+    At the present link times no class can beat its shortest routes. It is held to routes whose cost
+    c is at most G more than its best. If a part u of that is `uncounted` in the total, as a bias
+    is, then c − u = (1 + λ)(c − u/(1 + λ)) − λc. A charge that drivers ignore is a negative u.
     """
     floor = _transit_time(loads) - congestion_doubt(loads, weights, excess_cost)
     for vehicle_class, weight in enumerate(weights):
@@ -76,8 +78,8 @@ def time_floor(
             trips.first_source[vehicle_class], trips.first_source[vehicle_class + 1]
         ):
             least += source_costs[source, LEAST_COST]
-        if max(bias[vehicle_class]) > 0.0:
-            soft = _soft_cost(hierarchy, trips, bias, loads, vehicle_class)
+        if max(uncounted[vehicle_class]) > 0.0 or min(uncounted[vehicle_class]) < 0.0:
+            soft = _soft_cost(hierarchy, trips, bias, uncounted, loads, vehicle_class)
             least = (1.0 + BIAS_LEVER) * soft - BIAS_LEVER * (least + excess_cost)
         floor += weight * least
     return floor
@@ -85,12 +87,17 @@ def time_floor(
 
 @allocating_kernel
 def _soft_cost(
-    hierarchy: Hierarchy, trips: Trips, bias: Floats, loads: Loads, vehicle_class: int
+    hierarchy: Hierarchy,
+    trips: Trips,
+    bias: Floats,
+    uncounted: Floats,
+    loads: Loads,
+    vehicle_class: int,
 ) -> float:
-    """The class's least cost with its bias softened to λ/(1 + λ) of itself."""
+    """The class's least cost with the uncounted part softened to λ/(1 + λ) of itself."""
     cost = class_costs(loads.links, loads.cost, bias)[vehicle_class]
     for link in range(len(cost)):
-        cost[link] -= bias[vehicle_class, link] / (1.0 + BIAS_LEVER)
+        cost[link] -= uncounted[vehicle_class, link] / (1.0 + BIAS_LEVER)
     shortest, _ = class_distances(hierarchy, trips, vehicle_class, cost, np.empty(0, np.int64))
     total, first_pair = 0.0, pairs_of(trips, vehicle_class)[0]
     for pair, own in enumerate(shortest):

@@ -1,7 +1,9 @@
 """From a city to the design problem and the settings that a method gets."""
 
+from dataclasses import replace
 from math import inf
 
+from dndp_core.city.appraisal import firmness_settings, read_appraisal, seeks_npv
 from dndp_core.city.candidates.rules import read_rules
 from dndp_core.city.checks.assumptions import warn_of_uncredited_connections
 from dndp_core.city.checks.candidates import warn_of_candidates
@@ -11,7 +13,7 @@ from dndp_core.city.city import City
 from dndp_core.city.lanes.aims import lane_limits, passengers_only
 from dndp_core.city.limits import read_limits
 from dndp_core.city.named_plans import read_named_plans
-from dndp_core.design.methods import METHODS, load_method
+from dndp_core.design.methods import METHODS, NPV_METHODS, load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.settings import DesignSettings
 from dndp_core.io.diagnostics import Diagnostics
@@ -36,6 +38,10 @@ def pose_design(
     problem = _problem(city, command, diagnostics, are_all_known)
     named_plans = read_named_plans(city, command, diagnostics) if are_all_known else ()
     settings = _settings(study, command, projects.candidates.whole_cost, named_plans)
+    # The other methods leave too much unsolved, and a plan's free sizes depend on the case.
+    is_searched = settings.method in ("auto", "enumerate") and not problem.candidates.has_free_sizes
+    if problem.seeks_npv and study.keys.appraisal and is_searched:
+        settings = replace(settings, firmness=firmness_settings(study.keys.appraisal))
     if settings.method not in METHODS or not projects.faulty:
         diagnostics.attempt(_require_a_fitting_method, study, command, problem, settings)
     # A faulty option has no cost, so a share of all costs would be too low.
@@ -65,8 +71,10 @@ def _problem(
         limits += lane_limits(city)
         if study.keys.lanes.accept_loss:
             scenarios = tuple(map(passengers_only, scenarios))
+    appraisal = diagnostics.attempt(read_appraisal, city, command, diagnostics)
+    aim = appraisal, bool(appraisal and diagnostics.attempt(seeks_npv, study, command))
     candidates = city.projects.candidates
-    return DesignProblem(city.network, scenarios, candidates, tuple(rules), tuple(limits))
+    return DesignProblem(city.network, scenarios, candidates, tuple(rules), tuple(limits), *aim)
 
 
 def _require_a_fitting_method(
@@ -77,6 +85,9 @@ def _require_a_fitting_method(
         raise study.error(
             (name, "method"), f"there is no method '{method}'", suggestion(method, METHODS)
         )
+    if problem.seeks_npv and method not in NPV_METHODS:
+        what = f"{method} cannot be used: it seeks the least travel time, and knows no money"
+        raise study.error((name, "method"), what, 'Use auto, or set objective = "time".')
     if objection := load_method(method).objection(problem, settings):
         raise study.error((name, "method"), f"{method} cannot be used: {objection}", "Use auto.")
     cure = "Remove the key; it is for assign."

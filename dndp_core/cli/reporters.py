@@ -67,7 +67,9 @@ class TerminalReporter:
 
     def progress(self, progress: Progress) -> None:
         text = progress.message
-        if progress.best is not None:
+        if progress.npv is not None:
+            text += f": best NPV {progress.npv:,.0f}"
+        elif progress.best is not None:
             text += f": best {progress.best:,.0f}"
         if progress.best and progress.lower_bound is not None:
             text += f", gap {1.0 - progress.lower_bound / progress.best:.2%}"

@@ -61,7 +61,9 @@ assign = _solving_command(
     "assign", "run_assignment", "Find the traffic equilibrium of today's network."
 )
 design = _solving_command(
-    "design", "run_design", "Choose the projects that save the most travel time within the budget."
+    "design",
+    "run_design",
+    "Choose the projects that save the most time, or money, within the budget.",
 )
 lanes = _solving_command(
     "lanes", "run_lanes", "Choose the bus lanes that save the most travel time within the budget."

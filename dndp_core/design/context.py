@@ -1,9 +1,10 @@
 """What all methods share during one run: the evaluator, the rankings and the progress reports."""
 
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of
 from dndp_core.design.evaluation.evaluator import Evaluator, Traffics
 from dndp_core.design.evaluation.precision import Precision
 from dndp_core.design.ranking import Ranking
@@ -45,7 +46,7 @@ class SolverContext:
         self.candidates = self.problem.candidates
         self.history: list[Milestone] = []
         self.visited: set[Plan] = set()  # by a published method, with any assignment of its own
-        self.stage, self.iteration = "search", 0
+        self.stage, self._message, self.iteration = "search", _MESSAGES["search"], 0
         self._listener, self._reported_at, self._fraction = listener, -inf, 0.0
         evaluator.listeners.append(self.observe)
 
@@ -62,12 +63,12 @@ class SolverContext:
                 self.evaluator.pin("best of a sweep" if index else "best", evaluation.plan)
 
     def saving(self, ranking: Ranking) -> float:
-        """Of its best plan, as a share of today's time."""
-        today = self.evaluator.today.time
-        return abs(1.0 - ranking.best.time / today) if ranking.best and today else 0.0
+        """Of its best plan, as a share of today's time, and before the charge for its projects."""
+        today, best = self.evaluator.today.time, ranking.best
+        return abs(1.0 - (best.time - best.evaluation.charge) / today) if best and today else 0.0
 
-    def enter(self, stage: str) -> None:
-        self.stage, self._reported_at = stage, -inf
+    def enter(self, stage: str, message: str | None = None) -> None:
+        self.stage, self._message, self._reported_at = stage, message or _MESSAGES[stage], -inf
         self.report()
 
     def next_iteration(self) -> None:
@@ -89,7 +90,15 @@ class SolverContext:
         self._reported_at = seconds
         self._fraction = max(self._fraction, stopping.share_used)
         selected = tuple(self.candidates.names(best.evaluation.plan)) if best else ()
-        message = _MESSAGES[self.stage]
+        message = self._message
         if is_settled and self.stage != "appraise":
             message = f"The plan has settled. {message}"
-        self._listener(Progress(self.stage, message, self._fraction, *figures, selected))
+        progress = Progress(self.stage, message, self._fraction, *figures, selected)
+        self._listener(self._in_money(progress) if self.problem.seeks_npv else progress)
+
+    def _in_money(self, progress: Progress) -> Progress:
+        """Its times hold charges, and must not pass for travel times."""
+        best, today = self.rankings[0].best, self.evaluator.today.time
+        npv, bound = (self.problem.npv(today, t) for t in (progress.best, progress.lower_bound))
+        minutes = minutes_of(self.problem, best.evaluation) if best else None
+        return replace(progress, best=minutes, lower_bound=None, npv=npv, npv_bound=bound)

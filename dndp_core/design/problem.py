@@ -1,15 +1,25 @@
 """The design problem."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment
+from dndp_core.model.appraisal import Appraisal
 from dndp_core.model.arrays import Floats, Ints, Records
+from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network
-from dndp_core.model.projects import Candidates, Choices, Plan, Sizes, choices_of, with_choice
+from dndp_core.model.projects import (
+    Candidates,
+    Choices,
+    Plan,
+    Sizes,
+    choices_of,
+    total_of,
+    with_choice,
+)
 from dndp_core.model.rules import Limit, Rule, with_rounding
 from dndp_core.model.scenario import Scenario
 from dndp_core.model.variants import Variants, links_under, list_variants
@@ -26,6 +36,18 @@ class ScenarioModel:
     assignment: Assignment
     today: Records
     variants: Variants
+    link_charges: Floats | None = None  # [class, link]: minutes that one PCE adds to the objective
+
+    @cached_property
+    def uncounted_bias(self) -> Floats:
+        """[class, link]: what drivers weigh and the objective does not, less the reverse."""
+        bias, weights = self.assignment.bias, self.assignment.demand.weight_per_pce[:, None]
+        if self.link_charges is None:
+            return bias
+        return bias - np.divide(self.link_charges, weights, np.zeros(bias.shape), where=weights > 0)
+
+    def link_charge(self, flows: Floats) -> float:
+        return 0.0 if self.link_charges is None else float(np.vdot(self.link_charges, flows))
 
     def links(self, plan: Plan) -> Records:
         """With free capacities at their most, so that no size has a quicker system optimum."""
@@ -34,27 +56,75 @@ class ScenarioModel:
 
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
-    """Choose the plan with the least total travel time, weighted over the scenarios."""
+    """Choose the plan with the least total travel time, weighted over the scenarios.
+
+    The plan with the highest net present value is the one with the least present cost of travel and
+    projects together. Where that is sought, each *time* in a design is this cost, in minutes at the
+    appraisal's `money_per_minute`. What is not travel time in it is a *charge*.
+    """
 
     network: Network
     scenarios: tuple[Scenario, ...]
     candidates: Candidates
     rules: tuple[Rule, ...] = ()
     limits: tuple[Limit, ...] = ()
+    appraisal: Appraisal | None = None
+    seeks_npv: bool = False
 
     @cached_property
     def models(self) -> tuple[ScenarioModel, ...]:
-        return tuple(self._model(scenario) for scenario in self.scenarios)
+        return tuple(map(self._model, range(len(self.scenarios))))
+
+    @property
+    def aim(self) -> Appraisal | None:
+        """The appraisal, if plans are chosen by it."""
+        return self.appraisal if self.seeks_npv else None
+
+    @cached_property
+    def charges(self) -> Floats:
+        """[project, choice], with free capacities at their least."""
+        if self.aim is None:
+            return self.candidates.empty_table()
+        return self.aim.present_costs(self.candidates.costs) / self.aim.money_per_minute
+
+    @cached_property
+    def charges_per_capacity(self) -> Floats:
+        if self.aim is None:
+            return self.candidates.empty_table()
+        rates = self.aim.present_cost_rates / self.aim.money_per_minute
+        return rates * self.candidates.costs_per_capacity
+
+    def npv(self, today_time: float, time: float | None) -> float | None:
+        """What a time stands for, if plans are chosen by their net present value."""
+        return (
+            None
+            if self.aim is None or time is None
+            else (today_time - time) * self.aim.money_per_minute
+        )
+
+    def charge(self, plan: Plan, sizes: Sizes) -> float:
+        """For its projects alone."""
+        if not self.seeks_npv:
+            return 0.0
+        return total_of(self.charges, plan) + sum(
+            float(self.charges_per_capacity[project, plan[project]]) * (sizes[project] - own.least)
+            for project, own in self.candidates.free_sizings(plan).items()
+        )
 
     @cached_property
     def has_floor(self) -> bool:
         return all(model.assignment.has_floor for model in self.models)
 
     @cached_property
+    def counts_links(self) -> bool:
+        """Whether a limit or the appraisal adds up a fixed value, such as length, over routes."""
+        is_limited = any(limit.link_weights is not None for limit in self.limits)
+        return is_limited or bool(self.appraisal and self.appraisal.values.go_by_link)
+
+    @cached_property
     def may_go_by_ties(self) -> bool:
         """Whether two equilibria of one plan could differ in their time, or a limit's outcome."""
-        counts_links = any(limit.link_weights is not None for limit in self.limits)
-        return bool(counts_links or self.network.capacities or self.network.bias.any())
+        return bool(self.counts_links or self.network.capacities or self.network.bias.any())
 
     @cached_property
     def work(self) -> int:
@@ -84,20 +154,36 @@ class DesignProblem:
             )
         return links
 
-    def _model(self, scenario: Scenario) -> ScenarioModel:
+    def _model(self, index: int) -> ScenarioModel:
+        scenario = self.scenarios[index]
+        weight, demand, link_charges = scenario.weight, scenario.demand, None
+        if self.aim:
+            weight = float(self.aim.present_periods[index] / self.aim.present_periods.sum())
+            demand, link_charges = _valued(demand, self.aim)
         variants = list_variants(self.network, scenario.links, self.candidates)
         sites = variants.site_link
         site_ends = np.append(self.network.tail[sites], self.network.head[sites]).astype(np.int64)
         return ScenarioModel(
-            scenario.weight,
-            Assignment.of(self.network, scenario.demand, scenario.transit, site_ends),
+            weight,
+            Assignment.of(self.network, demand, scenario.transit, site_ends),
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
+            link_charges,
         )
 
     def constraints(self, budget: float) -> "Constraints":
         costs, per_capacity = self.candidates.costs, self.candidates.costs_per_capacity
-        return Constraints((Rule("the budget", costs, budget, False, per_capacity), *self.rules))
+        money = Rule("the budget", costs, budget, False, per_capacity, is_money=True)
+        return Constraints((money, *self.rules))
+
+
+def _valued(demand: Demand, appraisal: Appraisal) -> tuple[Demand, Floats | None]:
+    """The classes weighted by their values of time, and any charges by link."""
+    values, unit = appraisal.values, appraisal.values.passenger_minute
+    weighted = zip(demand.classes, (values.vehicle_minute / unit).tolist(), strict=True)
+    classes = tuple(replace(each, weight=weight) for each, weight in weighted)
+    charges = values.by_link / (unit * demand.pce[:, None])
+    return replace(demand, classes=classes), charges if charges.any() else None
 
 
 @dataclass(frozen=True, eq=False)

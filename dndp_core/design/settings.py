@@ -7,6 +7,17 @@ from dndp_core.model.projects import Plan
 
 
 @dataclass(frozen=True)
+class FirmnessSettings:
+    """The other assumptions under which the plan is chosen again."""
+
+    costs: tuple[float, ...] = ()  # multiples of the stated ones, as are the next
+    values_of_time: tuple[float, ...] = ()
+    discount_rates: tuple[float, ...] = ()
+    scenarios: bool = False  # each as if it held at all times
+    cost_rises: bool = False  # each chosen project's, until it drops out
+
+
+@dataclass(frozen=True)
 class DesignSettings:
     budget: float
     method: str = "auto"
@@ -19,6 +30,7 @@ class DesignSettings:
     ends_when_settled: bool = False  # unless a proof is in reach
     max_equilibria: float = inf
     threads: int = 1
+    firmness: FirmnessSettings | None = None
     scheduler: str | None = None  # the address of a Dask cluster
     # Of published methods. None is the method's default.
     alpha: float | None = None

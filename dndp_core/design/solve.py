@@ -14,6 +14,7 @@ from dndp_core.design.evaluation.equilibria import EXACT, EXACT_GAP, Evaluation
 from dndp_core.design.evaluation.evaluator import MAX_CACHED, Evaluator, Traffics
 from dndp_core.design.evaluation.journal import Journal
 from dndp_core.design.evaluation.precision import Precision
+from dndp_core.design.firmness.rechoosing import Firmness, Rechooser
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
 from dndp_core.design.problem import DesignProblem
@@ -38,6 +39,8 @@ TIGHTEST_GAP = 1e-10
 TODAY_SHARE = 0.5
 # The projects' worth is kept the time and equilibria that it seems to need, up to this share.
 WORTH_SHARE = 0.2
+# The plan's firmness is kept this share of both.
+FIRMNESS_SHARE = 0.1
 # With a sweep, the study's own budget may first use this share of them.
 MAIN_BUDGET_SHARE = 0.5
 
@@ -56,6 +59,7 @@ class Answer:
     worth: dict[Choice, Worth] = field(default_factory=dict)
     build_order: list[BuildStep] = field(default_factory=list)
     is_worth_complete: bool = False
+    firmness: Firmness | None = None
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
@@ -205,9 +209,12 @@ def _optimise(context: SolverContext, settings: DesignSettings, answer: Answer) 
     needed = equilibria_needed(context.candidates) * len(context.problem.scenarios)
     seconds = needed * stopping.seconds_used / max(stopping.equilibria_used, 1)
     solve = load_method(settings.method).start(context)
-    with stopping.holding_back(
-        min(seconds, WORTH_SHARE * stopping.seconds),
-        min(needed, WORTH_SHARE * stopping.equilibria),
+    with (
+        stopping.using_share(1.0 - FIRMNESS_SHARE if settings.firmness else 1.0),
+        stopping.holding_back(
+            min(seconds, WORTH_SHARE * stopping.seconds),
+            min(needed, WORTH_SHARE * stopping.equilibria),
+        ),
     ):
         waiting = [ranking for ranking in context.rankings if not ranking.is_complete]
         for is_second_turn in (False, True):
@@ -243,7 +250,7 @@ def _find_worth(context: SolverContext, answer: Answer) -> None:
         refinement.refine_shown_plans(context)
     while (best := refinement.refine_answer(context)) and best.evaluation.plan != valued:
         valued, target = best.evaluation.plan, refinement.worth_target(context, ranking)
-        answer.build_order, answer.is_worth_complete = [], False
+        answer.build_order, answer.is_worth_complete, answer.firmness = [], False, None
         if context.settings.method != "auto":
             # Any other method is asked for to see what it finds by itself.
             evaluator.listeners.clear()
@@ -256,8 +263,24 @@ def _find_worth(context: SolverContext, answer: Answer) -> None:
             if not context.candidates.has_free_sizes:
                 answer.named = evaluator.evaluate([each.plan for each in answer.named], target)
                 refinement.refine_shown_plans(context)
+        _test_firmness(context, answer, valued)
     if valued is not None:
         answer.worth = known_worth(evaluator, valued, context.precision)
+
+
+def _test_firmness(context: SolverContext, answer: Answer, plan: Plan) -> None:
+    """Not if a better plan has just turned up, which is tested in its turn."""
+    appraisal, asked, best = (
+        context.problem.aim,
+        context.settings.firmness,
+        context.rankings[0].best,
+    )
+    if appraisal and asked and best and best.evaluation.plan == plan and len(context.candidates):
+        context.enter("appraise", "Testing the plan under other costs and values")
+        rechooser = Rechooser(context, appraisal, asked)
+        with _noting_stop(answer):
+            rechooser.explore()
+        answer.firmness = rechooser.findings()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
-from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Target
+from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Target, minutes_of
 from dndp_core.design.evaluation.evaluator import Evaluator
 from dndp_core.design.evaluation.precision import Precision
 from dndp_core.model.conflicts import find_conflicts
@@ -12,6 +12,8 @@ from dndp_core.model.projects import Candidates, Choice, Plan, built, with_choic
 
 # How many options are solved again at each step of the build order.
 TRIED_AGAIN, TRIED_AGAIN_IF_DEAR = 8, 2
+
+Pair = tuple[Evaluation, Evaluation]  # without an option, and with it
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Worth:
     alone: float | None  # against today
     in_plan: float | None  # the chosen plan with this option, against the same without the project
     error: float = 0.0  # by which either may be off
+    alone_pair: Pair | None = None
+    in_plan_pair: Pair | None = None
 
     @property
     def makes_worse(self) -> bool:
@@ -73,17 +77,22 @@ def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[
         found = evaluator.known(plan) if plan else None
         return found if found and (found.is_final or found.gap <= precision.loosest_gap) else None
 
-    def saving(before: Plan, after: Plan | None) -> tuple[float | None, float]:
+    def pair(before: Plan, after: Plan | None) -> Pair | None:
         old, new = known(before), known(after)
-        if old is None or new is None or old.time == new.time == inf:
+        return None if old is None or new is None or old.time == new.time == inf else (old, new)
+
+    def saving(both: Pair | None) -> tuple[float | None, float]:
+        if both is None:
             return None, 0.0
-        is_tie = abs(old.time - new.time) <= TIE * min(old.time, new.time)
-        return 0.0 if is_tie else old.time - new.time, precision.error(old) + precision.error(new)
+        old, new = minutes = [minutes_of(evaluator.problem, each) for each in both]
+        errors = (precision.share_off(e) * m for e, m in zip(both, minutes, strict=True) if m < inf)
+        return 0.0 if abs(old - new) <= TIE * min(old, new) else old - new, sum(errors)
 
     candidates, worth = evaluator.problem.candidates, {}
     for option, (alone, with_it, without) in worth_plans(candidates, plan).items():
-        by_itself, in_plan = saving(candidates.nothing, alone), saving(without, with_it)
-        worth[option] = Worth(by_itself[0], in_plan[0], max(by_itself[1], in_plan[1]))
+        pairs = pair(candidates.nothing, alone), pair(without, with_it)
+        by_itself, in_plan = map(saving, pairs)
+        worth[option] = Worth(by_itself[0], in_plan[0], max(by_itself[1], in_plan[1]), *pairs)
     return worth
 
 

@@ -44,7 +44,10 @@ def compare_methods(
     on_progress: ProgressListener,
     is_cancelled: Callable[[], bool],
 ) -> Comparison:
-    """Each method gets the whole time limit. One that cannot take the study is named, with why."""
+    """Each method gets the whole time limit. One that cannot take the study is named, with why.
+
+    All seek the least travel time, which is the only aim that the published ones know.
+    """
     for name in methods:
         if name not in METHODS:
             raise InputError(
@@ -63,7 +66,7 @@ def compare_methods(
             message = f"{name}: {progress.message}"
             on_progress(replace(progress, stage=stage, message=message, fraction=fraction))
 
-        keys = merged(settings, {command: {"method": name}})
+        keys = merged(settings, {command: {"method": name, "objective": "time"}})
         try:
             if is_cancelled():
                 raise StoppedError("The comparison was stopped.")

@@ -14,6 +14,9 @@ class Progress:
     best: float | None = None  # total travel time of the best plan so far
     lower_bound: float | None = None
     selected: tuple[str, ...] = ()
+    # Where plans are chosen by net present value: the best plan's, and the most that any can have.
+    npv: float | None = None
+    npv_bound: float | None = None
 
 
 ProgressListener = Callable[[Progress], None]

@@ -22,6 +22,7 @@ class Rule:
     at_most: float
     is_precedence: bool = False  # also binds at each step of the build order
     per_capacity: Floats | None = None  # further usage by each unit of capacity over the least
+    is_money: bool = False  # its usage is a part of the options' costs
 
     def usage_per_capacity(self, projects: list[int], choices: list[int]) -> Floats:
         if self.per_capacity is None:

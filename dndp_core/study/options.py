@@ -59,6 +59,9 @@ class DesignOptions(SolverOptions, total=False):
         Amount | None, About("An amount, or a share of all candidates' cost: 50%.", "B")
     ]
     method: Annotated[str | None, About(_METHODS, "M")]
+    objective: Annotated[
+        str | None, About("npv or time. Default: npv if the study has an appraisal.", "AIM")
+    ]
     alpha: Annotated[float | None, About("Of a published method's bound, from 0 to 1.")]
     best_plans: Annotated[int | None, About("Find the K best plans.", "K")]
     sweep: Annotated[

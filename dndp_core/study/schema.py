@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from dndp_core.study.appraisal_schema import AppraisalSection, Year
 from dndp_core.study.counts_schema import CountsSection
 from dndp_core.study.delay_schema import Delay
 from dndp_core.study.design_schema import DesignSection, LanesSection
@@ -126,6 +127,7 @@ class TransitSection(BusLoads, Matrix):
 class ScenarioSection(BusLoads):
     name: Name
     weight: Positive = 1.0
+    year: Year | None = None
     demand_scale: NonNegative = 1.0
     capacity_scale: Positive = 1.0
     demand: dict[str, Matrix] = Field(default={})
@@ -153,6 +155,7 @@ class StudyFile(Section):
     transit: TransitSection = TransitSection()
     scenario: list[ScenarioSection] = Field(default=[])
     counts: CountsSection | None = None
+    appraisal: AppraisalSection | None = None
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
     lanes: LanesSection = LanesSection()
@@ -164,6 +167,13 @@ class StudyFile(Section):
             for name in names:
                 if names.count(name) > 1:
                     raise ValueError(f"give each {kind} its own name; '{name}' is used twice")
+        return self
+
+    @model_validator(mode="after")
+    def _has_all_years_or_none(self) -> Self:
+        undated = [each.name for each in self.scenario if each.year is None]
+        if 0 < len(undated) < len(self.scenario):
+            raise ValueError(f"give the scenario '{undated[0]}' a year, as others have one")
         return self
 
     @model_validator(mode="after")

@@ -58,9 +58,10 @@ def _columns_named_by_study(base: BaseCase) -> set[str]:
         *base.table.cost_factors,
         *(each.bias for each in keys.classes),
         *(limit.field for limit in (*keys.design.limit, *keys.lanes.limit)),
+        *(keys.appraisal.link_fields if keys.appraisal else ()),
     ]
     names = [column_key(field) for field in fields if isinstance(field, str)]
     ruled = (name for rule in rules for name in (rule.sum, *(rule.where or ())) if name)
-    return {name + end for name in names for end in ("", *SUFFIXES.values())} | {
-        *map(column_key, ruled)
-    }
+    appraised = ("life", "upkeep") if keys.appraisal else ()
+    directed = {name + end for name in names for end in ("", *SUFFIXES.values())}
+    return directed | {*map(column_key, ruled), *appraised}

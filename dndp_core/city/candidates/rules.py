@@ -82,7 +82,8 @@ def _on_a_group(
         per_capacity *= names.marks(rule.of, at)
         description += f" of {listing(rule.of)}"
     description += "".join(f" where {column} is {value}" for column, value in where.items())
-    return Rule(description, usage, rule.at_most or 0.0, per_capacity=per_capacity)
+    is_money = column_key(rule.sum or "") == "cost"
+    return Rule(description, usage, rule.at_most or 0.0, False, per_capacity, is_money)
 
 
 def _amounts(row: Row, column: str) -> tuple[float, float]:

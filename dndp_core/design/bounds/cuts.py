@@ -5,7 +5,8 @@ For any link prices, and so for those of one plan's system optimum however loose
     time(plan) ≥ Σ trips × shortest price − Σ links' profits under the plan.
 
 Equilibrium flows are one way to route the trips, so bias need not be considered at all. Hard
-capacities are left out too: they only take ways away, and queues only add time.
+capacities are left out too: they only take ways away, and queues only add time. Charges
+for links are added to the prices that trips pay, and those for projects to the cut's terms.
 """
 
 from collections import deque
@@ -63,7 +64,7 @@ class Relaxation:
         pool: ThreadPool | None = None,
     ) -> None:
         self._is_hurried, self._journal = is_hurried, journal or Journal()
-        self._candidates = problem.candidates
+        self._candidates, self._charges = problem.candidates, problem.charges
         self._scenarios = [_RelaxedScenario(m, problem.network, pool) for m in problem.models]
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
@@ -97,6 +98,7 @@ class Relaxation:
             terms += scenario.model.weight * changes
             states.append(optimum.warm_start())
         self._warm_starts.add(plan, tuple(states))
+        terms += self._charges
         # A NaN would exclude plans in silence; a cut that overflowed is simply not used.
         return Cut(constant, terms) if isfinite(constant + terms.sum()) else None
 
@@ -113,12 +115,13 @@ class _RelaxedScenario:
         self._pool = pool
         assignment, demand = model.assignment, model.assignment.demand
         most = float(demand.class_volume.sum())
-        self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most)
+        charges = model.link_charges
+        charges = np.zeros_like(assignment.bias) if charges is None else charges
+        self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most, charges)
+        steering = charges / self.market.mean_weight
         self.model = ScenarioModel(
             model.weight,
-            replace(
-                assignment, bias=np.zeros_like(assignment.bias), transit=None, has_queues=False
-            ),
+            replace(assignment, bias=steering, transit=None, has_queues=False),
             _convex(model.today),
             model.variants._replace(records=_convex(model.variants.records)),
         )

@@ -15,6 +15,7 @@ class Market(NamedTuple):
     weights: Floats  # by class, per PCE
     mean_weight: float
     most: float  # all trips together, in PCE: no link carries more
+    charges: Floats  # [class, link]: paid by each PCE on top of the price, and earned by no link
 
 
 @allocating_kernel

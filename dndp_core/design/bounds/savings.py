@@ -7,6 +7,7 @@ destination when every site has its lowest price, π = min(d, D − h) rises by 
 destination, and along no link by more than the plan's price. Across a site from i to j it rises
 by at most the lowest price or the pair's bid, min(d(j), D − h(j)) − d(i). A variant with price m
 therefore earns at most its profit at m, plus Σ volume × (bid − m) over the pairs that bid more.
+A link's charge is the same in all its variants: it counts in distances, and is taken off bids.
 """
 
 from typing import NamedTuple
@@ -62,9 +63,10 @@ def revenue_and_earnings(
         profits[variant] = idle_profit(record)
     revenue, bids = 0.0, np.empty((len(trips.volume), 2))
     for vehicle_class, weight in enumerate(market.weights):
-        own = prices[vehicle_class]
+        charges, own = market.charges[vehicle_class], prices[vehicle_class].copy()
+        _add_to(own, charges)
         shortest, to_site = class_distances(hierarchy, trips, vehicle_class, own, places.site_ends)
-        lowest = _lowest_prices(variants, built, own, vehicle_class, weight)
+        lowest = _lowest_prices(variants, built, own, charges, vehicle_class, weight)
         heads, shortcuts = places.site_ends[len(built) :], price_shortcuts(hierarchy, lowest)
         onward = distance_table(hierarchy, shortcuts, heads, places.destinations)
         distances = _Distances(shortest, to_site, onward)
@@ -74,13 +76,15 @@ def revenue_and_earnings(
         for site, link in enumerate(variants.site_link):
             count = -1
             for variant in range(variants.first_variant[site], variants.first_variant[site + 1]):
-                record, floor = variants.records[variant], lowest[link]
+                record, floor = variants.records[variant], lowest[link] - charges[link]
                 if variant == built[site] or not admits(record, vehicle_class):
                     continue
                 if count < 0:
                     count = _collect_bids(
-                        trips, places, vehicle_class, distances, site, floor, bids
+                        trips, places, vehicle_class, distances, site, lowest[link], bids
                     )
+                    for bid in range(count):
+                        bids[bid, 0] -= charges[link]
                 price, flow = _clearing_price(record, weight, floor, bids[:count])
                 earned = profit(record, weight, price, market.most, flow)[0]
                 profits[variant] = max(profits[variant], earned)
@@ -90,9 +94,20 @@ def revenue_and_earnings(
     return revenue, profits
 
 
+@kernel
+def _add_to(prices: Floats, charges: Floats) -> None:
+    for link, charge in enumerate(charges):
+        prices[link] += charge
+
+
 @allocating_kernel
 def _lowest_prices(
-    variants: Variants, built: Ints, prices: Floats, vehicle_class: int, weight: float
+    variants: Variants,
+    built: Ints,
+    prices: Floats,
+    charges: Floats,
+    vehicle_class: int,
+    weight: float,
 ) -> Floats:
     """One class's `prices`, with each site at the least that any other variant costs when empty."""
     lowest = prices.copy()
@@ -100,7 +115,8 @@ def _lowest_prices(
         for variant in range(variants.first_variant[site], variants.first_variant[site + 1]):
             record = variants.records[variant]
             if variant != built[site] and admits(record, vehicle_class):
-                lowest[link] = min(lowest[link], marginal_cost(record, weight, 0.0))
+                empty = marginal_cost(record, weight, 0.0) + charges[link]
+                lowest[link] = min(lowest[link], empty)
     return lowest
 
 

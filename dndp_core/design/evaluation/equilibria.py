@@ -7,10 +7,13 @@ from math import inf, sqrt
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
+from dndp_core.design.evaluation.accounts import accounts_of
 from dndp_core.design.evaluation.ties import judged_traffic, outcome_in
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.stopping import StopSignal
+from dndp_core.model.appraisal import Accounts
+from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan, Sizes
 
 # A plan solved to this relative gap or tighter counts as exact.
@@ -41,6 +44,8 @@ class Evaluation:
     error_scale: float | None = None
     # About how far other equilibria differ in the time, then in each outcome. Empty if none do.
     spreads: tuple[float, ...] = ()
+    charge: float = 0.0  # the part of its time and floor that stands for its projects' costs
+    accounts: tuple[Accounts, ...] = ()  # by scenario, where the study is appraised
 
     @property
     def time_spread(self) -> float:
@@ -52,6 +57,14 @@ class Evaluation:
         if self.is_final and self.gap > EXACT_GAP:
             return (inf,) * len(self.outcomes)
         return self.spreads[1:] or (0.0,) * len(self.outcomes)
+
+
+def minutes_of(problem: DesignProblem, evaluation: Evaluation) -> float:
+    """The travel time alone, by the study's own weights."""
+    if not (problem.seeks_npv and evaluation.accounts):
+        return evaluation.time
+    pairs = zip(problem.scenarios, evaluation.accounts, strict=True)
+    return sum(scenario.weight * own.minutes for scenario, own in pairs)
 
 
 def likely_error(gap: float, error_scale: float) -> float:
@@ -112,7 +125,7 @@ def solve_plan(
         )
         for index, model in enumerate(problem.models)
     ]
-    judge = _Judge(problem, equilibria, target, check_clock)
+    judge = _Judge(problem, equilibria, target, check_clock, problem.charge(plan, sizes))
     floor: float | None = None
     trail: list[tuple[float, float]] = []
     while unfinished := [each for each in equilibria if each.can_approach(gap)]:
@@ -129,15 +142,18 @@ def solve_plan(
         if problem.is_large and target.estimate_gap and reached <= MEASURED_FROM_GAP:
             trail.append((reached, judge.time()))
         for equilibrium in unfinished:
-            _step(problem, equilibrium, gap, target)
+            _step(problem, equilibrium, gap, target, judge.charge)
             if not equilibrium.is_routable:
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
-    (time, outcomes, spreads), reached = judge.verdict(), max(each.gap for each in equilibria)
+    for equilibrium in equilibria if problem.counts_links and not unfinished else ():
+        equilibrium.settle_flows()
+    time, outcomes, spreads, accounts = judge.verdict()
+    reached = max(each.gap for each in equilibria)
     if floor is None:
         spread = spreads[0] if spreads else 0.0
         is_exact = reached <= EXACT_GAP and spread <= SLIGHT_SPREAD * time
-        floor = time - spread if is_exact else _floor(problem, equilibria)
-    more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads
+        floor = time - spread if is_exact else judge.floor()
+    more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads, judge.charge, accounts
     return Evaluation(plan, time, min(floor, time), reached, not unfinished, *more), equilibria
 
 
@@ -150,21 +166,33 @@ class _Judge:
         equilibria: list[Equilibrium],
         target: Target,
         check_clock: Callable[[], None],
+        charge: float,
     ) -> None:
+        self.charge = charge
         self._problem, self._equilibria, self._target = problem, equilibria, target
         self._given = problem.limits, check_clock, target.is_required
 
+    def raw_time(self) -> float:
+        """With the ties as they fell."""
+        equilibria = self._equilibria
+        flows = [each.flows for each in equilibria] if self._problem.seeks_npv else []
+        return self._with_charges([each.total_time() for each in equilibria], flows)
+
     def time(self) -> float:
         if not self._problem.may_go_by_ties:
-            return _time(self._problem, self._equilibria)
-        return _weighted(self._problem, [each.total_time for each, _ in self._judged(False)])
+            return self.raw_time()
+        return self._time_of([each for each, _ in self._judged(False)])
 
-    def verdict(self) -> tuple[float, tuple[float, ...], tuple[float, ...]]:
-        """The time, the outcomes and the spreads."""
-        problem = self._problem
-        if not (problem.may_go_by_ties or problem.limits or self._target.is_shown):
-            return self.time(), (), ()
-        traffics, spreads = zip(*self._judged(self._target.is_shown), strict=True)
+    def floor(self) -> float:
+        pairs = zip(self._equilibria, self._problem.models, strict=True)
+        return self._with_charges([own.time_floor(m.uncounted_bias) for own, m in pairs], [])
+
+    def verdict(self) -> tuple[float, tuple[float, ...], tuple[float, ...], tuple[Accounts, ...]]:
+        """The time, the outcomes, the spreads and the accounts."""
+        problem, is_shown = self._problem, self._target.is_shown
+        if not (problem.may_go_by_ties or problem.limits or problem.appraisal or is_shown):
+            return self.time(), (), (), ()
+        traffics, spreads = zip(*self._judged(is_shown), strict=True)
         weights = [[model.weight for model in problem.models]]
         weights += [limit.scenario_weights.tolist() for limit in problem.limits]
         totals = tuple(map(_sum_of_counted, weights, zip(*spreads, strict=True)))
@@ -172,12 +200,22 @@ class _Judge:
             _sum_of_counted(own, [outcome_in(limit, each) for each in traffics])
             for limit, own in zip(problem.limits, weights[1:], strict=True)
         )
-        time = _weighted(problem, [each.total_time for each in traffics])
-        return time, outcomes, totals if any(totals) else ()
+        accounts = accounts_of(problem, traffics)
+        return self._time_of(traffics), outcomes, totals if any(totals) else (), accounts
+
+    def _time_of(self, traffics: Sequence[Traffic]) -> float:
+        return self._with_charges([t.total_time for t in traffics], [t.flows for t in traffics])
+
+    def _with_charges(self, times: list[float], flows: list[Floats]) -> float:
+        charged = zip(self._problem.models, flows, strict=False)
+        on_links = sum(model.weight * model.link_charge(own) for model, own in charged)
+        return _weighted(self._problem, times) + on_links + self.charge
 
     def _judged(self, is_shown: bool) -> list[tuple[Traffic, list[float]]]:
+        values = self._problem.appraisal.values if self._problem.appraisal else None
         return [
-            judged_traffic(each, *self._given, is_shown, EXACT_GAP) for each in self._equilibria
+            judged_traffic(each, *self._given, is_shown, EXACT_GAP, values, model.link_charge)
+            for each, model in zip(self._equilibria, self._problem.models, strict=True)
         ]
 
 
@@ -192,7 +230,9 @@ def _error_scale(trail: list[tuple[float, float]], gap: float, time: float) -> f
     return max((abs(total / time - 1.0) / sqrt(was) for was, total in earlier), default=None)
 
 
-def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, target: Target) -> None:
+def _step(
+    problem: DesignProblem, equilibrium: Equilibrium, gap: float, target: Target, charge: float
+) -> None:
     """Go on until the target may be met."""
     if target.estimate_gap is not None:
         is_close = equilibrium.gap <= target.estimate_gap
@@ -200,8 +240,8 @@ def _step(problem: DesignProblem, equilibrium: Equilibrium, gap: float, target: 
         equilibrium.step(max(gap, aim, min(target.finest_gap, equilibrium.gap / 2)))
     elif target.cutoff == inf or not problem.has_floor:
         equilibrium.step(gap)
-    elif len(problem.models) == 1:
-        equilibrium.step(gap, target.cutoff / problem.models[0].weight)
+    elif len(problem.models) == 1 and problem.models[0].link_charges is None:
+        equilibrium.step(gap, (target.cutoff - charge) / problem.models[0].weight)
     else:
         equilibrium.step(gap, passes=1)
 
@@ -211,23 +251,15 @@ def _floor_if_met(
 ) -> float | None:
     if target.estimate_gap is not None:
         is_estimated = gap <= target.estimate_gap and target.is_estimated(judge.time(), gap)
-        return _floor(problem, equilibria) if is_estimated else None
+        return judge.floor() if is_estimated else None
     if target.cutoff == inf or gap == inf or not problem.has_floor:
         return None
     # The floor can cost a pass of trees, so first see whether it has a chance.
     doubt = _weighted(problem, [each.congestion_doubt() for each in equilibria])
-    if _time(problem, equilibria) - doubt <= target.cutoff:
+    if judge.raw_time() - doubt <= target.cutoff:
         return None
-    floor = _floor(problem, equilibria)
+    floor = judge.floor()
     return floor if floor > target.cutoff else None
-
-
-def _time(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
-    return _weighted(problem, [each.total_time() for each in equilibria])
-
-
-def _floor(problem: DesignProblem, equilibria: list[Equilibrium]) -> float:
-    return _weighted(problem, [each.time_floor() for each in equilibria])
 
 
 def _weighted(problem: DesignProblem, values: Sequence[float]) -> float:

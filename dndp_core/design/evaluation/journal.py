@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from dndp_core.design.evaluation.equilibria import Evaluation, Target
+from dndp_core.model.appraisal import Accounts
 from dndp_core.model.arrays import Floats
 from dndp_core.model.projects import Plan
 
@@ -37,6 +38,8 @@ class Journal:
                 sizes=dict(entry["sizes"]),
                 error_scale=entry.get("error_scale"),
                 spreads=tuple(entry.get("spreads", ())),
+                charge=entry.get("charge", 0.0),
+                accounts=tuple(Accounts(*each) for each in entry.get("accounts", ())),
                 **{name: entry[name] for name in _NUMBERS},
             )
             if target.is_met_by(known):
@@ -52,6 +55,7 @@ class Journal:
                 | {"outcomes": each.outcomes, "sizes": list(each.sizes.items())}
                 | ({} if each.error_scale is None else {"error_scale": each.error_scale})
                 | ({"spreads": each.spreads} if each.spreads else {})
+                | ({"charge": each.charge, "accounts": each.accounts} if each.accounts else {})
                 for each in evaluations
             ]
             self._write(entries)

@@ -116,12 +116,13 @@ class Sizer:
         solved = solve_plan(self._problem, self._plan, self._starts, *given, sizes)
         evaluation, equilibria = solved
         self._starts = tuple(each.warm_start() for each in equilibria)
-        if self._goes_by_ties(equilibria):
+        if self._is_beyond_the_adjoint(equilibria):
             time = evaluation.time, np.zeros(len(levels))
             with suppress(*[StopSignal] * target.is_required):
                 time = evaluation.time, self._differences(levels, evaluation.time)
         else:
-            time = evaluation.time, self._measure(time_elasticities, levels, equilibria)[1]
+            slopes = self._measure(time_elasticities, levels, equilibria)[1]
+            time = evaluation.time, slopes + self._charge_slopes(levels)
         trial = _Trial(levels, time, self._measure(beckmann_elasticities, levels, equilibria))
         if not self._tried or evaluation.time <= self._best.time[0] * (1.0 + allowed_loss):
             self._best: _Trial = trial
@@ -129,8 +130,17 @@ class Sizer:
         self._tried[levels.tobytes()] = trial
         return trial
 
-    def _goes_by_ties(self, equilibria: list[Equilibrium]) -> bool:
-        """The adjoint knows nothing of the least queues, nor of how classes are split."""
+    def _charge_slopes(self, levels: Floats) -> Floats:
+        rates, sizes = self._problem.charges_per_capacity, self._ranges.sizes(levels)
+        elasticities = [
+            rates[project, self._plan[project]] * size for project, size in sizes.items()
+        ]
+        return self._ranges.slopes(levels, np.array(elasticities))
+
+    def _is_beyond_the_adjoint(self, equilibria: list[Equilibrium]) -> bool:
+        """It knows nothing of charges for links, the least queues, or how classes are split."""
+        if equilibria and self._problem.models[0].link_charges is not None:
+            return True
         return self._problem.may_go_by_ties and any(
             each.assignment.has_queues
             or Ties(each, self._check_clock).can_change(

@@ -10,6 +10,8 @@ from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.problem import LARGE_WORK
 from dndp_core.design.stopping import StopSignal
+from dndp_core.model.appraisal import UnitValues
+from dndp_core.model.arrays import Floats
 from dndp_core.model.rules import Limit
 
 # A spread is rounding under this share of its value, or under so many times the gap.
@@ -30,11 +32,14 @@ def judged_traffic(
     is_required: bool,
     is_shown: bool,
     final_gap: float = 0.0,
+    values: UnitValues | None = None,
+    link_charge: Callable[[Floats], float] = lambda _: 0.0,
 ) -> tuple[Traffic, list[float]]:
     """Its traffic, and how far its total time and each limit's outcome stay ambiguous.
 
-    Ties are resolved if one of those depends on them, or if the flows are to be shown. If time runs
-    out for traffic that `is_required`, a large network keeps its ties, and a small one finishes.
+    Ties are resolved if one of those or a sum in money by `values` depends on them, or if the flows
+    are to be shown. If time runs out for traffic that `is_required`, a large network keeps its
+    ties, and a small one finishes.
     """
     ties, demand = Ties(equilibrium, check_clock), equilibrium.assignment.demand
     sums = [(demand.weight_per_pce, True)]
@@ -42,6 +47,9 @@ def judged_traffic(
     # Flat links seldom change a sum, but to find that out takes longer than a rough solve.
     is_final = is_shown or equilibrium.gap <= final_gap
     go_by_split = [ties.can_change(*each, counts_flat_links=is_final) for each in sums]
+    go_by_split[0] |= any(
+        ties.can_change(*each, counts_flat_links=is_final) for each in _money_sums(values)
+    )
     has_queues = equilibrium.assignment.has_queues
     if not (is_shown or has_queues or any(go_by_split)):
         return equilibrium.traffic(), [0.0] * len(sums)
@@ -56,7 +64,9 @@ def judged_traffic(
         if equilibrium.assignment.work < LARGE_WORK:
             traffic = Ties(equilibrium, lambda: None).resolve(tries_others)
     equilibrium.resolved = traffic
-    measures: list[Callable[[Traffic], float]] = [lambda each: each.total_time]
+    measures: list[Callable[[Traffic], float]] = [
+        lambda each: each.total_time + link_charge(each.flows)
+    ]
     measures += [partial(outcome_in, limit) for limit in limits]
     return traffic, [
         inf
@@ -64,6 +74,14 @@ def judged_traffic(
         else _spread(traffic, measure, max(NO_SPREAD, SPREAD_PER_GAP * equilibrium.gap))
         for depends, measure in zip(go_by_split, measures, strict=True)
     ]
+
+
+def _money_sums(values: UnitValues | None) -> list[tuple[Floats, bool]]:
+    """As `Ties.can_change` takes them."""
+    if values is None:
+        return []
+    on_links = [(values.likeness, False)] if values.go_by_link else []
+    return [(values.vehicle_minute / values.pce, True), *on_links]
 
 
 def _spread(traffic: Traffic, measure: Callable[[Traffic], float], least: float) -> float:

@@ -26,6 +26,7 @@ METHODS = {
     "mkkt": "published.mkkt",
     "rlt": "published.rlt",
 }
+NPV_METHODS = "auto", "enumerate", "greedy"
 
 
 class Method(NamedTuple):

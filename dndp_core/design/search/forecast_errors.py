@@ -20,8 +20,9 @@ CHECKS_NEEDED = 16
 class ForecastErrors:
     """Errors are measured in units of each forecast's own doubt, by output."""
 
-    def __init__(self, output_count: int) -> None:
-        self.checks = 0
+    def __init__(self, output_count: int, first_margin: float = 1.0) -> None:
+        """`first_margin` holds until there has been a check."""
+        self.checks, self._first_margin = 0, first_margin
         self._errors: deque[Floats] = deque(maxlen=REMEMBERED)
         self._time_errors: deque[float] = deque(maxlen=REMEMBERED)  # in log time
         self._output_count = output_count
@@ -53,7 +54,7 @@ class ForecastErrors:
         the best one, which are easier to forecast than a rival far away.
         """
         if not self._errors:
-            return np.ones(self._output_count)
+            return np.full(self._output_count, self._first_margin)
         errors = np.array(self._errors)
         usual = np.sqrt((errors**2).mean(axis=0))
         usual[0] = max(usual[0], 1.0)

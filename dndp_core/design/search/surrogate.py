@@ -62,6 +62,7 @@ class Fit(NamedTuple):
     factor: Floats  # Cholesky's, of the samples' covariance
     mean: Floats  # by output
     loadings: Floats  # [sample, output]
+    known: Floats  # by column: an effect on the first output that needs no learning
 
     def forecast(self, plans: Choices) -> tuple[Floats, Floats]:
         """The outputs [plan, output], and by plan a doubt that is in proportion to their errors."""
@@ -71,7 +72,9 @@ class Fit(NamedTuple):
         explained = (dtrtrs(self.factor, shared.T, lower=1)[0] ** 2).sum(axis=0)
         least = (LEAST_NOISE * np.median(covariance.sizes[1:])) ** 2
         doubts = np.sqrt(np.maximum(covariance.variances(built) - explained, least))
-        return self.mean + shared @ self.loadings, doubts
+        forecasts = self.mean + shared @ self.loadings
+        forecasts[:, 0] += built @ self.known
+        return forecasts, doubts
 
     def expanded_at(self, centre: Floats) -> Quadratic:
         """The forecast's terms up to pairs, around the chance `centre` [column] of each option."""
@@ -90,7 +93,9 @@ class Fit(NamedTuple):
         value = self.mean + parts.sum(axis=1)
         value += covariance.of_effects(centre[None], samples)[0] @ self.loadings
         constant = value - slope @ centre + pair @ centre @ centre / 2.0
-        return Quadratic(constant, slope - pair @ centre, pair, self.column)
+        single = slope - pair @ centre
+        single[0] += self.known
+        return Quadratic(constant, single, pair, self.column)
 
 
 class Surrogate:
@@ -125,6 +130,9 @@ class Surrogate:
             choices = enumerate(zip(one.plan, other.plan, strict=True))
             columns = [self.column[p, c] for p, pair in choices if len(set(pair)) > 1 for c in pair]
             effect = abs(log_time(one.time) - log_time(other.time))
+            # A charge may cancel a project's saving, but not its interactions.
+            uncharged = log_time(other.time - other.charge + one.charge)
+            effect = max(effect, abs(log_time(one.time) - uncharged))
             self._effects[columns] = np.fmax(self._effects[columns], effect)
 
     def outputs_of(self, evaluations: list[Evaluation]) -> Floats:
@@ -142,7 +150,9 @@ class Surrogate:
         mean = outputs.mean(axis=0)
         loadings = dpotrs(factor, outputs - mean, lower=1)[0]
         self._learn_interaction(loadings[:, 0] @ interactions @ loadings[:, 0], len(samples))
-        return Fit(self.column, covariance, samples, factor, mean, loadings)
+        return Fit(
+            self.column, covariance, samples, factor, mean, loadings, np.zeros(len(self._effects))
+        )
 
     def _observations(self, evaluations: list[Evaluation], sizes: Floats) -> tuple[Floats, Floats]:
         """Outputs and their noise. A plan that cuts trips off counts, loosely, as the worst."""

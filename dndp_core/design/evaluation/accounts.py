@@ -1,0 +1,30 @@
+"""What a plan's traffic costs in money. Other values can then be tried without solving again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.design.problem import DesignProblem
+from dndp_core.model.appraisal import DISTANCE_KINDS, Accounts, UnitValues
+from dndp_core.model.demand import Demand
+
+
+def accounts_of(problem: DesignProblem, traffics: Sequence[Traffic]) -> tuple[Accounts, ...]:
+    """By scenario. Empty unless the problem is appraised."""
+    if problem.appraisal is None:
+        return ()
+    pairs = zip(problem.scenarios, traffics, strict=True)
+    return tuple(_accounts(problem.appraisal.values, own.demand, each) for own, each in pairs)
+
+
+def _accounts(values: UnitValues, demand: Demand, traffic: Traffic) -> Accounts:
+    """`demand` has the study's own weights, which the traffic's may not."""
+    minutes, transit_time = traffic.vehicles @ traffic.times, traffic.transit_time
+    by_link = (*(values.kinds[kind] for kind in DISTANCE_KINDS), values.tolls)
+    return Accounts(
+        float((demand.weight_per_pce * demand.pce) @ minutes) + transit_time,
+        float(values.vehicle_minute @ minutes),
+        values.passenger_minute * transit_time,
+        *(float(np.vdot(each, traffic.vehicles)) for each in by_link),
+    )
