@@ -12,8 +12,14 @@ from threadpoolctl import threadpool_limits
 from dndp_core.city.city import City
 from dndp_core.city.inspection import budget_error, inspect_base_case, inspect_city
 from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.io.output.folder import check_folder, check_skim_file, has_earlier_skims
+from dndp_core.io.output.folder import (
+    check_folder,
+    check_skim_file,
+    has_earlier_skims,
+    has_foreign_workbook,
+)
 from dndp_core.io.output.skim_file import SKIMS
+from dndp_core.io.output.workbook import WORKBOOK
 from dndp_core.jobs.checkpoint import Checkpoint
 from dndp_core.jobs.run import Run
 from dndp_core.model.errors import InputError
@@ -46,6 +52,7 @@ def run_job(
         city = inspect_city(base, command, diagnostics, will_solve=True)
         if out is not None:
             diagnostics.attempt(_check_output, Path(out), read, base.paths, diagnostics)
+            _warn_of_workbook(Path(out), command, diagnostics)
             # A broken node file should stop the run now, and not after it.
             diagnostics.attempt(lambda: city.geography.shapes)
     diagnostics.raise_errors()
@@ -76,6 +83,17 @@ def _check_output(folder: Path, study: Study, paths: list[Path], diagnostics: Di
     elif has_earlier_skims(folder):
         problem = "these skims are from an earlier run, and do not belong to this result"
         diagnostics.warn(folder / SKIMS, "", problem, "Delete them, or run with --skims.")
+
+
+def _warn_of_workbook(folder: Path, command: str, diagnostics: Diagnostics) -> None:
+    path = folder / WORKBOOK
+    if command == "assign":
+        if path.exists() and not has_foreign_workbook(folder):
+            problem = "this workbook is from an earlier run, and does not belong to this result"
+            diagnostics.warn(path, "", problem, "Delete it.")
+    elif has_foreign_workbook(folder):
+        problem = "this was saved by another program, so it is kept, and is not of this result"
+        diagnostics.warn(path, "", problem, "Rename it, and run again to get the workbook.")
 
 
 @contextmanager

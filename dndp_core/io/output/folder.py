@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from shutil import copyfile, rmtree
@@ -12,12 +12,15 @@ from typing import Any
 
 from dndp_core.io.output.geopackage import Layer, write_geopackage
 from dndp_core.io.output.skim_file import SKIMS, SkimFile, is_own_skim_file, write_skims
+from dndp_core.io.output.workbook import WORKBOOK, Sheet, is_own_workbook, write_workbook
 from dndp_core.model.errors import InputError, OutputError
 
 GEOPACKAGE, JSON, REPORT = "results.gpkg", "result.json", "report.html"
 _STAGING = ".dndp-staging-"
 # A staging folder of this age was left by a run that was killed.
 _ABANDONED_SECONDS = 3600
+
+Writer = Callable[[Path], None]
 
 
 def check_folder(
@@ -47,6 +50,10 @@ def has_earlier_skims(folder: Path) -> bool:
     return (folder / SKIMS).is_file() and is_own_skim_file(folder / SKIMS)
 
 
+def has_foreign_workbook(folder: Path) -> bool:
+    return (folder / WORKBOOK).exists() and not is_own_workbook(folder / WORKBOOK)
+
+
 def require_empty_folder(folder: Path) -> None:
     if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
         cure = "Name a new or empty folder."
@@ -59,8 +66,15 @@ def write_results(
     layers: Mapping[str, Layer],
     report: str,
     skims: SkimFile | None = None,
+    sheets: Mapping[str, Sheet] | None = None,
 ) -> None:
-    write_files(folder, {REPORT: report, JSON: json_text(result)}, {GEOPACKAGE: layers}, skims)
+    """Someone else's workbook is left as it is."""
+    others: dict[str, Writer] = {}
+    if sheets and not has_foreign_workbook(folder):
+        others[WORKBOOK] = lambda path: write_workbook(path, sheets)
+    if skims:
+        others[SKIMS] = lambda path: write_skims(path, skims)
+    write_files(folder, {REPORT: report, JSON: json_text(result)}, {GEOPACKAGE: layers}, others)
 
 
 def json_text(values: Mapping[str, Any]) -> str:
@@ -71,7 +85,7 @@ def write_files(
     folder: Path,
     texts: Mapping[str, str],
     geopackages: Mapping[str, Mapping[str, Layer]],
-    skims: SkimFile | None = None,
+    others: Mapping[str, Writer] | None = None,
 ) -> None:
     """By file name. Either all replace the earlier files, or none does."""
     try:
@@ -85,10 +99,10 @@ def write_files(
                 with TemporaryDirectory(prefix="dndp-") as scratch:
                     write_geopackage(Path(scratch, name), layers)
                     copyfile(Path(scratch, name), Path(staging, name))
-            if skims:
-                write_skims(Path(staging, SKIMS), skims)
+            for name, write in (others or {}).items():
+                write(Path(staging, name))
             # GeoPackages go first: they are what another program may hold locked.
-            _swap_in(Path(staging), folder, [*geopackages, *[SKIMS] * bool(skims), *texts])
+            _swap_in(Path(staging), folder, [*geopackages, *(others or ()), *texts])
         for name in geopackages:
             # SQLite would apply an earlier file's journal to the new one.
             for suffix in ("-wal", "-shm", "-journal"):
