@@ -47,8 +47,9 @@ class Result(JsonMapping):
         self._values |= _as_json(facts)
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """Write `results.gpkg`, `result.json`, `report.html` and any skims, over earlier ones."""
+        """Write the results, the report, and any workbook and skims, over earlier ones."""
         from dndp_core.results.report.page import render_report
+        from dndp_core.results.workbook import result_sheets
 
         check_folder(Path(folder), self._inputs)
         if self._skims:
@@ -63,7 +64,8 @@ class Result(JsonMapping):
         layers = self._make_layers() | {"metadata": metadata}
         report = render_report(self._values, layers)
         skims = self._skims.file() if self._skims else None
-        write_results(Path(folder), self._values, layers, report, skims)
+        sheets = None if self["command"] == "assign" else result_sheets(self._values, layers)
+        write_results(Path(folder), self._values, layers, report, skims, sheets)
 
 
 def _as_json(value: Any) -> Any:

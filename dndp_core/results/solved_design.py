@@ -5,7 +5,7 @@ from functools import cached_property
 
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
-from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of
 from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
@@ -43,6 +43,16 @@ class SolvedDesign:
         """Whether the aim is the passengers' time alone."""
         return self.command == "lanes" and bool(self.city.study.keys.lanes.accept_loss)
 
+    @property
+    def objective(self) -> str:
+        if self.problem.seeks_npv:
+            return "npv"
+        return "transit_travel_time" if self.favours_transit else "total_travel_time"
+
+    def in_minutes(self, time: float | None) -> float | None:
+        """A bound or an estimate of the design's, which is none on time if it holds charges."""
+        return None if self.problem.seeks_npv else time
+
     @cached_property
     def before(self) -> list[Traffic]:
         return self._with_own_weights(self.answer.today_traffic)
@@ -55,7 +65,7 @@ class SolvedDesign:
         """Everyone's. Where the aim is the passengers' alone, it is the last limit's outcome."""
         if self.favours_transit and evaluation.outcomes:
             return evaluation.outcomes[-1]
-        return evaluation.time
+        return minutes_of(self.problem, evaluation)
 
     def benefit(self, evaluation: Evaluation) -> float:
         return self.total_time(self.answer.today) - self.total_time(evaluation)
@@ -67,6 +77,6 @@ class SolvedDesign:
         return sum(share_off(each) * self.total_time(each) for each in both)
 
     def _with_own_weights(self, traffic: Traffics) -> list[Traffic]:
-        """The design problem may have set the classes' weights aside."""
+        """The design problem may have given the classes other weights."""
         pairs = zip(self.city.scenarios, traffic, strict=True)
         return [replace(own, demand=scenario.demand) for scenario, own in pairs]

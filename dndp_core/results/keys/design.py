@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Any
 
+from dndp_core.design.context import Milestone
 from dndp_core.design.evaluation.equilibria import EXACT_GAP
 from dndp_core.design.plan_space import count_allowed
 from dndp_core.model.errors import listing
 from dndp_core.results.keys import outcomes, plans, projects
 from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
+from dndp_core.results.keys.appraisal import appraisal_keys
 from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.queues import queue_keys
 from dndp_core.results.keys.totals import total_keys
@@ -27,9 +29,9 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
     queued_today.pop("unserved_minutes", None)
     return {
         "command": solved.command,
-        "objective": "transit_travel_time" if solved.favours_transit else "total_travel_time",
+        "objective": solved.objective,
         "method": settings.method,
-        **plans.standing(solved.ranking),
+        **plans.standing(solved, solved.ranking),
         "evidence": _evidence(solved),
         **after,
         **plans.describe(solved, best),
@@ -39,7 +41,7 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
         "baseline_transit_travel_time": before["transit_travel_time"],
         **queue_keys(city, solved.after),
         **{f"baseline_{key}": value for key, value in queued_today.items()},
-        "lower_bound": solved.ranking.lower_bound,
+        "lower_bound": solved.in_minutes(solved.ranking.lower_bound),
         "optimality_gap": _optimality_gap(best.time, solved.ranking.lower_bound),
         "tolerance": settings.tolerance,
         "relative_gap": best.gap,
@@ -51,10 +53,11 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
         "resumed_plans": answer.resumed_plans,
         "cluster_plans": answer.cluster_plans,
         "iterations": answer.iterations,
-        "history": [milestone._asdict() for milestone in answer.history],
+        "history": [_milestone(solved, each) for each in answer.history],
         "seconds": answer.seconds,
         "stopped": answer.stopped,
         **assumption_keys(city),
+        **appraisal_keys(solved),
         "candidates": projects.candidates(solved),
         "build_order": projects.build_order(solved),
         "plans": plans.best_plans(solved),
@@ -71,6 +74,15 @@ def _optimality_gap(time: float, bound: float | None) -> float | None:
     if not time:
         return 0.0
     return None if bound is None else 1.0 - bound / time
+
+
+def _milestone(solved: SolvedDesign, milestone: Milestone) -> dict[str, Any]:
+    if not solved.problem.seeks_npv:
+        return milestone._asdict()
+    today, times = solved.answer.today.time, (milestone.best, milestone.lower_bound)
+    npv, bound = (solved.problem.npv(today, each) for each in times)
+    timeless = milestone._replace(best=None, lower_bound=None, estimated_regret=None)
+    return timeless._asdict() | {"npv": npv, "npv_bound": bound}
 
 
 def _evidence(solved: SolvedDesign) -> dict[str, int] | None:
@@ -94,14 +106,17 @@ def _ambiguities(solved: SolvedDesign) -> Iterator[str]:
         if rival.gap > EXACT_GAP:
             yield f"The equilibrium {whose} did not converge: its relative gap is {rival.gap:.1e}."
     names = ["The total travel time", *(f"The limited {x.name}" for x in solved.problem.limits)]
+    units = [1.0] * len(names)
+    if aim := solved.problem.aim:
+        names[0], units[0] = "The present cost of travel", aim.money_per_minute
     for whose, evaluation in plans.items():
-        for name, spread in zip(names, evaluation.spreads, strict=False):
+        for name, unit, spread in zip(names, units, evaluation.spreads, strict=False):
             if spread:
-                yield ambiguity_warning(f"{name} {whose}", spread)
+                yield ambiguity_warning(f"{name} {whose}", unit * spread)
 
 
 def _absurd_effects(solved: SolvedDesign) -> Iterator[str]:
-    today, projects = solved.answer.today.time, solved.problem.candidates.projects
+    today, projects = solved.total_time(solved.answer.today), solved.problem.candidates.projects
     if solved.city.existing_count < CITY_LINKS or solved.favours_transit:
         return
     labels = [

@@ -3,9 +3,10 @@
 from math import inf
 from typing import Any
 
-from dndp_core.design.evaluation.equilibria import Evaluation
+from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.model.projects import built
+from dndp_core.results.keys.appraisal import npv_standing, present_values
 from dndp_core.results.solved_design import SolvedDesign
 
 Entry = dict[str, Any]
@@ -26,10 +27,11 @@ def describe(solved: SolvedDesign, evaluation: Evaluation) -> Entry:
         "total_travel_time": solved.total_time(evaluation),
         "benefit": solved.benefit(evaluation),
         "benefit_error": solved.benefit_error(evaluation),
+        **present_values(solved, evaluation),
     }
 
 
-def standing(ranking: Ranking) -> Entry:
+def standing(solved: SolvedDesign, ranking: Ranking) -> Entry:
     """How sure its best plan is."""
     if ranking.best is None:
         status = "infeasible" if ranking.is_infeasible else "unknown"
@@ -38,7 +40,7 @@ def standing(ranking: Ranking) -> Entry:
     return {
         "status": status,
         "settled": ranking.is_settled,
-        "estimated_regret": ranking.estimated_regret,
+        "estimated_regret": solved.in_minutes(ranking.estimated_regret),
     }
 
 
@@ -59,10 +61,11 @@ def named_plans(solved: SolvedDesign) -> list[Entry]:
         broken = [rule.description for rule in ranking.constraints.broken_by(known.plan)]
         broken += [solved.problem.limits[index].name for index in ranking.broken_limits(known)]
         broken += ["a path for every trip"] if known.time == inf else []
+        behind = minutes_of(solved.problem, known) - minutes_of(solved.problem, solved.best)
         entries.append(
             {"name": section.name}
             | describe(solved, known)
-            | {"behind_best": known.time - solved.best.time, "breaks": broken}
+            | {"behind_best": behind, "breaks": broken}
         )
     return entries
 
@@ -74,6 +77,8 @@ def budget_sweep(solved: SolvedDesign) -> list[Entry]:
     for ranking in sorted(rankings, key=lambda each: each.constraints.budget):
         plan: Entry = dict.fromkeys([*describe(solved, solved.best), "lower_bound"])
         if ranking.best:
-            plan = describe(solved, ranking.best.evaluation) | {"lower_bound": ranking.lower_bound}
-        entries.append({"budget": ranking.constraints.budget} | plan | standing(ranking))
+            plan = describe(solved, ranking.best.evaluation)
+            plan["lower_bound"] = solved.in_minutes(ranking.lower_bound)
+        plan |= standing(solved, ranking) | npv_standing(solved, ranking)
+        entries.append({"budget": ranking.constraints.budget} | plan)
     return entries

@@ -4,6 +4,7 @@ from math import inf
 from typing import Any
 
 from dndp_core.design.worth import benefit_per_cost
+from dndp_core.results.keys.appraisal import option_values, present_values
 from dndp_core.results.solved_design import SolvedDesign
 
 Entry = dict[str, Any]
@@ -30,6 +31,7 @@ def candidates(solved: SolvedDesign) -> list[Entry]:
                 "cuts_off_trips": -inf in values if values else None,
                 "build_order": steps.get((project, choice)),
             }
+            | option_values(solved, (project, choice), worth)
         )
     return entries
 
@@ -44,6 +46,7 @@ def build_order(solved: SolvedDesign) -> list[Entry]:
             "cumulative_benefit": solved.benefit(step.evaluation),
             "benefit_error": solved.benefit_error(step.evaluation),
         }
+        | present_values(solved, step.evaluation, is_step=True)
         for rank, step in enumerate(solved.answer.build_order, start=1)
     ]
 

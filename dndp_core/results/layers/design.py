@@ -8,12 +8,13 @@ import numpy as np
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Records
 from dndp_core.results.keys.outcomes import ROUTE_COLUMNS
+from dndp_core.results.layers.appraisal import appraisal_tables
 from dndp_core.results.layers.lanes import priority_lanes
 from dndp_core.results.layers.links import flow_layers, link_lines, on_map
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.layers.turns import turn_lines
 from dndp_core.results.solved_design import SolvedDesign
-from dndp_core.results.words.answer import plan_labels
+from dndp_core.results.words.labels import plan_labels
 
 
 def _types(texts: str = "", whole: str = "", real: str = "") -> dict[str, type]:
@@ -47,6 +48,14 @@ _TABLES = {
 _CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
 
 
+# The columns that an appraisal adds to those tables whose rows have them.
+_MONEY = _types(
+    real="present_benefits present_costs npv benefit_cost_ratio npv_bound estimated_npv_regret "
+    "present_benefits_alone npv_alone benefit_cost_ratio_alone present_benefits_in_plan "
+    "npv_in_plan benefit_cost_ratio_in_plan npv_error cost_may_rise"
+) | _types("cost_rise_limited_by chosen_in")
+
+
 def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, Layer]:
     city, records = solved.city, keys["candidates"]
     lines = link_lines(city)
@@ -54,7 +63,9 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
     is_chosen = np.array([record["selected"] for record in records], bool)
     chosen = [record for record in records if record["selected"]]
     layers = {
-        name: on_map(city, Layer.of_rows(_CANDIDATE, rows), geometry, "MultiLineString")
+        name: on_map(
+            city, Layer.of_rows(_with_money(_CANDIDATE, records), rows), geometry, "MultiLineString"
+        )
         for name, rows, geometry in (
             ("selected_projects", chosen, shapes[is_chosen]),
             ("candidates", records, shapes),
@@ -67,8 +78,16 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
         layers["priority_lanes"] = priority_lanes(city, lines, solved.best.plan, *states)
     for name, types in _TABLES.items():
         if rows := keys[name]:
-            layers[name] = Layer.of_rows(types, [_flattened(row) for row in rows])
-    return layers | {"convergence": Layer.of_rows(_CONVERGENCE, keys["history"])}
+            layers[name] = Layer.of_rows(
+                _with_money(types, rows), [_flattened(row) for row in rows]
+            )
+    layers |= appraisal_tables(keys["appraisal"]) if "appraisal" in keys else {}
+    history = keys["history"]
+    return layers | {"convergence": Layer.of_rows(_with_money(_CONVERGENCE, history), history)}
+
+
+def _with_money(types: dict[str, type], rows: list[dict[str, Any]]) -> dict[str, type]:
+    return types | {name: kind for name, kind in _MONEY.items() if rows and name in rows[0]}
 
 
 def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,9 +12,11 @@ from dndp_core.results.layers.counts import COUNT_LAYER
 from dndp_core.results.report.charts import Chart, Series, line_chart
 from dndp_core.results.report.map import draw_map
 from dndp_core.results.report.scatter import count_scatter
-from dndp_core.results.words.answer import plan_labels
+from dndp_core.results.words import appraisal_tables
 from dndp_core.results.words.certainty import standing
 from dndp_core.results.words.counts import share_in_words
+from dndp_core.results.words.labels import plan_labels
+from dndp_core.results.words.money import MoneyColumn
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 
@@ -31,12 +33,27 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
         curve=_budget_curve(result) if is_design else None,
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
         scatter=count_scatter(layers[COUNT_LAYER]) if COUNT_LAYER in layers else None,
+        money=appraisal_tables if "appraisal" in result else None,
         has_turns="turn_flows" in layers,
         settings=list(_flattened(result["settings"])),
     )
 
 
+def _npv_curve(result: Values) -> Chart | None:
+    shown, per_cost = MoneyColumn(result), result["appraisal"]["cost_unit"]
+    sweep = [each for each in result["budget_sweep"] if each["npv"] is not None]
+    if sweep:
+        title, name, points = "Budget", "Best plan found", [(p["budget"], p["npv"]) for p in sweep]
+    else:
+        steps = [(each["cumulative_cost"], each["npv"]) for each in result["build_order"]]
+        title, name, points = "Spent", "The plan, step by step", [(0.0, 0.0), *steps]
+    points = [(x * per_cost / shown.size, y / shown.size) for x, y in points if y is not None]
+    return line_chart(f"{title}, {shown.unit}", f"NPV, {shown.unit}", Series(name, points))
+
+
 def _budget_curve(result: Values) -> Chart | None:
+    if result["objective"] == "npv":
+        return _npv_curve(result)
     if sweep := [each for each in result["budget_sweep"] if each["benefit"] is not None]:
         points = [(each["budget"], each["benefit"]) for each in sweep]
         return line_chart("Budget", "Minutes saved in all", Series("Best plan found", points))
@@ -48,10 +65,17 @@ def _budget_curve(result: Values) -> Chart | None:
 
 
 def _proof_chart(result: Values) -> Chart | None:
-    def series(name: str, key: str) -> Series:
-        points = [(each["equilibria"], each[key]) for each in result["history"] if each[key]]
+    def series(name: str, key: str, unit: float = 1.0) -> Series:
+        points = [(e["equilibria"], e[key] / unit) for e in result["history"] if e[key]]
         return Series(name, points + [(result["equilibria"], y) for _, y in points[-1:]], True)
 
+    if result["objective"] == "npv":
+        shown = MoneyColumn(result)
+        lines = (
+            series("Best plan", "npv", shown.size),
+            series("Proven bound", "npv_bound", shown.size),
+        )
+        return line_chart("Equilibria solved", f"NPV, {shown.unit}", *lines)
     lines = series("Best plan", "best"), series("Proven bound", "lower_bound")
     return line_chart("Equilibria solved", "Minutes", *lines)
 

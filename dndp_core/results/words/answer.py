@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
+from dndp_core.results.words.appraisal import firmness_in_words, unspent_in_words, value_in_words
 from dndp_core.results.words.certainty import STOPS, certainty_in_words
+from dndp_core.results.words.labels import plan_labels
+from dndp_core.results.words.money import cost_in_words
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
-
-
-def plan_labels(plan: Values) -> list[str]:
-    options = plan["selected_options"]
-    return [f"{name}: {options[name]}" if name in options else name for name in plan["selected"]]
 
 
 def assignment_in_words(result: Values) -> str:
@@ -29,7 +27,8 @@ def design_in_words(result: Values) -> list[str]:
     """The recommendation, then its certainty and any screening."""
     shown = as_shown(result)
     lines = _recommendation(shown), *_precision(shown), *_winners(shown), *_queues(shown)
-    return ["\n".join(lines), *filter(None, [certainty_in_words(result), _screening(result)])]
+    more = certainty_in_words(result), firmness_in_words(result), _screening(result)
+    return ["\n".join([*lines, *unspent_in_words(result)]), *filter(None, more)]
 
 
 def _recommendation(result: Values) -> str:
@@ -38,15 +37,17 @@ def _recommendation(result: Values) -> str:
         result["benefit"],
         result["baseline_travel_time"],
     )
-    budget = f"a budget of {number(result['budget'])}"
+    budget = f"a budget of {cost_in_words(result, result['budget'])}"
     if count == 0:
         return (
             f"{_nothing(result)}, with {budget}.\nTotal travel time stays {number(today)} minutes."
         )
+    cost = cost_in_words(result, result["cost"])
     share = f" ({abs(benefit) / today:.2%})" if today else ""
     return (
-        f"Build {count} project{'s' * (count > 1)} for {number(result['cost'])} of {budget}:\n"
+        f"Build {count} project{'s' * (count > 1)} for {cost} of {budget}:\n"
         + "".join(f"  {label}\n" for label in _with_capacities(result))
+        + "".join(f"{line}\n" for line in value_in_words(result))
         + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
         f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dndp_core.results.words.money import money
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, in_two_digits
 
@@ -21,7 +22,7 @@ def certainty_in_words(result: Values) -> str:
     if not result["candidates"]:
         return ""
     lines = list(_verdict(result))
-    if result["objective"] != "total_travel_time":
+    if result["objective"] == "transit_travel_time":
         aim = "The aim is the bus passengers' time: the bound and the savings below are theirs"
         lines.insert(0, f"{aim} alone.")
     return "\n".join(filter(None, lines))
@@ -31,8 +32,7 @@ def _verdict(result: Values) -> Iterator[str]:
     """The evidence comes before the bound, which on a real city is far wider."""
     stop = STOPS.get(result["stopped"], "")
     if result["status"] == "optimal":
-        margin = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
-        yield f"Optimal: it is proven that no plan is more than {margin}% better."
+        yield f"Optimal: it is proven that no plan is {_margin(result)}."
         yield stop
         return
     if result["settled"]:
@@ -47,18 +47,32 @@ def _verdict(result: Values) -> Iterator[str]:
     yield stop if result["settled"] else ""
 
 
+def _margin(result: Values) -> str:
+    if result["objective"] != "npv":
+        share = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
+        return f"more than {share}% better"
+    own = result["appraisal"]
+    # Rounded up, since it is a bound.
+    margin = money(in_two_digits(1.05 * own["npv_tolerance"]), own["currency"])
+    return f"better by more than {margin}"
+
+
 def _evidence(result: Values) -> str:
-    evidence, regret = result["evidence"], result["estimated_regret"]
+    is_npv, evidence = result["objective"] == "npv", result["evidence"]
+    regret = result["appraisal"]["estimated_npv_regret"] if is_npv else result["estimated_regret"]
     if regret is None:
         has_sizes = result["settled"] and result["selected_capacities"]
         return "No small change to its capacities helps, but a large one might." * bool(has_sizes)
     tried = f"The search tried {evidence['plans_tried']:,} plans"
     if fruitless := evidence["plans_since_gain"]:
         tried += f", and its last {fruitless:,} proposals brought no gain"
-    saving = result[f"baseline_{_objective(result)}"] - result[result["objective"]]
     if regret == 0.0:
         hope = "No other plan is expected to do better"
+    elif is_npv:
+        amount = money(in_two_digits(regret), result["appraisal"]["currency"])
+        hope = f"A better plan might be worth up to {amount} more"
     else:
+        saving = result[f"baseline_{_objective(result)}"] - result[result["objective"]]
         hope = f"A better plan might save up to {number(in_two_digits(regret))} minutes more"
         hope += f" ({_percent(regret / saving)} of the saving)" if saving > regret else ""
     return (
@@ -76,6 +90,15 @@ def _percent(share: float) -> str:
 
 
 def _bound(result: Values) -> str:
+    if (npv := result.get("appraisal", {}).get("npv_bound")) is not None:
+        # Rounded up, since it is a bound.
+        most = money(npv + 5e-4 * abs(npv), result["appraisal"]["currency"])
+        text = f"It is not proven best. What is certain is that no plan is worth over {most}"
+        return (
+            text
+            + "; even the best plan is usually well below that" * (result["method"] == "auto")
+            + "."
+        )
     if result["lower_bound"] is None:
         return "Nothing is proven about better plans."
     text = (

@@ -21,6 +21,15 @@ def table(columns: Mapping[str, str], rows: Sequence[Mapping[str, Any]]) -> str:
     is_text = [all(isinstance(row[key], str) for row in rows) for key in columns.values()]
     cells = [list(columns)]
     cells += [[each if isinstance(each, str) else number(each) for each in row] for row in values]
+    return _laid_out(cells, is_text)
+
+
+def text_table(headings: list[str], rows: list[list[str]]) -> str:
+    """Of words in the first column, and figures that are text already."""
+    return _laid_out([headings, *rows], [index == 0 for index in range(len(headings))])
+
+
+def _laid_out(cells: list[list[str]], is_text: list[bool]) -> str:
     widths = _widths(cells, is_text)
     lines = []
     for row in cells:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from dndp_core.results.words.answer import assignment_in_words, design_in_words, plan_labels
+from dndp_core.results.words import appraisal_tables
+from dndp_core.results.words.answer import assignment_in_words, design_in_words
 from dndp_core.results.words.certainty import standing
 from dndp_core.results.words.counts import counts_in_words
-from dndp_core.results.words.plain_text import number, paragraphs, table
+from dndp_core.results.words.labels import option_label, plan_in_a_cell
+from dndp_core.results.words.plain_text import number, paragraphs, table, text_table
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 
 _MOST_ROWS = 20
@@ -29,7 +31,8 @@ def summarise_design(result: Values) -> str:
     parts = [
         *map(paragraphs, design_in_words(result)),
         *map(paragraphs, counts_in_words(result)),
-        *filter(None, [_worth(shown)]),
+        *(_in_money(result) if "appraisal" in result else ()),
+        *(() if result["objective"] == "npv" else filter(None, [_worth(shown), *_plans(shown)])),
         *_extras(shown),
     ]
     solved = f"{result['equilibria']:,} equilibri{'um' if result['equilibria'] == 1 else 'a'}"
@@ -41,11 +44,25 @@ def summarise_design(result: Values) -> str:
     return "\n\n".join([*parts, effort])
 
 
+def _in_money(result: Values) -> Iterator[str]:
+    own, proven = appraisal_tables, [each for each in result["plans"] if each["proven"]]
+    tables = [own.by_kind(result)] if result["selected"] else []
+    tables += [own.by_project(result), own.by_case(result), own.cost_rises(result)]
+    if result["objective"] == "npv":
+        listed = [*(proven if len(proven) > 1 else ()), *result["named_plans"]]
+        tables += [own.plans(result, listed), own.plans(result, result["budget_sweep"], "Budget")]
+    most = max(_MOST_ROWS, len(result["selected"]), len(proven) + len(result["named_plans"]))
+    for headings, rows in tables:
+        if rows:
+            rest = f"\n... and {len(rows) - most:,} more." * (len(rows) > most)
+            yield text_table(headings, rows[:most]) + rest
+
+
 def _worth(result: Values) -> str:
     rows = [
         each
         | {
-            "label": ": ".join(filter(None, (each["project"], each["option"]))) + _note(each),
+            "label": option_label(each) + _note(each),
             "order": each["build_order"] or ("yes" if each["selected"] else ""),
         }
         for each in result["candidates"]
@@ -78,7 +95,7 @@ def _note(candidate: Values) -> str:
     return " *" if candidate["makes_worse"] else ""
 
 
-def _extras(result: Values) -> Iterator[str]:
+def _plans(result: Values) -> Iterator[str]:
     plan = {"Cost": "cost", "Minutes": "total_travel_time", "Saves": "benefit"}
     if sum(each["proven"] for each in result["plans"]) > 1:
         ranked = [each for each in result["plans"] if each["proven"]]
@@ -91,6 +108,9 @@ def _extras(result: Values) -> Iterator[str]:
     if sweep := result["budget_sweep"]:
         columns = {"Budget": "budget", **plan, "Status": "status", "Projects": "label"}
         yield table(columns, _labelled([each | {"status": standing(each)} for each in sweep]))
+
+
+def _extras(result: Values) -> Iterator[str]:
     if len(result["scenarios"]) > 1:
         columns = {"Scenario": "name", "Weight": "weight", "Today": "baseline_travel_time"}
         yield table(
@@ -102,10 +122,4 @@ def _extras(result: Values) -> Iterator[str]:
 
 
 def _labelled(plans: Sequence[Values]) -> list[Values]:
-    return [
-        {
-            **plan,
-            "label": "" if plan["selected"] is None else "; ".join(plan_labels(plan)) or "none",
-        }
-        for plan in plans
-    ]
+    return [{**plan, "label": plan_in_a_cell(plan)} for plan in plans]

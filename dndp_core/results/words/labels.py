@@ -1,0 +1,17 @@
+"""How plans and options are named in words and tables."""
+
+from dndp_core.results.words.rounding import Values
+
+
+def plan_labels(plan: Values) -> list[str]:
+    options = plan["selected_options"]
+    return [f"{name}: {options[name]}" if name in options else name for name in plan["selected"]]
+
+
+def option_label(candidate: Values) -> str:
+    return ": ".join(filter(None, (candidate["project"], candidate["option"])))
+
+
+def plan_in_a_cell(plan: Values) -> str:
+    """Empty where no plan was found."""
+    return "" if plan["selected"] is None else "; ".join(plan_labels(plan)) or "none"
