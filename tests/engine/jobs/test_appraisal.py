@@ -163,13 +163,15 @@ def test_a_free_capacity_is_bought_only_while_it_pays(tmp_path, more):
     assert result["appraisal"]["npv"] == pytest.approx(10e6, rel=1e-6)
 
 
-def test_a_resumed_run_has_the_same_money(tmp_path):
+def test_a_resumed_run_has_the_same_money(tmp_path, monkeypatch):
+    monkeypatch.setattr("dndp_core.io.output.checkpoint.SECONDS_BEFORE_WRITING", 0.0)
     study, out = write_town(tmp_path, APPRAISAL, candidates=DEAR), tmp_path / "out"
-
-    def has_noted_a_plan():
-        return any('"evaluation"' in path.read_text("utf-8") for path in out.glob("checkpoint*"))
-
-    assert run_design(study, out=out, is_cancelled=has_noted_a_plan)["stopped"] == "cancelled"
+    stages = []
+    hooks = {
+        "on_progress": lambda e: stages.append(e.stage),
+        "is_cancelled": lambda: "prove" in stages,
+    }
+    assert run_design(study, out=out, **hooks)["stopped"] == "cancelled"
     resumed, fresh = run_design(study, out=out), run_design(study)
     assert resumed["resumed_plans"] > 0
     assert resumed["appraisal"] == fresh["appraisal"]
