@@ -9,6 +9,7 @@ from dndp_core.assignment.capacitated.queues import NO_QUEUES, queue_delays
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.routes.bundles import side_route_count, thinned_copy
 from dndp_core.assignment.ties.resolution import Ties
+from dndp_core.assignment.ties.whole_routes import with_implied_links
 from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
 from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.model.delay import beckmann_value, link_times
@@ -60,6 +61,9 @@ def warm_up_ties(has_queues: bool = True) -> None:
         network, _ = with_hard_capacities(network, today, np.zeros(network.link_count, bool), None)
     equilibrium = Equilibrium(Assignment.of(network, demand), network.links).solve(1e-9)
     Ties(equilibrium, lambda: None).resolve(tries_others=True)
+    with_implied_links(
+        equilibrium.assignment.graph, np.zeros(network.link_count, bool), equilibrium.routes
+    )
 
 
 @cache

@@ -129,6 +129,8 @@ def _unpack(
                 draft.stack[np.uint64(depth)] = shortcuts.parts[arc, 0]
                 arc, depth = shortcuts.parts[arc, 1], depth + 1
             link = shortcuts.parts[arc, 0]
+            if link == NO_ARC:
+                continue
             length = _without_loop(hierarchy, draft, link, length)
             known = draft.cheapest[hierarchy.link_head[link]] - offset
             if known >= 0 and draft.cost[np.uint64(known)] <= enough:

@@ -27,6 +27,7 @@ class Hierarchy(NamedTuple):
     link_key: Ints  # random; a route is known by the sum of its links' keys
     leaving: Ints  # by node: its vertex
     arriving: Ints
+    is_implied: Flags  # by link, as in `implied_links`; empty if none is
 
 
 def build_hierarchy(network: Network, terminals: Ints) -> Hierarchy:
@@ -61,7 +62,20 @@ def build_hierarchy(network: Network, terminals: Ints) -> Hierarchy:
         link_key=np.random.default_rng(0).integers(-(2**63), 2**63 - 1, network.link_count),
         leaving=rank[leaving],
         arriving=rank[arriving],
+        is_implied=is_implied if (is_implied := implied_links(network)).any() else is_implied[:0],
     )
+
+
+def implied_links(network: Network) -> Flags:
+    """The free ways through a junction that is expanded only to ban U-turns.
+
+    They take no time, are always open, and follow from the links before and after. Routes leave
+    them out, and so are no longer than without turns. Their flows are not known.
+    """
+    is_implied = np.zeros(network.link_count, bool)
+    if network.turns:
+        is_implied[network.turn_links] = ~network.turns.is_reported
+    return is_implied & network.passable[network.tail] & network.passable[network.head]
 
 
 @inner_kernel

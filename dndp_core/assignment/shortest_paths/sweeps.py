@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, span
-from dndp_core.assignment.shortest_paths.shortcuts import Shortcuts
+from dndp_core.assignment.shortest_paths.shortcuts import OpenArcs, Shortcuts
 from dndp_core.assignment.shortest_paths.vectors import (
     BLOCK_SIZE,
     read_labels,
@@ -48,37 +48,33 @@ def grow_trees(hierarchy: Hierarchy, shortcuts: Shortcuts, origins: Ints, trees:
         if not trees.is_reached[row]:
             write_labels(trees.distance, trees.last_arc, row, unreached())
         trees.distance[row, tree], trees.is_reached[row] = 0.0, True
-    _climb(hierarchy, shortcuts.cost, trees)
-    _descend(hierarchy, shortcuts.cost, trees)
+    _climb(shortcuts.up, trees)
+    _descend(shortcuts.down, trees)
 
 
 @kernel
-def _climb(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
-    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+def _climb(up: OpenArcs, trees: Trees) -> None:
+    distance, last_arc, is_reached = trees
     for row in range(len(is_reached)):
-        for edge in span(hierarchy.first_edge, base + row):
-            if not is_reached[row]:
-                break
-            arc = edge + edge
-            if cost[arc] < np.inf:
-                upper = hierarchy.arc_tail[arc + np.uint64(1)] - base
-                labels = (
-                    read_labels(distance, last_arc, upper) if is_reached[upper] else unreached()
-                )
-                write_labels(
-                    distance, last_arc, upper, relaxed(labels, distance, row, arc, cost[arc])
-                )
-                is_reached[upper] = True
+        if not is_reached[row]:
+            continue
+        for slot in span(up.first, row):
+            own = up.arcs[slot]
+            upper = own.upper_row
+            labels = read_labels(distance, last_arc, upper) if is_reached[upper] else unreached()
+            labels = relaxed(labels, distance, row, own.arc, own.cost)
+            write_labels(distance, last_arc, upper, labels)
+            is_reached[upper] = True
 
 
 @kernel
-def _descend(hierarchy: Hierarchy, cost: Floats, trees: Trees) -> None:
-    base, (distance, last_arc, is_reached) = hierarchy.first_swept, trees
+def _descend(down: OpenArcs, trees: Trees) -> None:
+    distance, last_arc, is_reached = trees
     for row in range(len(is_reached) - 1, -1, -1):
         labels = read_labels(distance, last_arc, row) if is_reached[row] else unreached()
-        for edge in span(hierarchy.first_edge, base + row):
-            arc = edge + edge + np.uint64(1)
-            labels = relaxed(labels, distance, hierarchy.arc_tail[arc] - base, arc, cost[arc])
+        for slot in span(down.first, row):
+            own = down.arcs[slot]
+            labels = relaxed(labels, distance, own.upper_row, own.arc, own.cost)
         write_labels(distance, last_arc, row, labels)
 
 

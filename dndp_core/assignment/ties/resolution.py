@@ -10,7 +10,7 @@ import numpy as np
 from dndp_core.assignment.capacitated.unserved import unserved_pairs
 from dndp_core.assignment.costs import class_costs
 from dndp_core.assignment.equilibrium import Equilibrium
-from dndp_core.assignment.routes.bundles import flows_ending_on
+from dndp_core.assignment.routes.bundles import Routes, flows_ending_on
 from dndp_core.assignment.ties.choices import Choices, find_choices, runs_of
 from dndp_core.assignment.ties.flat_links import has_ring, is_flat_up_to
 from dndp_core.assignment.ties.logit import Loading, onto_links
@@ -19,6 +19,7 @@ from dndp_core.assignment.ties.queues import FullLinks, least_queues
 from dndp_core.assignment.ties.split import split_in_proportion
 from dndp_core.assignment.ties.stretches import Stretches, flat_stretches
 from dndp_core.assignment.ties.used_links import find_used_links
+from dndp_core.assignment.ties.whole_routes import with_implied_links
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.links import is_limited
@@ -90,6 +91,13 @@ class Ties:
         return self._equilibrium.road_traffic()
 
     @cached_property
+    def _whole_routes(self) -> Routes:
+        routes, is_implied = self._equilibrium.routes, self._assignment.hierarchy.is_implied
+        if len(is_implied) == 0:
+            return routes
+        return with_implied_links(self._assignment.graph, is_implied, routes)
+
+    @cached_property
     def _stretches(self) -> Stretches:
         return flat_stretches(self._loads.links, self._loads.flow, self._flatness)
 
@@ -110,7 +118,7 @@ class Ties:
         # An empty link whose time would rise stays empty.
         times = np.where(self._is_flat | (loads.flow > 0.0), loads.cost, np.inf)
         costs = class_costs(loads.links, times, own.bias)
-        given = own.graph, own.sources, own.hierarchy.link_key, self._equilibrium.routes
+        given = own.graph, own.sources, own.hierarchy.link_key, self._whole_routes
         return find_choices(*given, costs, self._tolerance, self._check_clock)
 
     def _split(self, raw: Traffic, tilt: Floats) -> tuple[Traffic, Loading, bool]:
@@ -174,9 +182,7 @@ class Ties:
         split, used = (self._choices[0], loading.moved, minutes, trace), {}
         for run in runs_of(own.sources, len(links)):
             self._check_clock()
-            used[run[0]] = find_used_links(
-                own.graph, own.sources, self._equilibrium.routes, *split, *run
-            )
+            used[run[0]] = find_used_links(own.graph, own.sources, self._whole_routes, *split, *run)
         running, rounding = class_costs(links, minutes, own.bias), 1e-4 * self._tolerance
         given = running, full, own.hierarchy.link_key, rounding, self._check_clock
         return least_queues(own.graph, own.sources, used, *given)

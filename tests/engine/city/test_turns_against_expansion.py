@@ -31,10 +31,10 @@ def test_an_assignment_is_that_of_the_expanded_network(tmp_path_factory, city):
 
     assert trips_of(ours) == approx(trips_of(plain))
     assert ours["total_travel_time"] == approx(plain["total_travel_time"], rel=1e-6)
-    flows, expected = (
-        [r["flow"] for r in read_table(folder / n, "link_flows")] for n in ("ours", "plain")
-    )
-    assert flows == approx(expected[: len(flows)], abs=1e-2)
+    tables = [read_table(folder / name, "link_flows") for name in ("ours", "plain")]
+    for field in ("flow", "flow_truck"):
+        flows, expected = ([row[field] for row in table] for table in tables)
+        assert flows == approx(expected[: len(flows)], abs=1e-2)
 
 
 @settings(max_examples=6)
