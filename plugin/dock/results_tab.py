@@ -55,7 +55,6 @@ class ResultsTab(QWidget):
         self.layers: RunLayers | None = None
         self.words = QPlainTextEdit(readOnly=True, minimumHeight=90)
         self.plans = QTreeWidget(rootIsDecorated=False, minimumHeight=70)
-        self.plans.setHeaderLabels([tr("Plan"), tr("Cost"), tr("Saves (min)"), tr("Projects")])
         self.curve, self.ticks = Chart(tr("Budget")), QListWidget(minimumHeight=50)
         self.evaluate_button = QPushButton(
             tr("Evaluate the ticked projects"), clicked=lambda: self._evaluate()
@@ -99,15 +98,19 @@ class ResultsTab(QWidget):
         ]
         titled += [(tr("No. {}", each["rank"]), each) for each in self.values.get("plans", ())]
         titled += [(tr("Budget {}", number(each["budget"])), each) for each in sweep]
+        key, heading = "benefit", tr("Saves (min)")
+        if self.values.get("objective") == "npv":
+            key, heading = "npv", tr("NPV ({})", self.values["appraisal"]["currency"])
         self.plans.clear()
+        self.plans.setHeaderLabels([tr("Plan"), tr("Cost"), heading, tr("Projects")])
         self._listed = [plan for _, plan in titled]
         for title, plan in titled:
             QTreeWidgetItem(
-                self.plans, [title, number(plan["cost"]), saving(plan), _describe(plan)]
+                self.plans, [title, number(plan["cost"]), saving(plan, key), _describe(plan)]
             )
         for column in range(self.plans.columnCount()):
             self.plans.resizeColumnToContents(column)
-        self.curve.show_lines({tr("Minutes saved"): [(p["budget"], p["benefit"]) for p in sweep]})
+        self.curve.show_lines({heading: [(p["budget"], p[key]) for p in sweep]})
 
     def _shown_plan(self) -> dict[str, Any]:
         row = self.plans.indexOfTopLevelItem(self.plans.currentItem())

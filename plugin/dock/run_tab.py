@@ -37,6 +37,7 @@ class RunTab(QWidget):
         self._check: dict[str, Any] = {}
         self._best: Points = []
         self._bound: Points = []
+        self._best_title = ""
         buttons = side_by_side(self.run_button, self.stop_button)
         watching = self._bar, self._stage, self.chart, self.problems
         stack(QVBoxLayout(self), self.question, *self._forms(), buttons, *watching).addStretch()
@@ -85,6 +86,7 @@ class RunTab(QWidget):
     def _list_problems(self, check: dict[str, Any]) -> None:
         self.problems.clear()
         self._check, self._best, self._bound = check, [], []
+        self._best_title = tr("Best plan (min)")
         for each in check["problems"]:
             kind = tr("Error") if each["severity"] == "error" else tr("Warning")
             place = ", ".join(
@@ -102,7 +104,10 @@ class RunTab(QWidget):
     def _show_progress(self, progress: Progress) -> None:
         self._stage.setText(progress.message)
         self._bar.setValue(round(100 * (progress.fraction or 0.0)))
-        for points, value in ((self._best, progress.best), (self._bound, progress.lower_bound)):
+        values = progress.best, progress.lower_bound
+        if progress.npv is not None:
+            values, self._best_title = (progress.npv, progress.npv_bound), tr("Best plan (NPV)")
+        for points, value in zip((self._best, self._bound), values):
             if value:
                 points.append((progress.seconds or 0.0, value))
-        self.chart.show_lines({tr("Best plan (min)"): self._best, tr("Proven bound"): self._bound})
+        self.chart.show_lines({self._best_title: self._best, tr("Proven bound"): self._bound})

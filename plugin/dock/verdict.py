@@ -15,9 +15,9 @@ def verdict(result: Result) -> str:
     return " ".join(filter(None, (_standing(result.values), _room(result.values), warnings)))
 
 
-def saving(plan: dict[str, Any]) -> str:
+def saving(plan: dict[str, Any], key: str = "benefit") -> str:
     """With no more digits than are known. Older results do not say how many that is."""
-    benefit, error = plan["benefit"], plan.get("benefit_error")
+    benefit, error = plan[key], plan.get(f"{key}_error")
     return number(round(benefit, -floor(log10(error))) + 0.0 if benefit and error else benefit)
 
 
@@ -37,6 +37,8 @@ def _room(values: dict[str, Any]) -> str:
     """What a better plan could gain: by the evidence if there is any, or else by the bound."""
     if values.get("status") != "feasible":
         return ""
+    if values.get("objective") == "npv":
+        return _room_in_money(values["appraisal"])
     regret, gap = values.get("estimated_regret"), values.get("optimality_gap")
     if regret == 0.0:
         return tr("That is an estimate, not a guarantee.")
@@ -45,4 +47,16 @@ def _room(values: dict[str, Any]) -> str:
         return tr("By our estimate, one could save up to {} minutes more.", minutes)
     if gap is not None:
         return tr("The best is at most {}% quicker.", number(round(100 * gap, 2)))
+    return ""
+
+
+def _room_in_money(appraisal: dict[str, Any]) -> str:
+    regret, bound = appraisal["estimated_npv_regret"], appraisal["npv_bound"]
+    if regret == 0.0:
+        return tr("That is an estimate, not a guarantee.")
+    if regret is not None:
+        amount = appraisal["currency"], number(float(f"{regret:.2g}"))
+        return tr("By our estimate, one could be worth up to {} {} more.", *amount)
+    if bound is not None:
+        return tr("The best is worth at most {} {}.", appraisal["currency"], number(bound))
     return ""

@@ -17,6 +17,8 @@ class Progress:
     best: float | None
     lower_bound: float | None
     selected: tuple[str, ...]
+    npv: float | None = None
+    npv_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -61,4 +63,6 @@ def _progress(fields: dict[str, Any]) -> Progress:
         best=fields.get("best"),
         lower_bound=fields.get("lower_bound"),
         selected=tuple(fields.get("selected") or ()),
+        npv=fields.get("npv"),
+        npv_bound=fields.get("npv_bound"),
     )

@@ -33,7 +33,8 @@ class DesignAlgorithm(StudyAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Finds the set of candidate projects that gives the least total travel time within "
-            "the budget, once drivers have adapted their routes.\n"
+            "the budget, once drivers have adapted their routes. If the study has an appraisal, it "
+            "finds the set with the highest net present value.\n"
             "The study file names the network, the trip matrices, the candidates and the budget. "
             "Options left empty keep the study's values.\n"
             "The map shows the selected projects, the other candidates and the change in traffic. "
@@ -55,6 +56,8 @@ class DesignAlgorithm(StudyAlgorithm):
             QgsProcessingOutputNumber("BASELINE_TRAVEL_TIME", tr("Travel time with no project")),
             QgsProcessingOutputNumber("LOWER_BOUND", tr("Proven lower bound on travel time")),
             QgsProcessingOutputNumber("COST", tr("Cost of the plan")),
+            QgsProcessingOutputNumber("NPV", tr("Net present value")),
+            QgsProcessingOutputNumber("BENEFIT_COST_RATIO", tr("Benefit-cost ratio")),
             QgsProcessingOutputNumber("EQUILIBRIA", tr("Equilibria solved")),
             QgsProcessingOutputNumber("ESTIMATED_REGRET", tr("What a better plan might save")),
             QgsProcessingOutputBoolean("SETTLED", tr("More time is unlikely to help")),

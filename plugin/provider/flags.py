@@ -70,6 +70,12 @@ def design_flags() -> list[QgsProcessingParameterDefinition]:
             ),
         ),
         _advanced(
+            QgsProcessingParameterEnum(
+                "OBJECTIVE", tr("Choose by"), ["npv", "time"], optional=True, usesStaticStrings=True
+            ),
+            tr("Net present value, which needs the study's appraisal, or travel time."),
+        ),
+        _advanced(
             _number("MAX_EQUILIBRIA", tr("Most equilibria to solve"), _INTEGER, minimum=1),
             tr("Stops after this many traffic assignments and gives the best plan so far."),
         ),

@@ -47,6 +47,8 @@ def show_result(result: Result, feedback: QgsProcessingFeedback) -> None:
 
 def _log_line(progress: Progress) -> str:
     figures = ((tr("best so far"), progress.best), (tr("lower bound"), progress.lower_bound))
+    if progress.npv is not None:
+        figures = ((tr("best NPV so far"), progress.npv), (tr("at most"), progress.npv_bound))
     known = [
         f"{name} {QLocale().toString(float(value), 'f', 0)}"
         for name, value in figures

@@ -60,6 +60,15 @@ def _measure_alias(field: str) -> str:
         "total_travel_time": tr("Total travel time (min)"),
         "benefit": tr("Time saved (min)"),
         "lower_bound": tr("Proven lower bound (min)"),
+        "npv": tr("Net present value"),
+        "npv_alone": tr("Net present value if built alone"),
+        "npv_in_plan": tr("Net present value within the plan"),
+        "npv_error": tr("Precision of the net present value"),
+        "npv_bound": tr("Proven upper bound on net present value"),
+        "benefit_cost_ratio": tr("Benefit-cost ratio"),
+        "benefit_cost_ratio_alone": tr("Benefit-cost ratio if built alone"),
+        "benefit_cost_ratio_in_plan": tr("Benefit-cost ratio within the plan"),
+        "chosen_in": tr("Chosen in which cases"),
         "run_minutes": tr("Time of one run (min)"),
     }
     if field in aliases:

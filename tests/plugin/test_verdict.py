@@ -2,6 +2,7 @@ import pytest
 from plugin_support import SAMPLE, run
 
 SETTLED = {"status": "feasible", "settled": True, "optimality_gap": 0.03}
+IN_MONEY = {"currency": "EUR", "estimated_npv_regret": None, "npv_bound": 900.0}
 
 
 def verdict_of(values):
@@ -28,6 +29,15 @@ def verdict_of(values):
         (
             SETTLED | {"settled": False, "estimated_regret": None, "stopped": "cancelled"},
             "Cut short: more time may find a better plan. The best is at most 3% quicker.",
+        ),
+        (
+            SETTLED | {"objective": "npv", "appraisal": IN_MONEY | {"estimated_npv_regret": 437.2}},
+            "Settled: more time is unlikely to find a better plan. "
+            "By our estimate, one could be worth up to EUR 440 more.",
+        ),
+        (
+            SETTLED | {"objective": "npv", "settled": False, "appraisal": IN_MONEY},
+            "Not proven best. The best is worth at most EUR 900.",
         ),
         # As release 0.1.0 wrote it.
         ({"status": "feasible", "optimality_gap": None, "stopped": None}, "Not proven best."),
