@@ -51,6 +51,19 @@ def test_a_residual_value_is_the_straight_line_share_of_the_life_left(tmp_path):
     assert not result["warnings"]
 
 
+def test_the_manuals_project_by_hand(tmp_path, sample):
+    page = (sample.parent / "docs/appraisal.md").read_text("utf-8")
+    keys = page.split("```toml")[1].split("```")[0]
+    candidates = "project,action,a_node,b_node,direction,capacity,time,distance,cost,upkeep,life\n"
+    candidates += "Bypass,new,70,20,1,1e12,4,5000,2,0.02,30\n"
+    links = town_links(time=[32.0, 10.0, 5.0])
+    result = run_design(write_town(tmp_path, keys, links=links, candidates=candidates))
+    assert result["benefit"] == pytest.approx(6_000)
+    for key in ("present_benefits", "present_costs", "npv"):
+        assert f"{result[key]:,.0f}" in page
+    assert f"quotient, {result['benefit_cost_ratio']:.2f}." in page
+
+
 def test_money_that_buys_nothing_worth_its_cost_stays_unspent(tmp_path):
     study = write_town(tmp_path, APPRAISAL, candidates=DEAR)
     result = run_design(study, budget=24)
