@@ -32,6 +32,7 @@ from dndp_core.assignment.routes.bundles import (
 )
 from dndp_core.assignment.routes.search import search_routes
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy, build_hierarchy
+from dndp_core.assignment.source_flows import SourceFlows
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.ties.dijkstra import Graph, graph_of
 from dndp_core.assignment.ties.merges import Sources
@@ -82,6 +83,8 @@ class Assignment:
     bias: Floats
     transit: Transit | None
     has_queues: bool
+    # Whether `ties` must make each origin's flows unique, and not only each class's.
+    splits_sources: bool = False
 
     @classmethod
     def of(
@@ -90,6 +93,7 @@ class Assignment:
         demand: Demand,
         transit: Transit | None = None,
         more_terminals: Ints | None = None,
+        splits_sources: bool = False,
     ) -> "Assignment":
         """Distances can later be asked between zones with trips, and nodes in `more_terminals`."""
         is_terminal = np.zeros(network.node_count, bool)
@@ -97,8 +101,9 @@ class Assignment:
         is_terminal[[] if more_terminals is None else more_terminals] = True
         hierarchy = build_hierarchy(network, np.flatnonzero(is_terminal))
         trips = build_trips(demand, hierarchy, network.unserved_link)
+        has_queues = bool(network.capacities)
         return cls(
-            network, demand, hierarchy, trips, network.bias, transit, bool(network.capacities)
+            network, demand, hierarchy, trips, network.bias, transit, has_queues, splits_sources
         )
 
     @property
@@ -279,16 +284,13 @@ class Equilibrium:
 
     def road_traffic(self) -> Traffic:
         """Without the passengers who choose their routes."""
-        network, demand = self.assignment.network, self.assignment.demand
-        if not self.assignment.has_queues:
-            return Traffic(
-                network, demand, self.loads.links, self.flows, np.zeros(network.link_count)
-            )
-        trips = self.assignment.trips
-        unserved = unserved_pairs(flows_ending_on(trips, self.routes, trips.unserved_link), demand)
-        return Traffic(
-            network, demand, self.loads.links, self.flows, self._queue_delays(), unserved
-        )
+        own, trips = self.assignment, self.assignment.trips
+        queues, unserved = np.zeros(own.network.link_count), None
+        if own.has_queues:
+            by_pair = flows_ending_on(trips, self.routes, trips.unserved_link)
+            queues, unserved = self._queue_delays(), unserved_pairs(by_pair, own.demand)
+        given = own.network, own.demand, self.loads.links, self.flows, queues, unserved
+        return Traffic(*given, source_flows=SourceFlows(trips, self.routes))
 
     def _givens(self) -> tuple[Hierarchy, Trips, Floats, Floats]:
         own = self.assignment

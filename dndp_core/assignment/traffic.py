@@ -1,17 +1,19 @@
 """The traffic of one scenario under one plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from dndp_core.assignment.source_flows import SourceFlows
 from dndp_core.assignment.transit.optimal_strategies import Rides, assign_passengers
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.delay import link_times
 from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network
 from dndp_core.model.transit import Transit
+from dndp_core.model.zones import NO_ZONE, Origins
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,14 @@ class Traffic:
     is_resolved: bool = False
     is_split: bool = True  # False if some tied routes could not be given their proportions
     others: Sequence[Floats] = ()  # flows of equilibria that load the flat links in other ways
+    # Who drives where. This holds on to all routes, so keep few such traffics of a large network.
+    source_flows: SourceFlows | None = None
+    other_source_flows: Sequence[SourceFlows | None] = ()  # of each of the `others`
+
+    def alternatives(self) -> Iterator["Traffic"]:
+        """This traffic as it would be in each of the `others`."""
+        for flows, by_source in zip(self.others, self.other_source_flows, strict=True):
+            yield replace(self, flows=flows, source_flows=by_source)
 
     def with_passengers(self, transit: Transit | None) -> "Traffic":
         if transit is None:
@@ -79,3 +89,35 @@ class Traffic:
     @property
     def total_time(self) -> float:
         return self.road_time + self.transit_time
+
+    def sums_by_source(self, values: Floats) -> Floats:
+        """From values per vehicle by [kind, class, link]: their sums by [kind, source]."""
+        assert self.source_flows, "only an equilibrium's own traffic knows its routes"
+        classes = self.demand.vehicle_class[self.source_flows.trips.first_pair[:-1]]
+        return self.source_flows.sums(values) / self.demand.pce[classes]
+
+    @cached_property
+    def origins(self) -> Origins:
+        """The vehicles' entries come first, in the order of `sums_by_source`."""
+        assert self.source_flows, "only an equilibrium's own traffic knows its routes"
+        demand, firsts = self.demand, self.source_flows.trips.first_pair[:-1]
+        of_vehicles = (
+            demand.vehicle_class[firsts].astype(np.int64),
+            self.network.node_ids[demand.origin[firsts]],
+            np.add.reduceat(demand.trips, firsts),
+            self.sums_by_source(np.broadcast_to(self.times, (1, *self.flows.shape)))[0],
+        )
+        zones, trips, minutes = self._passenger_origins()
+        of_passengers = np.full(len(zones), len(demand.classes)), zones, trips, minutes
+        return Origins(*map(np.append, of_vehicles, of_passengers))
+
+    def _passenger_origins(self) -> tuple[Ints, Floats, Floats]:
+        if self.rides:
+            own = self.rides.zone_trips > 0.0
+            return (
+                self.rides.zone_ids[own],
+                self.rides.zone_trips[own],
+                self.rides.zone_minutes[own],
+            )
+        count = int(self.links["passengers"].any())
+        return np.full(count, NO_ZONE), np.full(count, np.nan), np.full(count, self.transit_time)

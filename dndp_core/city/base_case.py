@@ -94,6 +94,7 @@ class BaseCase:
         return values
 
     def inputs_of(self, command: str) -> list[Path]:
-        """All files that the command reads: these, and then its candidates."""
+        """All files that the command reads: these, its candidates, and any table of zones."""
         sections = map(self.study.section, sorted(self.study.sections_of(command)))
-        return [*self.paths, *(self.study.file(s.candidates) for s in sections if s.candidates)]
+        candidates = [self.study.file(each.candidates) for each in sections if each.candidates]
+        return [*self.paths, *candidates, *(self.study.zone_files() if command != "assign" else [])]

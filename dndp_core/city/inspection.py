@@ -12,6 +12,7 @@ from dndp_core.city.checks.units import warn_of_units
 from dndp_core.city.city import City, build_city
 from dndp_core.city.counts.reader import read_counts
 from dndp_core.city.demand import MatrixReader
+from dndp_core.city.zone_groups import read_zone_groups
 from dndp_core.io.candidates.table import read_candidates
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import InputError
@@ -81,4 +82,5 @@ def _inspect_design(
         are_all_known = False
     city = build_city(base, rows, diagnostics, will_solve)
     pose_design(city, command, diagnostics, are_all_known)
+    read_zone_groups(base, diagnostics)
     return city

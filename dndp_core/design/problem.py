@@ -127,6 +127,11 @@ class DesignProblem:
         return bool(self.counts_links or self.network.capacities or self.network.bias.any())
 
     @cached_property
+    def splits_sources(self) -> bool:
+        """Whether what one origin gains could depend on which of its tied routes it takes."""
+        return bool(self.network.bias.any())
+
+    @cached_property
     def work(self) -> int:
         """Origins times links, over all classes and scenarios: a measure of one pass's time."""
         return sum(model.assignment.work for model in self.models)
@@ -165,7 +170,7 @@ class DesignProblem:
         site_ends = np.append(self.network.tail[sites], self.network.head[sites]).astype(np.int64)
         return ScenarioModel(
             weight,
-            Assignment.of(self.network, demand, scenario.transit, site_ends),
+            Assignment.of(self.network, demand, scenario.transit, site_ends, self.splits_sources),
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
             link_charges,

@@ -1,6 +1,6 @@
 """The best plans found for one budget, and the bound on all others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -14,6 +14,8 @@ from dndp_core.model.rules import LIMIT_TOLERANCE
 SHOWN_PLANS = 5
 # Room for plans that tie with a shown one, and may overtake it when the leader changes.
 SPARE_PLACES = 20
+# Traffic holds all routes, so only the leader and its nearest rival keep theirs.
+TRAFFIC_PLACES = 2
 # A spread is an estimate, so a limit is in doubt within this many times the spread.
 SPREAD_MARGIN = 2.0
 
@@ -90,6 +92,9 @@ class Ranking:
             return
         cost = self.candidates.cost(evaluation.plan, evaluation.sizes)
         self.plans = self._trimmed(_in_rank_order([*others, RankedPlan(evaluation, cost, traffic)]))
+        for place, each in enumerate(self.plans[TRAFFIC_PLACES:], TRAFFIC_PLACES):
+            if each.traffic:
+                self.plans[place] = replace(each, traffic=())
 
     def update(self, evaluation: Evaluation, traffic: Traffics = ()) -> None:
         """Take this for what is known of a plan, if that plan is ranked at these sizes."""

@@ -64,7 +64,7 @@ def check_study(
     diagnostics, inputs, shapes = Diagnostics(), [path], None
     study = diagnostics.attempt(read_study, path, trips, settings, diagnostics)
     base = study and _inspect(study, command, diagnostics)
-    inputs += study.candidate_files() if study else []
+    inputs += [*study.candidate_files(), *study.zone_files()] if study else []
     if base:
         inputs += base.paths
         shapes = diagnostics.attempt(lambda: base.geography.shapes)

@@ -6,6 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from dndp_core.city.city import City
 from dndp_core.city.design_problem import pose_design
+from dndp_core.city.zone_groups import read_zone_groups
 from dndp_core.design.evaluation.cluster import ClusterError
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
@@ -16,12 +17,15 @@ from dndp_core.model.errors import StoppedError, listing
 from dndp_core.results.count_fit import fit_counts
 from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.design import design_keys
+from dndp_core.results.keys.zones import zone_keys
 from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
+from dndp_core.results.layers.zones import zone_layers
 from dndp_core.results.result import Result
 from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.solved_design import SolvedDesign
 from dndp_core.results.words.summary import summarise_design
+from dndp_core.results.zone_benefits import zone_benefits
 from dndp_core.study.study_file import Study
 
 
@@ -29,11 +33,15 @@ def design_city(city: City, run: Run) -> Result:
     solved = find_design(city, "design", run)
     fit = fit_counts(city, solved.before, run.diagnostics)
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
+    zones = zone_benefits(solved, read_zone_groups(city.base, run.diagnostics))
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
+    keys |= zone_keys(zones)
     return Result(
         keys,
         summarise_design,
-        lambda: design_layers(solved, keys) | count_layers(city, fit),
+        lambda: (
+            design_layers(solved, keys) | zone_layers(city, zones, keys) | count_layers(city, fit)
+        ),
         city.base.inputs_of("design"),
         skims,
     )

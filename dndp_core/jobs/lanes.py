@@ -5,6 +5,7 @@ from dndp_core.city.candidates.rows import without_taken_names
 from dndp_core.city.city import City, build_city
 from dndp_core.city.design_problem import time_limit_of
 from dndp_core.city.lanes.screening import Screening
+from dndp_core.city.zone_groups import read_zone_groups
 from dndp_core.design.evaluation.ties import judged_traffic
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.jobs.assign import assign_today
@@ -15,12 +16,15 @@ from dndp_core.model.progress import Progress
 from dndp_core.results.count_fit import fit_counts
 from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.design import design_keys
+from dndp_core.results.keys.zones import zone_keys
 from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
 from dndp_core.results.layers.lanes import screening_layer
+from dndp_core.results.layers.zones import zone_layers
 from dndp_core.results.result import Result
 from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.words.summary import summarise_design
+from dndp_core.results.zone_benefits import zone_benefits
 
 # Screening compares volumes to two digits. At this gap they have about three.
 SCREENING_GAP = 1e-6
@@ -38,14 +42,17 @@ def design_lanes(city: City, run: Run) -> Result:
     solved = find_design(city, "lanes", run, seconds)
     fit = fit_counts(city, solved.before, run.diagnostics)
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
+    zones = zone_benefits(solved, read_zone_groups(city.base, run.diagnostics))
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
+    keys |= zone_keys(zones)
     keys |= {"seconds": keys["seconds"] + seconds, "screening": None}
     if screening:
         keys["screening"] = {"bus_links": len(screening.bus_links), "left_out": screening.reasons()}
 
     def layers() -> dict[str, Layer]:
         screened = {"lane_screening": screening_layer(city, screening)} if screening else {}
-        return design_layers(solved, keys) | screened | count_layers(city, fit)
+        others = screened | zone_layers(city, zones, keys) | count_layers(city, fit)
+        return design_layers(solved, keys) | others
 
     return Result(keys, summarise_design, layers, city.base.inputs_of("lanes"), skims)
 

@@ -76,7 +76,7 @@ def run_job(
 
 
 def _check_output(folder: Path, study: Study, paths: list[Path], diagnostics: Diagnostics) -> None:
-    inputs = [*paths, *study.candidate_files(), *study.count_files()]
+    inputs = [*paths, *study.candidate_files(), *study.count_files(), *study.zone_files()]
     check_folder(folder, inputs)
     if study.keys.solver.skims:
         check_skim_file(folder, inputs)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -53,14 +54,31 @@ class Transit:
     edge_fixed: Floats  # minutes of walking or dwelling
     edge_wait: Floats  # mean minutes of waiting for this pattern alone; zero unless BOARD
 
-    zone_count: int
+    zone_ids: Ints
     # By pair of zones that the graph joins.
     origin: Ints
     destination: Ints
     trips: Floats
-    # Trips of all other pairs, which walk the whole way under every plan.
-    walked_trips: float
-    walked_minutes: float
+    # By origin: the trips of all other pairs, which walk the whole way under every plan.
+    zone_walked_trips: Floats
+    zone_walked_minutes: Floats
+
+    @property
+    def zone_count(self) -> int:
+        return len(self.zone_ids)
+
+    @cached_property
+    def zone_trips(self) -> Floats:
+        """By origin, whether they ride or walk."""
+        return self.zone_walked_trips + np.bincount(self.origin, self.trips, self.zone_count)
+
+    @property
+    def walked_trips(self) -> float:
+        return float(self.zone_walked_trips.sum())
+
+    @property
+    def walked_minutes(self) -> float:
+        return float(self.zone_walked_minutes.sum())
 
     @property
     def road_links(self) -> Ints:

@@ -25,10 +25,11 @@ def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
 
 def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:
     """Without what only adds to the outputs, and so may change while a run is interrupted."""
-    counts = {str(path.absolute()) for path in study.count_files()}
-    settings = {name: keys for name, keys in facts["settings"].items() if name != "counts"}
+    aside = {"counts": study.count_files(), "zones": study.zone_files()}
+    files = {str(path.absolute()) for paths in aside.values() for path in paths}
+    settings = {name: keys for name, keys in facts["settings"].items() if name not in aside}
     settings["solver"] = {k: v for k, v in settings.get("solver", {}).items() if k != "skims"}
-    inputs = [each for each in facts["inputs"] if each["path"] not in counts]
+    inputs = [each for each in facts["inputs"] if each["path"] not in files]
     return facts | {"inputs": inputs, "settings": settings}
 
 

@@ -22,6 +22,7 @@ from dndp_core.study.key_types import (
     Positive,
     Section,
 )
+from dndp_core.study.zones_schema import ZonesSection
 
 STUDY_FORMAT = 1
 
@@ -151,6 +152,7 @@ class Solver(Section):
 class StudyFile(Section):
     format: Annotated[Literal[1], BeforeValidator(lambda given: 1 if given == "1" else given)]
     network: NetworkSection
+    zones: ZonesSection | None = None
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()
     scenario: list[ScenarioSection] = Field(default=[])

@@ -39,6 +39,10 @@ class Study:
         counts = self.keys.counts
         return [self.file(counts.table)] if counts and counts.table else []
 
+    def zone_files(self) -> list[Path]:
+        zones = self.keys.zones
+        return [self.file(zones.table)] if zones and zones.table else []
+
     def scenario_sections(self) -> list[ScenarioSection]:
         return self.keys.scenario or [ScenarioSection(name="base")]
 

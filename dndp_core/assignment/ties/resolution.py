@@ -11,6 +11,7 @@ from dndp_core.assignment.capacitated.unserved import unserved_pairs
 from dndp_core.assignment.costs import class_costs
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.routes.bundles import flows_ending_on
+from dndp_core.assignment.source_flows import SourceFlows
 from dndp_core.assignment.ties.choices import Choices, find_choices, runs_of
 from dndp_core.assignment.ties.flat_links import has_ring, is_flat_up_to
 from dndp_core.assignment.ties.logit import Loading, onto_links
@@ -66,7 +67,7 @@ class Ties:
         is_wanted = tries_others or self._assignment.work <= QUICK_WORK
         if (
             len(classes) == 1
-            and not self._assignment.has_queues
+            and not (self._assignment.has_queues or self._assignment.splits_sources)
             and not (is_wanted and self._has_flat_ring)
         ):
             return replace(raw, is_resolved=True).with_passengers(self._assignment.transit)
@@ -82,8 +83,13 @@ class Ties:
             random = np.random.default_rng(0)
             tilt = random.uniform(*TILT, len(raw.links)) * random.choice([-1, 1], len(raw.links))
             tilt[raw.network.road_count + len(raw.network.lane_roads) :] = 0.0
-            others = [self._split(raw, sign * tilt)[0].flows for sign in (1, -1)]
-        return replace(traffic, is_split=is_whole and is_split, others=others)
+            others = [self._split(raw, sign * tilt)[0] for sign in (1, -1)]
+        return replace(
+            traffic,
+            is_split=is_whole and is_split,
+            others=[each.flows for each in others],
+            other_source_flows=[each.source_flows for each in others],
+        )
 
     @cached_property
     def _raw(self) -> Traffic:
@@ -139,7 +145,13 @@ class Ties:
         flows = self._by_class(raw.flows, loading)
         held, totals = (before + shift).clip(0.0), flows.sum(axis=0)
         flows *= np.divide(held, totals, np.ones(len(links)), where=is_held & (totals > 0.0))
-        return replace(raw, flows=flows, unserved=self._unserved(loading)), loading, is_split
+        by_source = SourceFlows(
+            self._assignment.trips, self._equilibrium.routes, (choices, loading.moved)
+        )
+        traffic = replace(
+            raw, flows=flows, unserved=self._unserved(loading), source_flows=by_source
+        )
+        return traffic, loading, is_split
 
     def _by_class(self, flows: Floats, loading: Loading) -> Floats:
         (choices, _), first_source = self._choices, self._assignment.trips.first_source

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
-from dndp_core.model.arrays import Floats
+from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.transit import Step, Transit
 
 _LOST_SHARE_TOLERANCE = 1e-9
@@ -23,6 +23,10 @@ class Rides:
     hop_minutes: Floats  # of one vehicle
     hop_passengers: Floats
     hop_boardings: Floats
+    # By zone, of the trips that start there.
+    zone_ids: Ints
+    zone_trips: Floats
+    zone_minutes: Floats
 
 
 def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
@@ -43,6 +47,7 @@ def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
     hop_passengers = np.bincount(hops, volumes[is_ride], len(hop_minutes))
     boarding = (volumes * (transit.step == Step.BOARD))[is_ride]
     on_legs = transit.leg_share * hop_passengers[transit.leg_hop]
+    by_origin = np.bincount(transit.origin, transit.trips * skims, transit.zone_count)
     return Rides(
         minutes=minutes + transit.walked_minutes,
         riding_minutes=riding,
@@ -52,6 +57,9 @@ def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
         hop_minutes=hop_minutes,
         hop_passengers=hop_passengers.astype(np.float64),
         hop_boardings=np.bincount(hops, boarding, len(hop_minutes)).astype(np.float64),
+        zone_ids=transit.zone_ids,
+        zone_trips=transit.zone_trips,
+        zone_minutes=by_origin + transit.zone_walked_minutes,
     )
 
 

@@ -57,6 +57,9 @@ class TransitBuilder:
             ends = zone_ids[origin[where]], zone_ids[destination[where]]
             self._warn_of_walkers(demand, *ends, trips[where], reason)
 
+        def walked_from_each(by_pair: Floats) -> Floats:
+            return np.bincount(origin[walks], by_pair[walks], len(zones)).astype(np.float64)
+
         routes, pattern_route = _routes(self._patterns)
         hop_counts = [len(calls.run_minutes) for calls in self._calls]
         first_hops = np.cumsum([0, *hop_counts[:-1]])
@@ -77,12 +80,12 @@ class TransitBuilder:
             edge_hop=edges.hop,
             edge_fixed=edges.fixed,
             edge_wait=edges.wait,
-            zone_count=len(zones),
+            zone_ids=zone_ids,
             origin=origin[~walks],
             destination=destination[~walks],
             trips=trips[~walks],
-            walked_trips=float(trips[walks].sum()),
-            walked_minutes=float((trips * metres)[walks].sum() / speed),
+            zone_walked_trips=walked_from_each(trips),
+            zone_walked_minutes=walked_from_each(trips * metres / speed),
         )
 
     def _pairs(self, demand: TripTable, scale: float) -> tuple[Ints, Ints, Ints, Floats]:

@@ -85,7 +85,7 @@ def _money_sums(values: UnitValues | None) -> list[tuple[Floats, bool]]:
 
 
 def _spread(traffic: Traffic, measure: Callable[[Traffic], float], least: float) -> float:
-    others = [measure(replace(traffic, flows=flows)) for flows in traffic.others]
+    others = [measure(each) for each in traffic.alternatives()]
     own = measure(traffic) if others else 0.0
     spread = max((abs(each - own) for each in others), default=0.0)
     return spread if spread > least * own else 0.0

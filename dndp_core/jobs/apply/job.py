@@ -90,7 +90,7 @@ def _study_of_copy(chosen: Chosen) -> str:
     if "project_scenario" in keys["network"]:
         keys["network"]["project_scenario"] = "root"
     keys["network"]["project"] = "."
-    for name in ("design", "lanes", "counts"):
+    for name in ("design", "lanes", "counts", "zones"):
         keys.pop(name, None)
     transit, scenarios = keys.get("transit", {}), keys.get("scenario", [])
     if "timetable" in transit:

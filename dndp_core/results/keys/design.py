@@ -14,6 +14,7 @@ from dndp_core.results.keys.appraisal import appraisal_keys
 from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.queues import queue_keys
 from dndp_core.results.keys.totals import total_keys
+from dndp_core.results.keys.zones import zone_warnings
 from dndp_core.results.solved_design import SolvedDesign
 
 # In a network of so many links, one project that moves this share of the time points to a fault.
@@ -143,6 +144,7 @@ def _warnings(solved: SolvedDesign) -> Iterator[str]:
         yield f"{what} {unconverged_cure([*solved.before, *solved.after])}"
     yield from _ambiguities(solved)
     yield from flow_warnings([*solved.before, *solved.after])
+    yield from zone_warnings(solved)
     yield from _absurd_effects(solved)
     if answer.are_flows_rough:
         yield (

@@ -8,6 +8,7 @@ from dndp_core.results.words.labels import plan_labels
 from dndp_core.results.words.money import cost_in_words
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
+from dndp_core.results.words.zones import who_gains_in_words
 
 
 def assignment_in_words(result: Values) -> str:
@@ -24,11 +25,12 @@ def assignment_in_words(result: Values) -> str:
 
 
 def design_in_words(result: Values) -> list[str]:
-    """The recommendation, then its certainty and any screening."""
+    """The recommendation, then its certainty, who gains and any screening."""
     shown = as_shown(result)
     lines = _recommendation(shown), *_precision(shown), *_winners(shown), *_queues(shown)
-    more = certainty_in_words(result), firmness_in_words(result), _screening(result)
-    return ["\n".join([*lines, *unspent_in_words(result)]), *filter(None, more)]
+    more = certainty_in_words(result), firmness_in_words(result)
+    last = who_gains_in_words(result), _screening(result)
+    return ["\n".join([*lines, *unspent_in_words(result)]), *filter(None, [*more, *last])]
 
 
 def _recommendation(result: Values) -> str:

@@ -47,6 +47,7 @@ def as_shown(result: Values) -> dict[str, Any]:
     shown["classes"] = [_with_rounded(each, keys, error) for each in result["classes"]]
     keys = "baseline_travel_time", *_PLAN
     shown["scenarios"] = [_with_rounded(each, keys, error) for each in result["scenarios"]]
+    shown["group_benefits"] = [_with_rounded(x, keys, error) for x in result["group_benefits"]]
     return shown
 
 

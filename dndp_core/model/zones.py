@@ -1,0 +1,31 @@
+"""Travellers by the zone that they start from, and groups of such zones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dndp_core.model.arrays import Floats, Ints
+
+# In place of a zone's id, for bus passengers who are known only as a number on each link.
+NO_ZONE = np.iinfo(np.int64).min
+
+
+class Origins(NamedTuple):
+    """One entry for each class and zone with trips. Bus passengers are a last class."""
+
+    traveller_class: Ints
+    zone_id: Ints
+    trips: Floats  # vehicles or passengers; NaN for those of `NO_ZONE`
+    minutes: Floats  # of all those trips together
+
+
+class ZoneGroup(NamedTuple):
+    """The zones that have one value in a field."""
+
+    field: str
+    value: str
+    zone_ids: Ints
+
+    @property
+    def label(self) -> str:
+        return f"{self.field} {self.value}"

@@ -1,0 +1,63 @@
+"""Who gains and who loses, in plain words."""
+
+from collections.abc import Iterator
+
+from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.rounding import Values, rounded
+from dndp_core.results.zone_benefits import SLIGHT_CHANGE
+
+# A group that loses less than this share of its time may owe that to the equilibrium's rounding.
+_ROUNDING = 1e-6
+
+
+def who_gains_in_words(result: Values) -> str:
+    """Empty if nothing is built."""
+    if not (result["selected"] and result["who_gains"]["zones"]):
+        return ""
+    fields = dict.fromkeys(each["field"] for each in result["group_benefits"])
+    return "\n".join([" ".join(_zones(result["who_gains"])), *(_groups(result, f) for f in fields)])
+
+
+def _zones(own: Values) -> Iterator[str]:
+    def part(name: str, verb: str) -> str:
+        if not (count := own[f"zones_{name}"]):
+            return f"none {verb}s"
+        share = own[f"share_of_trips_{name}"]
+        # Rounding must make neither nobody nor everybody of a few.
+        percent = "under 1%" if share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+        return f"{count:,} {verb}{'s' * (count == 1)} ({percent} of trips)"
+
+    yield (
+        f"Of {own['zones']:,} zone{'s' * (own['zones'] > 1)} where trips start, "
+        f"{part('gaining', 'gain')} and {part('losing', 'lose')} "
+        f"more than {SLIGHT_CHANGE} minutes a trip."
+    )
+    if worst := own["worst_zone"]:
+        yield f"Zone {worst['zone_id']} loses most: {number(-worst['benefit_per_trip'])} a trip."
+
+
+def _groups(result: Values, field: str) -> str:
+    """Groups differ in size, so the worst is the one that loses the largest share of its time."""
+    groups = [each for each in result["group_benefits"] if each["field"] == field]
+    worst = min(groups, key=_share_saved)
+    losers = sum(_share_saved(each) < -_ROUNDING for each in groups)
+    if not losers:
+        return (
+            f"By {field}, no group loses; {worst['group']} gains least: {_change(result, worst)}."
+        )
+    return (
+        f"By {field}, {losers:,} of {len(groups):,} groups lose{'s' * (losers == 1)}; "
+        f"{worst['group']} loses most: {_change(result, worst)}."
+    )
+
+
+def _share_saved(group: Values) -> float:
+    return float(group["share_of_time_saved"] or 0.0)
+
+
+def _change(result: Values, group: Values) -> str:
+    if (share := abs(_share_saved(group))) <= _ROUNDING:
+        return "nothing"
+    minutes = rounded(abs(group["benefit"]), result["benefit_error"])
+    of_time = f"{share:.2%}" if share >= 1e-4 else "under 0.01%"
+    return f"{number(minutes)} minutes, {of_time} of its time"

@@ -1,0 +1,70 @@
+"""What the chosen plan gives to the trips of each class from each zone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dndp_core.model.arrays import Flags, Floats, Ints
+from dndp_core.model.zones import NO_ZONE, ZoneGroup
+from dndp_core.results.solved_design import SolvedDesign
+
+PASSENGERS = "bus passengers"
+# Minutes a trip. A zone whose trips change by less neither gains nor loses.
+SLIGHT_CHANGE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneBenefits:
+    """One row for each zone and class with trips, in that order, weighted over the scenarios."""
+
+    zone_id: Ints
+    class_names: list[str]
+    weight: Floats  # of one of the class's minutes in the total travel time
+    trips: Floats  # NaN for the passengers of `NO_ZONE`
+    minutes_before: Floats
+    minutes_after: Floats
+    money: dict[str, Floats]  # present values by their name in the results; empty without any
+    groups: list[ZoneGroup]
+
+    @property
+    def has_zone(self) -> Flags:
+        return np.asarray(self.zone_id != NO_ZONE)
+
+    @cached_property
+    def benefit(self) -> Floats:
+        """These add up to the plan's."""
+        return self.weight * (self.minutes_before - self.minutes_after)
+
+    @cached_property
+    def zone_benefit_per_trip(self) -> Floats:
+        """By row: the mean of all classes in its zone, each with its weight."""
+        zone = np.unique(self.zone_id, return_inverse=True)[1]
+        saved, trips = (np.bincount(zone, x) for x in (self.benefit, self.weight * self.trips))
+        return np.divide(saved, trips, np.full(len(trips), np.nan), where=trips > 0.0)[zone]
+
+
+def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits:
+    scenarios = solved.city.scenarios
+    before, after = ([each.origins for each in state] for state in (solved.before, solved.after))
+    # Scenarios may have different origins, but no plan changes those of one.
+    entries = np.concatenate([np.column_stack([e.zone_id, e.traveller_class]) for e in before])
+    rows, row_of = np.unique(entries, axis=0, return_inverse=True)
+
+    def total(weights: Floats, by_scenario: list[Floats]) -> Floats:
+        weighted = [weight * own for weight, own in zip(weights, by_scenario, strict=True)]
+        return np.bincount(row_of.ravel(), np.concatenate(weighted), len(rows)).astype(np.float64)
+
+    classes, weights = scenarios[0].demand.classes, np.array([each.weight for each in scenarios])
+    names = [each.name for each in classes]
+    names.append(f"{PASSENGERS} (transit)" if PASSENGERS in names else PASSENGERS)
+    return ZoneBenefits(
+        zone_id=rows[:, 0],
+        class_names=[names[index] for index in rows[:, 1]],
+        weight=np.array([*(each.weight for each in classes), 1.0])[rows[:, 1]],
+        trips=total(weights, [each.trips for each in before]),
+        minutes_before=total(weights, [each.minutes for each in before]),
+        minutes_after=total(weights, [each.minutes for each in after]),
+        money={},
+        groups=groups,
+    )
