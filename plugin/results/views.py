@@ -16,6 +16,7 @@ from ..styles.lanes import style_priority_lanes, style_screening
 from ..styles.projects import style_candidates, style_selected_projects
 from ..styles.queues import style_queues, style_unserved
 from ..styles.turns import style_turns
+from ..styles.zones import style_zone_benefits
 from ..toolkit import tr
 from .geopackage import table_sources
 
@@ -95,6 +96,8 @@ def _traffic_views() -> list[View]:
         View(tr("Flow change"), "link_flows", style_flow_change),
         View(tr("Traffic after"), "link_flows", style_after, visible=False),
         View(tr("Traffic before"), "link_flows", style_before, visible=False),
+        View(tr("Who gains and loses"), "zone_benefits", style_zone_benefits, visible=False),
+        View(tr("Benefits by group"), "group_benefits"),
         *_table_views(),
     ]
 

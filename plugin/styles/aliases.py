@@ -61,9 +61,23 @@ def _measure_alias(field: str) -> str:
         "benefit": tr("Time saved (min)"),
         "lower_bound": tr("Proven lower bound (min)"),
         "run_minutes": tr("Time of one run (min)"),
+        "zone_id": tr("Zone of origin"),
+        "minutes": tr("Time of all trips (min)"),
+        "minutes_saved": tr("Time saved by all trips (min)"),
+        "minutes_saved_per_trip": tr("Time saved per trip (min)"),
+        "benefit_per_trip": tr("Time saved per trip, weighted (min)"),
+        "zone_benefit_per_trip": tr("Time saved per trip, all classes of the zone (min)"),
+        "zones_gaining": tr("Zones that gain"),
+        "zones_losing": tr("Zones that lose"),
+        "share_of_trips_gaining": tr("Share of trips from zones that gain"),
+        "share_of_trips_losing": tr("Share of trips from zones that lose"),
+        "present_benefit": tr("Benefit, present value"),
+        "present_tolls": tr("Added tolls paid, present value"),
     }
     if field in aliases:
         return aliases[field]
     if field.startswith("flow_"):
         return tr("Flow of {} (vehicles)", field.removeprefix("flow_"))
+    if field.startswith("group_"):
+        return tr("Group by {}", field.removeprefix("group_"))
     return field.replace("_", " ").capitalize()

@@ -15,6 +15,11 @@ CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")
 # Unlike the colours of the flows that they lie on, and unlike each other in lightness too.
 OVER_COUNT, UNDER_COUNT = "#f781bf", "#0072b2"
 
+# ColorBrewer's purple and green, from slight to large. No change of traffic has these hues.
+GAIN = ("#d9f0d3", "#a6dba0", "#5aae61", "#1b7837")
+LOSS = ("#e7d4e8", "#c2a5cf", "#9970ab", "#762a83")
+NO_CHANGE = "#f7f7f7"
+
 INK = "#1c2530"
 REJECTED = "#555d68"
 QUIET_ROAD = "#c3c7cc"

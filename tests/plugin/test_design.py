@@ -128,6 +128,18 @@ def test_new_roads_carry_traffic_after_and_are_absent_before(design):
     assert len(drawn_new_roads("Traffic after")) >= len(built)
 
 
+def test_zones_are_coloured_by_their_gain_and_start_switched_off(design):
+    layer = layer_named("Who gains and loses")
+    assert not QgsProject.instance().layerTreeRoot().findLayer(layer.id()).isVisible()
+    assert layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+    rows = legend_entries_by_feature(layer)
+    assert sum(row["benefit"] for row, _ in rows) == pytest.approx(design.result["benefit"], 1e-3)
+    gaining = {row["zone_id"] for row, labels in rows if labels and labels[0].startswith("Gains")}
+    assert len(gaining) == design.result["who_gains"]["zones_gaining"] > 0
+    assert all(len(labels) == row.hasGeometry() for row, labels in rows)
+    assert layer.attributeAliases()["minutes_saved_per_trip"] == "Time saved per trip (min)"
+
+
 def test_fields_have_readable_names(design):
     aliases = layer_named("Flow change").attributeAliases()
     assert aliases["flow_change"] == "Flow (PCE), change"

@@ -16,9 +16,9 @@ AREA = QgsRectangle(-50, -50, 50, 50)
 EAST, WEST = "LineString(-20 0, 20 0)", "LineString(20 0, -20 0)"
 
 
-def layer_of(fields, *rows):
+def layer_of(fields, *rows, kind="LineString"):
     definition = "&".join(f"field={field}" for field in fields.split())
-    layer = QgsVectorLayer(f"LineString?crs=EPSG:3857&{definition}", "test", "memory")
+    layer = QgsVectorLayer(f"{kind}?crs=EPSG:3857&{definition}", "test", "memory")
     for line, *values in rows:
         feature = QgsFeature(layer.fields())
         feature.setGeometry(QgsGeometry.fromWkt(line))
@@ -89,6 +89,22 @@ def test_a_turn_shows_its_ban_or_its_flow(flow, penalty, colours):
     image = rendered(layer, dots_per_inch=500).renderedImage()
     south = {image.pixelColor(x, y).name() for x in range(PIXELS) for y in range(200, 280)}
     assert [name for name in ("BANNED_TURN", "INK") if getattr(palette, name) in south] == colours
+
+
+@pytest.mark.parametrize("shape", ["Point(0 0)", "Polygon((-9 -9, 9 -9, 9 9, -9 9, -9 -9))"])
+@pytest.mark.parametrize(("saved", "sign"), [(3.0, 1), (0.05, 1), (-0.01, 0), (-0.5, -1)])
+def test_a_zone_is_green_for_a_gain_and_purple_for_a_loss_however_many_classes(shape, saved, sign):
+    from dndp.styles.zones import style_zone_benefits
+
+    colours = []
+    for classes in (1, 3):
+        rows, kind = [(shape, saved)] * classes, shape.partition("(")[0]
+        layer = layer_of("zone_benefit_per_trip:double", *rows, kind=kind)
+        style_zone_benefits(layer)
+        colours.append(rendered(layer, 96).renderedImage().pixelColor(PIXELS // 2, PIXELS // 2))
+    one, several = colours
+    assert one == several and one.name() != "#ffffff"
+    assert (one.green() > one.blue()) - (one.green() < one.blue()) == sign
 
 
 def test_a_plan_that_changes_nothing_can_be_styled():
