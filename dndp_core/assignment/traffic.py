@@ -1,6 +1,6 @@
 """The traffic of one scenario under one plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,10 +33,11 @@ class Traffic:
     source_flows: SourceFlows | None = None
     other_source_flows: Sequence[SourceFlows | None] = ()  # of each of the `others`
 
-    def alternatives(self) -> Iterator["Traffic"]:
+    @cached_property
+    def alternatives(self) -> list["Traffic"]:
         """This traffic as it would be in each of the `others`."""
-        for flows, by_source in zip(self.others, self.other_source_flows, strict=True):
-            yield replace(self, flows=flows, source_flows=by_source)
+        pairs = zip(self.others, self.other_source_flows, strict=True)
+        return [replace(self, flows=flows, source_flows=by_source) for flows, by_source in pairs]
 
     def with_passengers(self, transit: Transit | None) -> "Traffic":
         if transit is None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dndp_core.city.city import City
+from dndp_core.city.group_limits import group_limits
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.errors import listing, suggestion
 from dndp_core.model.rules import Limit
@@ -12,11 +13,16 @@ from dndp_core.study.study_file import Location
 
 def read_limits(city: City, section_name: str, diagnostics: Diagnostics) -> list[Limit]:
     """Those that can be read. The others are reported."""
-    limits = (
-        diagnostics.attempt(_limit, city, each, (section_name, "limit", index), diagnostics)
-        for index, each in enumerate(city.study.section(section_name).limit)
-    )
-    return list(filter(None, limits))
+    limits = []
+    for index, section in enumerate(city.study.section(section_name).limit):
+        with diagnostics.gathering():
+            at = section_name, "limit", index
+            limit = _limit(city, section, at, diagnostics)
+            is_by_group = section.total == "group_loss"
+            limits += (
+                group_limits(city, section, limit, at, diagnostics) if is_by_group else [limit]
+            )
+    return limits
 
 
 def _limit(city: City, section: LimitSection, at: Location, diagnostics: Diagnostics) -> Limit:

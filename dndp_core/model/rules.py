@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dndp_core.model.arrays import Floats
+from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.projects import Plan, total_of
 
 # Sums of costs may pass a budget by this share, so that 0.1 + 0.2 fits 0.3.
@@ -44,6 +44,7 @@ class Limit:
     at_most: float
     plus_share_of_today: float = 0.0
     counts_passengers: bool = False  # their minutes are added
+    zone_ids: Ints | None = None  # only the time of the trips that start there counts
 
     def cap(self, today: float) -> float:
         return self.at_most + self.plus_share_of_today * today

@@ -18,6 +18,11 @@ class Origins(NamedTuple):
     trips: Floats  # vehicles or passengers; NaN for those of `NO_ZONE`
     minutes: Floats  # of all those trips together
 
+    def minutes_from(self, zone_ids: Ints, class_factors: Floats) -> float:
+        """Of the trips that start in those zones, each with the factor of its class."""
+        own = np.isin(self.zone_id, zone_ids)
+        return float(class_factors[self.traveller_class[own]] @ self.minutes[own])
+
 
 class ZoneGroup(NamedTuple):
     """The zones that have one value in a field."""

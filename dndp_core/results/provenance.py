@@ -25,7 +25,10 @@ def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
 
 def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:
     """Without what only adds to the outputs, and so may change while a run is interrupted."""
-    aside = {"counts": study.count_files(), "zones": study.zone_files()}
+    aside = {"counts": study.count_files()}
+    limits = *study.keys.design.limit, *study.keys.lanes.limit
+    if not any(each.total == "group_loss" for each in limits):
+        aside["zones"] = study.zone_files()
     files = {str(path.absolute()) for paths in aside.values() for path in paths}
     settings = {name: keys for name, keys in facts["settings"].items() if name not in aside}
     settings["solver"] = {k: v for k, v in settings.get("solver", {}).items() if k != "skims"}

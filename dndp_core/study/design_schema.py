@@ -44,17 +44,24 @@ class RuleSection(Section):
 
 
 class LimitSection(Section):
-    total: Literal["vehicle_km", "time", "field"]
+    total: Literal["vehicle_km", "time", "field", "group_loss"]
     at_most: Money
     name: Name | None = None
     field: Name | None = None
     classes: Annotated[list[Name], Field(min_length=1)] | dict[str, NonNegative] | None = None
     scenario: Name | None = None
+    group_by: Name | None = None
+    groups: Annotated[list[Name], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _names_its_field(self) -> Self:
         if (self.total == "field") != (self.field is not None):
             raise ValueError("give 'field' together with total = \"field\", and only then")
+        if self.total != "group_loss" and (foreign := self._given("group_by", "groups")):
+            raise ValueError(f"remove '{foreign[0]}', which is for total = \"group_loss\" only")
+        if self.total == "group_loss" and self.at_most.share >= 1.0:
+            # Other limits give the whole total, so "101%" is more likely that habit than a wish.
+            raise ValueError('give the loss alone as at_most: "1%", say, and not "101%"')
         return self
 
 

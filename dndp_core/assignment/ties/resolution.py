@@ -61,6 +61,14 @@ class Ties:
             return False
         return bool(np.ptp(counted) > 0.0) or (counts_flat_links and self._has_flat_ring)
 
+    def can_move_time(self, factors: Floats) -> bool:
+        """Whether the split may move time between the origins of a class that has a factor.
+
+        Tied routes differ in their time only by a bias, or if one of them is to stay unserved.
+        """
+        own = self._assignment
+        return bool(factors[own.bias.any(axis=1) | own.has_queues].any())
+
     def resolve(self, tries_others: bool) -> Traffic:
         """If it `tries_others`, the traffic has any `others` that flat links allow."""
         raw, classes = self._raw, self._assignment.demand.classes

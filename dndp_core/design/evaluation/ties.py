@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
+import numpy as np
+
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.assignment.traffic import Traffic
@@ -20,6 +22,9 @@ NO_SPREAD, SPREAD_PER_GAP = 1e-7, 10.0
 
 def outcome_in(limit: Limit, traffic: Traffic) -> float:
     """Of one scenario, without its weight."""
+    if limit.zone_ids is not None:
+        factors = np.append(limit.class_factors, limit.counts_passengers)
+        return traffic.origins.minutes_from(limit.zone_ids, factors)
     by_link = traffic.times if limit.link_weights is None else limit.link_weights
     total = float(limit.class_factors @ traffic.vehicles @ by_link)
     return total + (traffic.transit_time if limit.counts_passengers else 0.0)
@@ -50,6 +55,8 @@ def judged_traffic(
     go_by_split[0] |= any(
         ties.can_change(*each, counts_flat_links=is_final) for each in _money_sums(values)
     )
+    for index, limit in enumerate(limits, start=1):
+        go_by_split[index] |= limit.zone_ids is not None and ties.can_move_time(limit.class_factors)
     has_queues = equilibrium.assignment.has_queues
     if not (is_shown or has_queues or any(go_by_split)):
         return equilibrium.traffic(), [0.0] * len(sums)
@@ -85,7 +92,7 @@ def _money_sums(values: UnitValues | None) -> list[tuple[Floats, bool]]:
 
 
 def _spread(traffic: Traffic, measure: Callable[[Traffic], float], least: float) -> float:
-    others = [measure(each) for each in traffic.alternatives()]
+    others = [measure(each) for each in traffic.alternatives]
     own = measure(traffic) if others else 0.0
     spread = max((abs(each - own) for each in others), default=0.0)
     return spread if spread > least * own else 0.0

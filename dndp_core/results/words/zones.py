@@ -33,7 +33,8 @@ def _zones(own: Values) -> Iterator[str]:
         f"more than {SLIGHT_CHANGE} minutes a trip."
     )
     if worst := own["worst_zone"]:
-        yield f"Zone {worst['zone_id']} loses most: {number(-worst['benefit_per_trip'])} a trip."
+        loss = number(-worst["benefit_per_trip"])
+        yield f"Zone {worst['zone_id']} loses most: {loss} minutes a trip."
 
 
 def _groups(result: Values, field: str) -> str:
@@ -41,13 +42,10 @@ def _groups(result: Values, field: str) -> str:
     groups = [each for each in result["group_benefits"] if each["field"] == field]
     worst = min(groups, key=_share_saved)
     losers = sum(_share_saved(each) < -_ROUNDING for each in groups)
-    if not losers:
-        return (
-            f"By {field}, no group loses; {worst['group']} gains least: {_change(result, worst)}."
-        )
+    tally = f"{losers:,} of {len(groups):,} groups lose{'s' * (losers == 1)}"
     return (
-        f"By {field}, {losers:,} of {len(groups):,} groups lose{'s' * (losers == 1)}; "
-        f"{worst['group']} loses most: {_change(result, worst)}."
+        f"By {field}, {tally if losers else 'no group loses'}; "
+        f"{worst['group']} fares worst, and {_change(result, worst)}."
     )
 
 
@@ -57,7 +55,8 @@ def _share_saved(group: Values) -> float:
 
 def _change(result: Values, group: Values) -> str:
     if (share := abs(_share_saved(group))) <= _ROUNDING:
-        return "nothing"
+        return "gains nothing"
     minutes = rounded(abs(group["benefit"]), result["benefit_error"])
     of_time = f"{share:.2%}" if share >= 1e-4 else "under 0.01%"
-    return f"{number(minutes)} minutes, {of_time} of its time"
+    verb = "gains" if group["benefit"] > 0.0 else "loses"
+    return f"{verb} {number(minutes)} minutes, {of_time} of its time"

@@ -195,3 +195,18 @@ def test_keys_that_only_add_outputs_do_not_spoil_a_checkpoint(tmp_path):
     result = run_design(study, out=out, skims=True, settings={"counts": {"table": "counts.csv"}})
     assert result["resumed_plans"] and result["counts"]["links"] == 1
     assert str(counts) in column(result["inputs"], "path")
+
+
+@pytest.mark.parametrize("is_limited", [False, True])
+def test_groups_of_zones_may_change_unless_a_limit_goes_by_them(tmp_path, is_limited):
+    more = '[[design.limit]]\ntotal = "group_loss"\nat_most = 0\n' * is_limited
+    study = write_town(tmp_path, more + '[zones]\ntable = "zones.csv"\ngroup_by = "ward"\n')
+    write_text(tmp_path / "zones.csv", "zone_id,ward\n70,Old\n")
+    crash(study, tmp_path / "out")
+    write_text(tmp_path / "zones.csv", "zone_id,ward\n70,New\n")
+    if is_limited:
+        with pytest.raises(InputError, match=r"before a change to zones\.csv"):
+            run_design(study, out=tmp_path / "out")
+    else:
+        result = run_design(study, out=tmp_path / "out")
+        assert result["resumed_plans"] and column(result["group_benefits"], "group") == ["New"]
