@@ -129,7 +129,8 @@ class DesignProblem:
     @cached_property
     def splits_sources(self) -> bool:
         """Whether what one origin gains could depend on which of its tied routes it takes."""
-        return bool(self.network.bias.any())
+        is_priced_by_link = self.appraisal and self.appraisal.values.go_by_link
+        return bool(is_priced_by_link or self.network.bias.any())
 
     @cached_property
     def work(self) -> int:

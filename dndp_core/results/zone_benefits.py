@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from dndp_core.assignment.traffic import Traffic
+from dndp_core.model.appraisal import UnitValues
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.zones import NO_ZONE, ZoneGroup
 from dndp_core.results.solved_design import SolvedDesign
@@ -58,6 +60,15 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
     classes, weights = scenarios[0].demand.classes, np.array([each.weight for each in scenarios])
     names = [each.name for each in classes]
     names.append(f"{PASSENGERS} (transit)" if PASSENGERS in names else PASSENGERS)
+    money = {}
+    if appraisal := solved.problem.appraisal:
+        pairs = zip(solved.before, solved.after, strict=True)
+        rises = [
+            _spending(new, appraisal.values) - _spending(old, appraisal.values)
+            for old, new in pairs
+        ]
+        money["present_benefit"] = total(appraisal.present_periods, [-each[0] for each in rises])
+        money["present_tolls"] = total(appraisal.present_periods, [each[1] for each in rises])
     return ZoneBenefits(
         zone_id=rows[:, 0],
         class_names=[names[index] for index in rows[:, 1]],
@@ -65,6 +76,16 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
         trips=total(weights, [each.trips for each in before]),
         minutes_before=total(weights, [each.minutes for each in before]),
         minutes_after=total(weights, [each.minutes for each in after]),
-        money={},
+        money=money,
         groups=groups,
     )
+
+
+def _spending(traffic: Traffic, values: UnitValues) -> Floats:
+    """In one period, by entry of its `origins`: the cost of travel, and below that the tolls."""
+    origins, by_minute = traffic.origins, np.append(values.vehicle_minute, values.passenger_minute)
+    on_links = traffic.sums_by_source(np.stack([values.by_link, values.tolls]))
+    spending = np.zeros((2, len(origins.minutes)))
+    spending[:, : on_links.shape[1]] = on_links
+    spending[0] += by_minute[origins.traveller_class] * origins.minutes
+    return spending

@@ -34,6 +34,7 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
         scatter=count_scatter(layers[COUNT_LAYER]) if COUNT_LAYER in layers else None,
         money=appraisal_tables if "appraisal" in result else None,
+        amount=MoneyColumn(result) if "appraisal" in result else None,
         has_turns="turn_flows" in layers,
         settings=list(_flattened(result["settings"])),
     )

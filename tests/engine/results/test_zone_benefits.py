@@ -33,6 +33,17 @@ from dndp_core import InputError, run_check, run_design, run_lanes
 GROUPED = '[zones]\ntable = "zones.csv"\ngroup_by = "district"\n'
 DISTRICTS = "zone_id,district\n70,<b>East</b>\n20,West\n"
 NO_LOSS = '[[design.limit]]\ntotal = "group_loss"\nat_most = {}\n'
+APPRAISAL = """\
+[appraisal]
+currency = "EUR"
+cost_unit = 1
+value_of_time = 30
+periods_per_year = 100
+discount_rate = "25%"
+base_year = 2030
+opening_year = 2031
+years = 2
+"""
 
 
 def write_crossing(folder, more=GROUPED, districts=DISTRICTS, **fields):
@@ -75,6 +86,22 @@ def test_zones_and_groups_gain_what_is_worked_out_on_paper(tmp_path):
     assert any("zone 30" in each and "(no value)" in each for each in result["warnings"])
     report = (tmp_path / "out/report.html").read_text("utf-8")
     assert "<td>&lt;b&gt;East&lt;/b&gt;</td>" in report and "<b>" not in report
+
+
+def test_money_follows_each_zones_minutes_kilometres_and_tolls(tmp_path):
+    """The bypass takes zone 20's 100 trips 15 minutes less and 4 km more, and 2 more in tolls."""
+    more = GROUPED + APPRAISAL + 'running_cost = 0.25\ntolls = "toll"\n'
+    study = write_crossing(tmp_path, more, toll=0.5)
+    rows = "Swap,new,20,50,1,1e12,5,5000,2.5,1\nSmall,new,30,50,1,1,99,5000,0,1\n"
+    header = "project,action,a_node,b_node,direction,capacity,time,distance,toll,cost\n"
+    write_text(tmp_path / "candidates.csv", header + rows)
+    result, periods = run_design(study, out=tmp_path / "out"), 100 * (0.8 + 0.64)
+    rows = read_table(tmp_path / "out", "zone_benefits")
+    gain, tolls = periods * 100 * (15 * 0.5 - 4 * 0.25), periods * 100 * 2
+    assert column(rows, "present_benefit") == approx([gain, 0, 0])
+    assert column(rows, "present_tolls") == approx([tolls, 0, 0])
+    assert column(result["group_benefits"], "present_benefit") == approx([0, gain, 0])
+    assert "<td>93,600</td><td>28,800</td>" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -181,7 +208,7 @@ def test_a_timetables_passengers_gain_where_they_start(tmp_path, aim):
 
 
 def write_random_study(folder, city, seed):
-    """With turns, and by chance with a bias, weights, buses, hard capacities and two periods."""
+    """With turns, and by chance with a bias, weights, buses, hard capacities, periods and money."""
     random = np.random.default_rng(seed)
     for row in city.links:
         row |= {"toll": float(random.choice([0, 1, 3])), "riders": float(random.choice([0, 9]))}
@@ -199,6 +226,9 @@ def write_random_study(folder, city, seed):
         '[transit]\npassengers = "riders"\n',
         "[solver]\ncapacitated = true\n",
         '[[scenario]]\nname = "a"\nweight = 2\n[[scenario]]\nname = "b"\ndemand_scale = 1.7\n',
+        APPRAISAL
+        + 'class_values_of_time = { truck = 7 }\ntolls = "toll"\n'
+        + random.choice(["", "running_cost = { car = 0.1, truck = 0.9 }\n"]),
     ]
     more = f'must_build = ["P{city.links[-1]["link_id"]}"]\n{GROUPED}'
     study = write_city(folder, city, more + "".join(x for x in extras if random.random() < 0.5))
@@ -227,3 +257,8 @@ def test_zones_and_groups_add_up_to_the_plans_benefit(tmp_path_factory, city, se
     for each in result["classes"]:
         assert minutes[each["name"]] == approx(each["vehicle_minutes"], abs=margin)
         assert trips[each["name"]] == approx(each["trips"])
+    if money := result.get("appraisal"):
+        for parts in (rows, result["group_benefits"]):
+            sums = [sum(column(parts, name)) for name in ("present_benefit", "present_tolls")]
+            totals = [money["present_benefits"], money["present_values"]["tolls"]]
+            assert sums == approx(totals, abs=200 * margin)
