@@ -64,6 +64,8 @@ def assert_same(result, alone):
     assert (result["selected"], result["status"]) == (alone["selected"], "optimal")
     for key in ("total_travel_time", "road_travel_time", "lower_bound"):
         assert result[key] == approx(alone[key], rel=1e-7)
+    zones, expected = (each._make_layers()["zone_benefits"].columns for each in (result, alone))
+    assert zones["benefit"][1] == approx(expected["benefit"][1], abs=0.1)
 
 
 def test_workers_get_the_points_of_a_curve(client, tmp_path):

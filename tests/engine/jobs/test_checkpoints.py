@@ -209,4 +209,8 @@ def test_groups_of_zones_may_change_unless_a_limit_goes_by_them(tmp_path, is_lim
             run_design(study, out=tmp_path / "out")
     else:
         result = run_design(study, out=tmp_path / "out")
-        assert result["resumed_plans"] and column(result["group_benefits"], "group") == ["New"]
+        [group] = result["group_benefits"]
+        assert result["resumed_plans"] and (group["group"], group["benefit"]) == (
+            "New",
+            approx(3000),
+        )
