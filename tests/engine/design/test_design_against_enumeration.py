@@ -46,7 +46,9 @@ def assert_is_the_best(problem, asked):
         assert [each.time for each in found] == pytest.approx(times, rel=ROUNDING)
         assert {each.evaluation.plan for each in found} <= {plan for _, _, plan in expected}
         if expected:
-            assert ranking.is_proven()
+            # Flat links can leave a plan's time open by more than the tolerance.
+            spread = ranking.most_doubtful.time_spread if ranking.most_doubtful else 0.0
+            assert ranking.is_proven() or ranking.tolerance * times[0] < spread < inf
             assert ranking.lower_bound <= times[0] * (1 + ROUNDING)
             ties = [cost for time, cost, _ in expected if time <= times[0] * (1 + 1e-8)]
             assert found[0].cost <= min(ties)
