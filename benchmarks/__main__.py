@@ -5,6 +5,7 @@ import sys
 from typing import Protocol
 
 from benchmarks import (
+    appraisal,
     assignment,
     capacitated,
     cities,
@@ -46,6 +47,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "turns": turns,
     "evaluation": evaluation,
     "metropolis": metropolis,
+    "appraisal": appraisal,
     "settling": settling,
     "projects": projects,
     "scale": scale,

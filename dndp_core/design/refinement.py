@@ -41,7 +41,7 @@ def refine_answer(context: SolverContext) -> RankedPlan | None:
         best, refined = ranking.best, ranking.best.evaluation.plan
         known = [(evaluator.today, evaluator.today_traffic)]
         known += [(best.evaluation, best.traffic)] * any(refined)
-        target = context.precision.for_answer(context.saving(ranking))
+        target = context.precision.for_flows(context.saving(ranking))
         for evaluation, traffic in evaluator.with_traffic(known, target):
             for each in context.rankings:
                 each.update(evaluation, traffic)

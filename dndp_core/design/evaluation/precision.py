@@ -28,6 +28,8 @@ SEARCH_ERROR = 0.25  # over the number of projects
 WORTH_ERROR = 2e-3
 RIVAL_ERROR = 1e-3
 ANSWER_ERROR = 1e-4
+# At a looser gap, so many routes seem to tie that splitting them takes longer than solving on.
+SPLITTING_GAP = 1e-8
 # A smaller saving than this share of the total time counts as this.
 LEAST_SAVING = 1e-3
 # A city's own error scale is believed after so many solves have measured it, with this margin.
@@ -96,6 +98,12 @@ class Precision:
         """
         gap = min(self._gap_for(ANSWER_ERROR, saving), self._asked_gap or inf, SEARCH_GAP)
         return at_gap(gap) if self.is_dear and not self._problem.network.capacities else EXACT
+
+    def for_flows(self, saving: float) -> Target:
+        """As `for_answer`, for the two plans whose flows are shown."""
+        target, problem = self.for_answer(saving), self._problem
+        is_split = problem.splits_sources or len(problem.network.bias) > 1
+        return at_gap(SPLITTING_GAP) if is_split and target.finest_gap > SPLITTING_GAP else target
 
     @property
     def _scale(self) -> float:

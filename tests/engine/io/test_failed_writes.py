@@ -12,7 +12,7 @@ from study_files import snapshot, write_town
 from dndp_core import OutputError, run_design
 from dndp_core.io.output import checkpoint
 
-NAMES = ["report.html", "result.json", "results.gpkg"]
+NAMES = ["report.html", "result.json", "results.gpkg", "results.xlsx"]
 
 
 @pytest.fixture
