@@ -1,6 +1,6 @@
 """The base case: today's network, its demand and its buses, without any candidate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from dndp_core.city.network.delay_types import DelayTypes
 from dndp_core.city.network.link_defaults import Filled
 from dndp_core.city.network.link_records import blocked_nodes
 from dndp_core.city.network.road_graph import RoadGraph
+from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.city.turns.junctions import Roads, expand_junctions
 from dndp_core.city.turns.rules import TurnRules
 from dndp_core.io.candidates.row import Row
@@ -58,7 +59,8 @@ class BaseCase:
         graph, is_zone, classes = self.graph, self.table.is_zone, len(self.study.keys.classes)
         if not self.turns.listed:
             return graph
-        roads = Roads(graph.tail, graph.head, graph.access != 0, ~self.is_blocked, is_zone, classes)
+        ends = graph.tail, graph.head
+        roads = Roads(*ends, *ends, graph.access != 0, ~self.is_blocked, is_zone, classes)
         if (own := expand_junctions(roads, self.turns.listed, self.turns.allows_u_turns)) is None:
             return graph
         access = np.append(graph.access, own.turn_links["access"])
@@ -80,6 +82,11 @@ class BaseCase:
     def is_blocked(self) -> Flags:
         """By node: whether routes may not pass through it."""
         return blocked_nodes(self.study, self.table)
+
+    def with_places_of(self, junctions: NewJunctions) -> "BaseCase":
+        """The same, with a geography that can draw and measure links to the new nodes."""
+        points = [each.point for each in junctions.nodes]
+        return replace(self, geography=self.geography.with_new_nodes(points)) if points else self
 
     def texts(self, field: str) -> list[str | None]:
         """A field that the network need not have."""

@@ -13,11 +13,13 @@ from dndp_core.city.geography import Geography
 from dndp_core.city.hard_capacities import require_room_for_buses, with_hard_capacities
 from dndp_core.city.network.link_records import made_harmless
 from dndp_core.city.network.units import kilometres_per_length
+from dndp_core.city.new_junctions.nodes import NewJunctions
+from dndp_core.city.new_junctions.pieces import Pieces
 from dndp_core.city.turns.network import with_turns
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
-from dndp_core.model.arrays import Flags, Floats, Records
+from dndp_core.model.arrays import Flags, Floats, Ints, Records
 from dndp_core.model.bus_lanes import become_lane
 from dndp_core.model.network import Network
 from dndp_core.model.scenario import Scenario
@@ -26,9 +28,8 @@ from dndp_core.study.study_file import Study
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """Its links are the base case's, then the candidates' new ones, then any bus lanes and turns.
-
-    The first two kinds are its roads.
+    """Its links are the base case's, the candidates' new ones, the further pieces of those that new
+    junctions split, and then any bus lanes and turns. The first three kinds are its roads.
     """
 
     base: BaseCase
@@ -54,13 +55,32 @@ class City:
         return self.projects.new_links
 
     @property
+    def new_roads(self) -> Ints:
+        """The numbers of the `new_links`."""
+        return self.existing_count + np.arange(len(self.new_links))
+
+    @property
+    def junctions(self) -> NewJunctions:
+        return self.projects.junctions
+
+    @property
+    def pieces(self) -> Pieces:
+        return self.projects.pieces
+
+    @cached_property
+    def free_minutes(self) -> Floats:
+        """By link of the base case, whole."""
+        return made_harmless(self.base.links)["free_time"].copy()
+
+    @property
     def existing_count(self) -> int:
         return len(self.base.links)
 
     @cached_property
     def link_names(self) -> list[str | None]:
         """By road."""
-        return [*self.base.texts("name"), *(each.row.text("project") for each in self.new_links)]
+        names = [*self.base.texts("name"), *(each.row.text("project") for each in self.new_links)]
+        return [names[link] for link in self.pieces.whole.tolist()]
 
     def kilometres(self, asked_by: str, diagnostics: Diagnostics) -> Floats:
         lengths = self.link_values(self.table.default_fields["length"], asked_by, diagnostics)
@@ -80,12 +100,17 @@ def build_city(
 ) -> City:
     """Unless `will_solve`, no solver is loaded."""
     projects, solver = read_projects(base, rows, diagnostics), base.study.keys.solver
+    base = base.with_places_of(projects.junctions)
     network = _network(base, projects, diagnostics)
-    is_connector = _connectors(base, network)
+    is_connector = _connectors(base, network, projects.pieces)
     network, projects = with_turns(base, network, projects, diagnostics)
     turn_links = network.links[network.turn_links]
     scenarios = tuple(
-        replace(each, links=np.append(_all_links(each.links, projects), turn_links))
+        replace(
+            each,
+            links=np.append(_all_links(each.links, projects), turn_links),
+            transit=projects.pieces.transit(each.transit, spreads_evenly=solver.capacitated),
+        )
         for each in base.scenarios
     )
     if solver.capacitated:
@@ -100,19 +125,17 @@ def build_city(
 
 
 def _network(base: BaseCase, projects: ReadProjects, diagnostics: Diagnostics) -> Network:
-    table, new = base.table, projects.new_links
+    table, new, pieces = base.table, projects.new_links, projects.pieces
     rows, directions = table.directed
-    new_ends = np.array([(n.a_node, n.b_node)[:: n.direction] for n in new], np.int64)
-    ends = np.hstack([table.node_ids.searchsorted(table.ends), new_ends.reshape(-1, 2).T])
-    every = np.append(np.arange(ends.shape[1]), projects.lane_roads)
-    tail, head = np.ascontiguousarray(ends[:, every], np.uint32)
+    roads = np.append(np.arange(len(pieces.whole)), projects.lane_roads)
+    tail, head, whole = pieces.tail[roads], pieces.head[roads], pieces.whole[roads]
     return Network(
-        node_ids=table.node_ids,
-        passable=~base.is_blocked,
-        tail=tail,
-        head=head,
-        link_ids=np.array([*table.link_id[rows], *(n.link_id for n in new)], np.int64)[every],
-        directions=np.array([*directions, *(n.direction for n in new)], np.int64)[every],
+        node_ids=projects.junctions.node_ids,
+        passable=~np.pad(base.is_blocked, (0, len(projects.junctions.nodes))),
+        tail=tail.astype(np.uint32),
+        head=head.astype(np.uint32),
+        link_ids=np.array([*table.link_id[rows], *(n.link_id for n in new)], np.int64)[whole],
+        directions=np.array([*directions, *(n.direction for n in new)], np.int64)[whole],
         links=_all_links(base.links, projects),
         bias=_bias(base, projects, len(tail), diagnostics),
         lane_roads=projects.lane_roads,
@@ -136,14 +159,14 @@ def _bias(
 
 
 def _all_links(existing: Records, projects: ReadProjects) -> Records:
-    lanes = existing[projects.lane_roads]
-    become_lane(lanes, {})
     new = (each.record for each in projects.new_links)
-    return made_harmless(np.concatenate([existing, *new, lanes]))
+    roads = projects.pieces.records(np.concatenate([existing, *new]))
+    lanes = roads[projects.lane_roads]
+    become_lane(lanes, {})
+    return made_harmless(np.append(roads, lanes))
 
 
-def _connectors(base: BaseCase, network: Network) -> Flags:
+def _connectors(base: BaseCase, network: Network, pieces: Pieces) -> Flags:
     is_typed = np.zeros(network.road_count, bool)
     is_typed[: len(base.links)] = [kind == "centroid_connector" for kind in base.texts("link_type")]
-    joins_centroid = network.passable[network.tail] != network.passable[network.head]
-    return is_typed | joins_centroid[: network.road_count]
+    return is_typed | (network.passable[pieces.tail] != network.passable[pieces.head])

@@ -1,15 +1,30 @@
 """Shapes of the network and of the candidates, read only when a run needs them."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any
+from math import cos, inf, radians
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.network.link_table import LinkTable, Shapes
-from dndp_core.model.arrays import Floats
+from dndp_core.model.arrays import Floats, Ints
 
 SNAP_METRES = 25.0
+# Two links have one line if they are nowhere further apart; without a CRS, by a share of it.
+OVERLAP_METRES, OVERLAP_SHARE = 1.0, 1e-3
+# Of latitude, to within 0.6%. It only serves to tell what is near.
+_METRES_PER_DEGREE = 111_200.0
+
+
+class Nearby(NamedTuple):
+    """The place on a link that is nearest to some point."""
+
+    metres: float
+    link: int  # row of the links table
+    share: float  # of its length, from its a_node
 
 
 class Geography:
@@ -19,6 +34,15 @@ class Geography:
     @cached_property
     def shapes(self) -> Shapes | None:
         return self._table.read_shapes()
+
+    def with_new_nodes(self, points: Sequence[Any]) -> "Geography":
+        """They follow the nodes of the network's file, in the place of any earlier new ones."""
+        extended = Geography(self._table)
+        if shapes := self.shapes:
+            own = shapes.points[: len(self._table.node_ids)]
+            shapes = replace(shapes, points=np.append(own, np.array(points, object)))
+        extended.shapes = shapes
+        return extended
 
     @property
     def _crs(self) -> str | None:
@@ -88,31 +112,126 @@ class Geography:
         ends = np.array(line.coords)[[0, -1]]
         return float(_metres(*(projected(self._to_degrees, xy) for xy in (nodes, ends))).max())
 
-    def snapped_ends(self, row: Row) -> tuple[int, int]:
-        """The positions of the nodes that a drawn line starts and ends at."""
+    def drawn_end(self, row: Row, end: str) -> Any:
+        """The start ("a") or the end ("b") of a drawn line. None if it cannot be placed."""
         import shapely
 
+        if row.geometry is None or not (row.crs and self._crs):
+            return None
         line = self.drawn_line(row)
-        if line is None or self.shapes is None or not (row.crs and self._crs):
-            cure = "Give a_node and b_node, or draw it as one line in a layer with a CRS."
-            raise row.error("the new link has no end nodes", cure)
-        points = self.shapes.points
-        nodes = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-        nodes = projected(self._to_degrees, nodes)
-        ends = []
-        for name, end in zip(("start", "end"), np.array(line.coords)[[0, -1]], strict=True):
-            here = np.broadcast_to(projected(self._to_degrees, end[None]), nodes.shape)
-            distances = np.nan_to_num(_metres(here, nodes), nan=np.inf)
-            nearest = np.flatnonzero(distances <= distances.min() + 0.01)
-            ids = self._table.node_ids[nearest]
-            if distances.min() > SNAP_METRES:
-                problem = f"the line's {name} is {distances.min():,.0f} m from node {ids[0]}"
-                raise row.error(problem, "Snap it to a node, or give a_node and b_node.")
-            if len(nearest) > 1:
-                problem = f"the line's {name} is as near to node {ids[0]} as to node {ids[1]}"
-                raise row.error(problem, "Give a_node and b_node.")
-            ends.append(int(nearest[0]))
-        return ends[0], ends[1]
+        point = None if line is None else shapely.get_point(line, 0 if end == "a" else -1)
+        return point if point is not None and self._is_on_earth(point) else None
+
+    def given_point(self, row: Row, x: float, y: float) -> Any:
+        import shapely
+
+        assert self.shapes
+        point, bounds = shapely.Point(x, y), shapely.total_bounds(self.shapes.points)
+        extent = shapely.box(*bounds)
+        # Coordinates in another CRS, or the wrong way round, land much further off.
+        if point.distance(extent) > extent.length or not self._is_on_earth(point):
+            cure = f"Give x and y in the network's CRS, where it spans {bounds.round(4).tolist()}."
+            raise row.error(f"the new node at ({x:g}, {y:g}) is far outside the network", cure)
+        return point
+
+    def nearest_nodes(self, point: Any) -> tuple[Ints, float]:
+        """The positions of today's nodes that are equally near, and their distance in metres."""
+        nodes = self._node_degrees
+        here = np.broadcast_to(self._degrees(point), nodes.shape)
+        distances = np.nan_to_num(_metres(here, nodes), nan=np.inf)
+        return np.flatnonzero(distances <= distances.min() + 0.01), float(distances.min())
+
+    def metres_between(self, one: Any, other: Any) -> float:
+        if one is None or other is None:
+            return inf
+        return float(_metres(self._degrees(one), self._degrees(other))[0])
+
+    def links_near(self, point: Any, metres: float) -> list[Nearby]:
+        """The nearest comes first."""
+        import shapely
+
+        assert self.shapes
+        here, origin, found = self._degrees(point)[0], shapely.Point(0.0, 0.0), []
+        reach = metres / _metres_per_degree(here)
+        for link in self._link_index.query(shapely.box(*(here - reach), *(here + reach))).tolist():
+            line = self.shapes.lines[link]
+            points = self._metres_from(here, line)
+            local = shapely.LineString(points)
+            if (distance := local.distance(origin)) <= metres and local.length > 0.0:
+                along = np.append(0.0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+                share = np.interp(local.project(origin), along, self._milestones(line))
+                found.append(Nearby(distance, link, float(share)))
+        return sorted(found)
+
+    def do_overlap(self, link: int, other: int) -> bool:
+        """For two rows of the links table. Without lines, nothing shows that they are apart."""
+        import shapely
+
+        if self.shapes is None or any(x is None for x in self.shapes.lines[[link, other]]):
+            return True
+        lines = self.shapes.lines[[link, other]]
+        if self._to_degrees is None:
+            return bool(shapely.hausdorff_distance(*lines) <= OVERLAP_SHARE * lines[0].length)
+        here = self._degrees(lines[0])[0]
+        local = (shapely.LineString(self._metres_from(here, each)) for each in lines)
+        return bool(shapely.hausdorff_distance(*local) <= OVERLAP_METRES)
+
+    def point_on(self, link: int, share: float) -> Any:
+        """On a row of the links table, or None if that has no line."""
+        import shapely
+
+        line = self.shapes.lines[link] if self.shapes else None
+        return shapely.get_point(self.part(line, share, 1.0), 0)
+
+    def part(self, line: Any, start: float, end: float) -> Any:
+        """Between two shares of a line's length."""
+        import shapely
+
+        if line is None or (start, end) == (0.0, 1.0):
+            return line
+        points, shares = shapely.get_coordinates(line), self._milestones(line)
+        ends = np.column_stack([np.interp([start, end], shares, axis) for axis in points.T])
+        return shapely.LineString([ends[0], *points[(start < shares) & (shares < end)], ends[1]])
+
+    def _milestones(self, line: Any) -> Floats:
+        """By vertex: the share of the line before it. On the ground, as AequilibraE measures."""
+        import shapely
+
+        if self._to_degrees is None:
+            steps = np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T)
+        else:
+            points = self._degrees(line)
+            steps = _metres(points[:-1], points[1:])
+        along = np.append(0.0, steps.cumsum())
+        return along / along[-1] if along[-1] > 0.0 else np.linspace(0.0, 1.0, len(along))
+
+    def _is_on_earth(self, point: Any) -> bool:
+        return self._to_degrees is None or bool((abs(self._degrees(point)) <= (360, 90)).all())
+
+    def _degrees(self, shape: Any) -> Floats:
+        import shapely
+
+        return projected(self._to_degrees, shapely.get_coordinates(shape))
+
+    def _metres_from(self, here: Floats, line: Any) -> Floats:
+        """The line's vertices on a plane around `here`, which is in degrees."""
+        return (self._degrees(line) - here) * _metres_per_degree(here)
+
+    @cached_property
+    def _node_degrees(self) -> Floats:
+        import shapely
+
+        assert self.shapes
+        points = self.shapes.points[: len(self._table.node_ids)]
+        places = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+        return projected(self._to_degrees, places)
+
+    @cached_property
+    def _link_index(self) -> Any:
+        import shapely
+
+        assert self.shapes
+        return shapely.STRtree(reprojected(self.shapes.lines, self._crs, "EPSG:4326"))
 
 
 def reprojected(shape: Any, source: str | None, target: str | None) -> Any:
@@ -131,6 +250,10 @@ def _transformer(source: str | None, target: str | None) -> Any:
 
 def projected(transformer: Any, points: Floats) -> Floats:
     return np.column_stack(transformer.transform(*points.T.tolist()))
+
+
+def _metres_per_degree(here: Floats) -> Floats:
+    return _METRES_PER_DEGREE * np.array([cos(radians(here[1])), 1.0])
 
 
 def _metres(starts: Floats, ends: Floats) -> Floats:

@@ -22,7 +22,7 @@ from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.layers.counts import count_layers
-from dndp_core.results.layers.links import flow_layers, link_lines
+from dndp_core.results.layers.links import LinkMap, flow_layers
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
 from dndp_core.results.skims.matrices import skims_of
@@ -142,8 +142,8 @@ def _beckmann(traffic: Traffic) -> float:
 def _layers(
     city: City, traffic: list[Traffic], gaps: list[list[float]], scenarios: list[dict[str, Any]]
 ) -> dict[str, Layer]:
-    lines = link_lines(city)
-    layers = flow_layers(city, lines, traffic) | queue_layers(city, lines, traffic)
+    links = LinkMap.of(city)
+    layers = flow_layers(links, traffic) | queue_layers(links, traffic)
     steps = [
         {"scenario": scenario.name, "iteration": iteration, "relative_gap": gap}
         for scenario, own in zip(city.scenarios, gaps, strict=True)

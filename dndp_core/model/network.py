@@ -19,8 +19,9 @@ class Network:
     """Nodes and links are numbered from zero; the `_ids` arrays hold the user's numbers.
 
     The roads come first. After them stands a link for each possible bus lane, then any turn links,
-    and under hard capacities one last link for the trips that are not served. The user's nodes
-    come before those of expanded junctions, which have their junction's id.
+    and under hard capacities one last link for the trips that are not served. A link that new
+    junctions split is a road for each piece, all with its id. The user's nodes come first, then the
+    new ones, and then those of expanded junctions, which have their junction's id.
     """
 
     node_ids: Ints

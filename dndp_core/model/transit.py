@@ -44,6 +44,7 @@ class Transit:
     # One entry for each directed road link of each hop. A stop can divide a link between hops.
     leg_hop: Ints
     leg_link: Ints
+    leg_start: Floats  # the share of the link that lies before the leg
     leg_share: Floats
 
     step: Ints  # by edge

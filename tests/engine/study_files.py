@@ -124,6 +124,14 @@ def write_text(path, text):
     return path
 
 
+def write_ragged(path, text):
+    """A CSV table whose rows may leave their last cells out."""
+    lines = text.splitlines()
+    return write_text(
+        path, "".join(x + "," * (lines[0].count(",") - x.count(",")) + "\n" for x in lines)
+    )
+
+
 def write_project(folder, links, places=PLACES, zones=ZONES):
     """As much of an AequilibraE project as the engine reads, in EPSG:4326."""
     nodes = [

@@ -10,6 +10,7 @@ from dndp_core.city.candidates.new_links import NewLinkReader
 from dndp_core.city.candidates.row_values import RowValues
 from dndp_core.city.network.link_records import access_for
 from dndp_core.city.network.units import kilometres_per_length
+from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.bus_lanes import LANES
@@ -20,11 +21,13 @@ ACTIONS = ("new", "change", "close", "bus_lane", "turn")
 
 
 class EditReader:
-    def __init__(self, base: BaseCase, rows: list[Row], diagnostics: Diagnostics) -> None:
+    def __init__(
+        self, base: BaseCase, junctions: NewJunctions, rows: list[Row], diagnostics: Diagnostics
+    ) -> None:
         self.base, self._finder, self._values = base, LinkFinder(base.table), RowValues(base)
         self._length_field = base.table.default_fields["length"]
         self._directed = DirectedRows(base, diagnostics)
-        self._new = NewLinkReader(base, self._finder, self._directed, rows, diagnostics)
+        self._new = NewLinkReader(base, junctions, self._directed, rows, diagnostics)
         self.new_links = self._new.links
 
     def edits(self, row: Row) -> list[Edit]:

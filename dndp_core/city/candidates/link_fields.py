@@ -21,14 +21,16 @@ def road_and_lane_values(
 ) -> Floats:
     """A new link's value is in the candidates' column of that name, and a lane has its road's.
 
-    Empty is zero, as in AequilibraE, except on new links if `is_required`.
+    A piece has its share of its link's. Empty is zero, as in AequilibraE, except
+    on new links if `is_required`.
     """
     existing, new = base.amounts(field, asked_by), np.zeros(len(projects.new_links))
     for index, each in enumerate(projects.new_links):
         with diagnostics.gathering():
             new[index] = _new_value(base, each, field, asked_by, is_required)
     _require_unchanged(base, projects, field, existing, diagnostics)
-    return np.concatenate([existing, new, existing[projects.lane_roads]])
+    roads = projects.pieces.amounts(np.append(existing, new))
+    return np.append(roads, roads[projects.lane_roads])
 
 
 def _new_value(

@@ -18,7 +18,7 @@ class LinkFinder:
         """Each with its sense: 1 from the row's a_node to its b_node, or -1."""
         link_id, nodes, direction = (
             row.whole_number("link_id"),
-            self.node_ids(row),
+            self._node_ids(row),
             direction_of(row),
         )
         if link_id is not None:
@@ -66,7 +66,7 @@ class LinkFinder:
             links[tuple(ends)].append(link)
         return links
 
-    def node_ids(self, row: Row) -> tuple[int, int] | None:
+    def _node_ids(self, row: Row) -> tuple[int, int] | None:
         a_node, b_node = row.whole_number("a_node"), row.whole_number("b_node")
         if a_node is None and b_node is None:
             return None
@@ -75,7 +75,8 @@ class LinkFinder:
         for node in (a_node, b_node):
             if node not in self._table.node_ids:
                 problem = f"there is no node {node} in {self._table.path.name}"
-                raise row.error(problem, "Correct it, or add the node to the network first.")
+                cure = "Correct it. A link with a new junction is edited whole, by its own nodes."
+                raise row.error(problem, cure)
         return a_node, b_node
 
 

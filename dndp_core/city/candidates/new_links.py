@@ -8,13 +8,14 @@ import numpy as np
 
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.directed_rows import DirectedRows
-from dndp_core.city.candidates.link_finder import LinkFinder, direction_of
+from dndp_core.city.candidates.link_finder import direction_of
 from dndp_core.city.candidates.row_values import RowValues
 from dndp_core.city.network.units import kilometres_per_length
+from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.model.arrays import Records
-from dndp_core.model.network import positions_of
+from dndp_core.model.errors import InputError
 from dndp_core.model.projects import Edit
 
 
@@ -48,13 +49,13 @@ class NewLinkReader:
     def __init__(
         self,
         base: BaseCase,
-        finder: LinkFinder,
+        junctions: NewJunctions,
         directed: DirectedRows,
         rows: list[Row],
         diagnostics: Diagnostics,
     ) -> None:
         self._directed = directed
-        self._base, self._finder, self._values = base, finder, RowValues(base)
+        self._base, self._junctions, self._values = base, junctions, RowValues(base)
         given_ids = [0]
         for row in rows:
             with diagnostics.gathering():
@@ -96,11 +97,9 @@ class NewLinkReader:
         return record, access
 
     def _ends(self, row: Row) -> tuple[int, int]:
-        ids = self._finder.node_ids(row)
-        if ids is None:
-            a_node, b_node = self._base.geography.snapped_ends(row)
-        else:
-            a_node, b_node = positions_of(self._base.table.node_ids, np.array(ids)).tolist()
+        if isinstance(ends := self._junctions.ends[row], InputError):
+            raise ends
+        a_node, b_node = ends
         if a_node == b_node:
             raise row.error("the new link starts and ends at one node", "Correct its ends.")
         return a_node, b_node

@@ -10,6 +10,9 @@ from dndp_core.city.candidates.edits import EditReader
 from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.candidates.row_doubts import warn_of_rows
 from dndp_core.city.candidates.sizes import least_cost, read_sizing, with_steps_as_options
+from dndp_core.city.new_junctions.nodes import NewJunctions
+from dndp_core.city.new_junctions.pieces import Pieces, cut_links
+from dndp_core.city.new_junctions.reader import read_new_junctions
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.ceilings import OPTIONS
 from dndp_core.io.diagnostics import Diagnostics
@@ -26,18 +29,22 @@ class ReadProjects:
     # Reported choices. They are kept without edits, so that rules can still name them.
     faulty: set[tuple[int, int]]
     new_links: list[NewLink]
+    junctions: NewJunctions
+    pieces: Pieces
 
     @property
     def lane_roads(self) -> Ints:
-        """The links that may get a bus lane."""
+        """The roads that may get a bus lane."""
         return np.array(list(self.candidates.lanes_today), np.int64)
 
 
 def read_projects(base: BaseCase, rows: list[Row], diagnostics: Diagnostics) -> ReadProjects:
     groups: dict[str, dict[str, list[Row]]] = {}
     spellings: dict[str, dict[str, str]] = {}
-    reader, misnamed = EditReader(base, rows, diagnostics), set[str]()
-    for row in diagnostics.attempt(with_steps_as_options, rows) or rows:
+    rows, misnamed = diagnostics.attempt(with_steps_as_options, rows) or rows, set[str]()
+    junctions = read_new_junctions(base, rows, diagnostics)
+    reader = EditReader(base.with_places_of(junctions), junctions, rows, diagnostics)
+    for row in rows:
         name, before = row.text("project"), diagnostics.fault_count
         if not name:
             diagnostics.add(
@@ -64,9 +71,10 @@ def read_projects(base: BaseCase, rows: list[Row], diagnostics: Diagnostics) -> 
         projects.append(Project(name, tuple(read_options)))
     roads = {road for each in projects for option in each.options for road in option.lane_roads}
     lanes = {road: float(np.nan_to_num(base.lanes[road])) for road in sorted(roads)}
-    read = ReadProjects(
-        Candidates(tuple(projects), lanes), rows_by_choice, faulty, reader.new_links
-    )
+    new = reader.new_links
+    pieces = cut_links(junctions, [(each.a_node, each.b_node)[:: each.direction] for each in new])
+    candidates = pieces.candidates(Candidates(tuple(projects), lanes))
+    read = ReadProjects(candidates, rows_by_choice, faulty, new, junctions, pieces)
     return with_few_editors(read, diagnostics)
 
 

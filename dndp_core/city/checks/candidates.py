@@ -58,8 +58,9 @@ class _Doubts:
         self._most_capacity, self._least_capacity = in_use.max(initial=0.0), in_use.min(initial=inf)
 
     def of(self, option: Option) -> Iterator[str]:
-        base, roads = self._city.base, self._city.network.road_count
-        option = replace(option, edits=tuple(e for e in option.edits if e.link < roads))
+        # The first piece of a split link speaks for the others.
+        base, whole_links = self._city.base, self._city.existing_count + len(self._city.new_links)
+        option = replace(option, edits=tuple(e for e in option.edits if e.link < whole_links))
         closed = [edit.link for edit in option.edits if edit.values.get("access") == 0]
         if option.cost == 0.0:
             yield "costs nothing"

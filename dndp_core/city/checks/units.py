@@ -34,7 +34,7 @@ def warn_of_units(city: City, diagnostics: Diagnostics) -> None:
         if trips > 0.0:
             _check_loads(city, scenario, flows, other_flows, diagnostics)
             if not speed and scenario is city.base.scenarios[0]:
-                _check_trip_time(city, float(flows @ _minutes(city)) / trips, diagnostics)
+                _check_trip_time(city, float(flows @ city.free_minutes) / trips, diagnostics)
 
 
 def typical_speed(city: City) -> float | None:
@@ -43,18 +43,14 @@ def typical_speed(city: City) -> float | None:
         lengths = city.table.values(city.table.default_fields["length"], "a check")
         kilometres = lengths * kilometres_per_length(city.study)
         if (where := is_road(city) & (kilometres > 0.0)).any():
-            return float(np.median(60.0 * kilometres[where] / _minutes(city)[where]))
+            return float(np.median(60.0 * kilometres[where] / city.free_minutes[where]))
     return None
-
-
-def _minutes(city: City) -> Floats:
-    return city.network.links["free_time"][: city.existing_count]
 
 
 def is_road(city: City) -> Flags:
     base = city.base
     is_real = ~city.is_connector[: len(base.links)] & ~base.has_stand_in
-    return is_real & (base.links["access"] != 0) & (_minutes(city) > 0.0)
+    return is_real & (base.links["access"] != 0) & (city.free_minutes > 0.0)
 
 
 def _time_field(city: City) -> str:
@@ -96,7 +92,7 @@ def _check_loads(
     roads = np.flatnonzero(is_judged & (flows > 0.0))
     if len(roads) == 0:
         return
-    weights, capacity = (flows * _minutes(city))[roads], links["capacity"][roads]
+    weights, capacity = (flows * city.free_minutes)[roads], links["capacity"][roads]
     # Under sampling the first errs high and the second low, so neither raises a false alarm.
     with np.errstate(over="ignore"):
         loads, other_loads = (
@@ -139,7 +135,7 @@ def _quickest_flows(city: City, scenario: Scenario) -> tuple[Floats, Floats, flo
         for index in np.unique(demand.vehicle_class[is_sampled]).tolist():
             own = is_sampled & (demand.vehicle_class == index)
             start, end = (e[own].astype(np.int64) for e in (demand.origin, demand.destination))
-            flows += graph.quickest_flows(index, _minutes(city), start, end, demand.volume[own])
+            flows += graph.quickest_flows(index, city.free_minutes, start, end, demand.volume[own])
             scale = demand.volume.sum() / demand.volume[is_sampled].sum()
         estimates.append(scale * flows)
     return estimates[0], estimates[-1], float(demand.volume.sum())

@@ -70,6 +70,7 @@ class TransitBuilder:
                 [first + legs.hop for first, legs in zip(first_hops, self._legs, strict=True)]
             ),
             leg_link=np.concatenate([legs.link for legs in self._legs]),
+            leg_start=np.concatenate([legs.start for legs in self._legs]),
             leg_share=np.concatenate([legs.share for legs in self._legs]),
             step=edges.step,
             tail=edges.tail,

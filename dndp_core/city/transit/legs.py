@@ -17,6 +17,7 @@ class Legs:
     follows_road: Flags  # by hop
     hop: Ints
     link: Ints
+    start: Floats
     share: Floats
 
 
@@ -41,7 +42,8 @@ def find_legs(stops: Floats, links: Ints, lines: Records) -> Legs:
     hops, order = np.flatnonzero(follows_road), np.arange(len(links))
     shares = np.minimum(places[hops + 1, None], order + 1) - np.maximum(places[hops, None], order)
     row, column = np.nonzero(shares > 0.0)
-    return Legs(follows_road, hops[row], links[column], shares[row, column])
+    starts = np.maximum(places[hops[row]] - column, 0.0)
+    return Legs(follows_road, hops[row], links[column], starts, shares[row, column])
 
 
 def _places(stops: Floats, lines: Records) -> Floats:

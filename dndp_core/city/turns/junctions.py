@@ -27,15 +27,21 @@ Sides = dict[int, int]
 class Roads(NamedTuple):
     tail: Ints
     head: Ints
+    # By link: the neighbour that turns name for it, at its head and at its tail. Those are its tail
+    # and its head, except along a link that new junctions split.
+    came_from: Ints
+    leads_to: Ints
     is_usable: Flags  # by link: open to some class, today or under some plan
     passable: Flags  # by node
     is_zone: Flags
     class_count: int
+    no_u_turns: Collection[Turn] = ()  # banned unless listed, even where U-turns are allowed
 
-    def pairs(self) -> set[tuple[int, int]]:
-        """The nodes that a usable link leads from and to."""
-        ends = (each[self.is_usable].tolist() for each in (self.tail, self.head))
-        return set(zip(*ends, strict=True))
+    def legs(self, links: Flags | slice) -> tuple[set[tuple[int, int]], set[tuple[int, int]]]:
+        """The first two nodes of the turns off these links, and the last two of those onto them."""
+        off = zip(self.came_from[links].tolist(), self.head[links].tolist(), strict=True)
+        onto = zip(self.tail[links].tolist(), self.leads_to[links].tolist(), strict=True)
+        return set(off), set(onto)
 
 
 class Expansion(NamedTuple):
@@ -53,10 +59,10 @@ def expand_junctions(
     roads: Roads, rules: Iterable[TurnRule], allows_u_turns: bool, edited: Collection[Turn] = ()
 ) -> Expansion | None:
     """None if no rule can matter: a U-turn then never shortens a route."""
-    pairs = roads.pairs()
+    ways_in, ways_out = roads.legs(roads.is_usable)
 
     def is_driven(turn: Turn) -> bool:
-        return turn[:2] in pairs and turn[1:] in pairs and bool(roads.passable[turn[1]])
+        return turn[:2] in ways_in and turn[1:] in ways_out and bool(roads.passable[turn[1]])
 
     builder = _Builder(roads, allows_u_turns, set(filter(is_driven, edited)))
     for rule in rules:
@@ -66,13 +72,15 @@ def expand_junctions(
     if not listed:
         return None
     arrivals, departures = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
-    for start, end in sorted(pairs):
-        arrivals[end].append(start)
-        departures[start].append(end)
+    for start, via in sorted(ways_in):
+        arrivals[via].append(start)
+    for via, end in sorted(ways_out):
+        departures[via].append(end)
+    guarded = {via for _, via, _ in roads.no_u_turns}
     for via in np.flatnonzero(roads.passable).tolist():
         if via in listed:
             builder.expand_fully(via, arrivals[via], departures[via])
-        elif not allows_u_turns:
+        elif not allows_u_turns or via in guarded:
             builder.forbid_u_turns(via, arrivals[via], departures[via])
     return builder.expansion()
 
@@ -104,6 +112,7 @@ class _Builder:
         """Only two-way roads need an entry and an exit of their own. The rest share one of each."""
         # No route turns back into the blocked centroid that it came from.
         two_way = {node for node in {*arrivals} & {*departures} if self._roads.passable[node]}
+        two_way = {node for node in two_way if self._is_banned_u_turn((node, via, node))}
         if not two_way:
             return
         entries, exits = (self._sides(via, nodes, two_way) for nodes in (arrivals, departures))
@@ -116,9 +125,10 @@ class _Builder:
 
     def expansion(self) -> Expansion:
         roads, (starts, ends, minutes, access, turns) = self._roads, zip(*self._links, strict=True)
-        pairs = list(zip(roads.tail.tolist(), roads.head.tolist(), strict=True))
-        tail = [self._exits.get(start, {}).get(end, start) for start, end in pairs]
-        head = [self._entries.get(end, {}).get(start, end) for start, end in pairs]
+        leaving = zip(roads.tail.tolist(), roads.leads_to.tolist(), strict=True)
+        arriving = zip(roads.came_from.tolist(), roads.head.tolist(), strict=True)
+        tail = [self._exits.get(start, {}).get(end, start) for start, end in leaving]
+        head = [self._entries.get(end, {}).get(start, end) for start, end in arriving]
         passable = np.ones(len(self._junction_of), bool)
         passable[: len(roads.passable)] = roads.passable
         passable[list(self._entries)] = False
@@ -133,8 +143,10 @@ class _Builder:
         return Expansion(new_tail, new_head, passable[kept], links, described, self._edited_link)
 
     def _unlisted_minutes(self, turn: Turn) -> Floats:
-        is_banned = turn[0] == turn[2] and not self._allows_u_turns
-        return np.full(self._roads.class_count, BANNED if is_banned else 0.0)
+        return np.full(self._roads.class_count, BANNED if self._is_banned_u_turn(turn) else 0.0)
+
+    def _is_banned_u_turn(self, turn: Turn) -> bool:
+        return turn[0] == turn[2] and (not self._allows_u_turns or turn in self._roads.no_u_turns)
 
     def _add_turn(self, turn: Turn, entry: int, way_out: int) -> None:
         """Classes share a link where their penalty is the same and no project can change it."""

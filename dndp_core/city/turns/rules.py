@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.city.network.units import minutes_per_time
+from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.io.candidates.row import TURN_COLUMNS, Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.link_table import LinkTable
@@ -77,16 +78,37 @@ def read_rules(
         with diagnostics.gathering():
             minutes = _penalty(row) * minutes_per_unit
             rule = TurnRule(row, _turn(table, row), _classes(study, table, row), minutes)
-            for index in rule.classes if min(rule.turn) >= 0 else ():
-                if (first := earlier.setdefault((rule.turn, index), rule)).minutes != minutes:
-                    problem = f"the row contradicts {first.row.place}, for the same turn"
-                    raise row.error(problem, "Remove one, or give each its own modes.")
+            _require_agreement(rule, earlier)
             if LONGEST_PENALTY < minutes < BANNED:
                 cure = "Give penalties in minutes, and leave the cell empty for a ban."
                 problem = f"the turn takes {minutes:g} minutes"
                 diagnostics.warn(row.file, row.place, problem, cure, row.feature)
             rules.append(rule)
     return rules
+
+
+def at_new_junctions(
+    rules: list[TurnRule], junctions: NewJunctions, diagnostics: Diagnostics
+) -> list[TurnRule]:
+    """The same rules, with any new node found, and turns named as `NewJunctions.side` does."""
+    if not junctions.nodes:
+        return rules
+    placed: list[TurnRule] = []
+    earlier: dict[tuple[Turn, int], TurnRule] = {}
+    for rule in rules:
+        ids = (rule.row.whole_number(name) or 0 for name in TURN_COLUMNS[:3])
+        start, via, end = map(junctions.position_of.get, ids, rule.turn)
+        placed.append(rule._replace(turn=junctions.named_by_sides((start, via, end))))
+        diagnostics.attempt(_require_agreement, placed[-1], earlier)
+    return placed
+
+
+def _require_agreement(rule: TurnRule, earlier: dict[tuple[Turn, int], TurnRule]) -> None:
+    """`earlier` is by turn and class, and gets this rule too."""
+    for index in rule.classes if min(rule.turn) >= 0 else ():
+        if (first := earlier.setdefault((rule.turn, index), rule)).minutes != rule.minutes:
+            problem = f"the row contradicts {first.row.place}, for the same turn"
+            raise rule.row.error(problem, "Remove one, or give each its own modes.")
 
 
 def _turn(table: LinkTable, row: Row) -> Turn:

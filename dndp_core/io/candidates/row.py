@@ -17,6 +17,8 @@ NUMBER_COLUMNS = (
     *("alpha", "beta", "tau", "cost", "capacity_max", "capacity_step", "cost_per_capacity"),
 )
 COLUMNS = ("project", "option", "action", "modes", *NUMBER_COLUMNS)
+# They place a new link's end at a node that the network does not have yet.
+JUNCTION_COLUMNS = tuple(f"{end}_{name}" for end in "ab" for name in ("link", "share", "x", "y"))
 TURN_COLUMNS = ("from_node", "via_node", "to_node", "penalty")
 SHAPEFILE_NAME_LENGTH = 10
 _CUT_NAMES = {name[:SHAPEFILE_NAME_LENGTH]: name for name in COLUMNS}

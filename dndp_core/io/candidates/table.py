@@ -10,6 +10,7 @@ from typing import Any
 
 from dndp_core.io.candidates.row import (
     COLUMNS,
+    JUNCTION_COLUMNS,
     NUMBER_COLUMNS,
     SHAPEFILE_NAME_LENGTH,
     TURN_COLUMNS,
@@ -69,7 +70,8 @@ def unused_columns(
     """
     has_turns = any(row.text("action").lower() == "turn" for row in table.rows)
     known = (*COLUMNS, *TURN_COLUMNS) if has_turns else COLUMNS
-    unused = [name for name in table.columns if name and name not in {*known, *also_used}]
+    read = {*known, *JUNCTION_COLUMNS, *also_used}
+    unused = [name for name in table.columns if name and name not in read]
     absent, diagnostics = [name for name in known if name not in table.columns], Diagnostics()
     if "penalty" in absent:
         problem = "there are turns, but the column 'penalty' is missing"
@@ -167,7 +169,8 @@ def _rows(
         place: {name: cell for name, cell in zip(columns, cells, strict=False) if _is_filled(cell)}
         for place, cells in records.items()
     }
-    numbers = (row.get(name) for row in filled.values() for name in (*NUMBER_COLUMNS, "penalty"))
+    names = *NUMBER_COLUMNS, *JUNCTION_COLUMNS, "penalty"
+    numbers = (row.get(name) for row in filled.values() for name in names)
     # Rules and limits can read numbers from any column.
     others = (str(cell) for cells in filled.values() for cell in cells.values())
     texts = (cell for cell in numbers if isinstance(cell, str))

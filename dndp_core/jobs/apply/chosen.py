@@ -10,7 +10,8 @@ from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.rows import candidate_rows
 from dndp_core.city.city import City, build_city
 from dndp_core.city.inspection import inspect_base_case
-from dndp_core.city.turns.rules import TurnRule, read_rules
+from dndp_core.city.new_junctions.stretches import used_junctions
+from dndp_core.city.turns.rules import TurnRule, at_new_junctions, read_rules
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
@@ -30,7 +31,9 @@ class Chosen(NamedTuple):
     links: Records  # under the plan
     lane_counts: dict[int, float]  # by link, where the plan gives one
     painted: set[int]  # the links that get a bus lane
+    turns_today: list[TurnRule]  # both lists name their turns as `NewJunctions.side` does
     turn_changes: list[TurnRule]
+    junctions: set[int]  # the positions of the new nodes that the plan uses
 
 
 def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
@@ -67,14 +70,20 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
     plan, today = bytes(choices), city.scenarios[0].links
     variants = list_variants(city.network, today, candidates.at_sizes(plan, sizes))
     edits = [edit for option in built(plan) for edit in candidates.option(*option).edits]
-    rows = [row for option in built(plan) for row in city.projects.rows[option]]
-    turns = [row for row in rows if row.text("action").lower() == "turn"]
+    changes = []
+    for option in built(plan):
+        turns = [row for row in city.projects.rows[option] if row.text("action").lower() == "turn"]
+        rules = read_rules(study, base.table, turns, diagnostics)
+        changes += at_new_junctions(rules, city.junctions, diagnostics)
+    links = links_under(today, variants, choices_of(plan))
     return Chosen(
         city,
-        links_under(today, variants, choices_of(plan)),
+        links,
         {edit.link: edit.values[LANES] for edit in edits if LANES in edit.values},
         {edit.link for edit in edits if BUS_LANE in edit.values},
-        read_rules(study, base.table, turns, diagnostics),
+        at_new_junctions(base.turns.listed, city.junctions, diagnostics),
+        changes,
+        used_junctions(city, links),
     )
 
 

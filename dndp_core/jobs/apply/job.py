@@ -12,7 +12,9 @@ from dndp_core.io.network.aequilibrae_project import DATABASE
 from dndp_core.io.network.timetable import DATABASE as TIMETABLE
 from dndp_core.io.output.folder import require_empty_folder
 from dndp_core.io.text.study_text import read_study_text
+from dndp_core.jobs.apply.bus_routes import move_buses
 from dndp_core.jobs.apply.chosen import Chosen, chosen_links
+from dndp_core.jobs.apply.junction_writer import add_nodes, split_links, split_warnings
 from dndp_core.jobs.apply.link_writer import LinkWriter
 from dndp_core.jobs.apply.project_copy import ProjectCopy
 from dndp_core.jobs.apply.spatial_database import editing
@@ -32,7 +34,7 @@ def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
     copy = _project_copy(chosen)
     copy.refuse_within(out)
     try:
-        warnings = copy.warnings(out) + _turn_warnings(chosen)
+        warnings = copy.warnings(out) + _turn_warnings(chosen) + split_warnings(chosen)
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".dndp-", dir=out.absolute().parent) as staging:
             folder = Path(staging, "project")
@@ -58,24 +60,28 @@ def _project_copy(chosen: Chosen) -> ProjectCopy:
 def _build_plan(folder: Path, chosen: Chosen) -> None:
     with editing(folder / DATABASE) as database:
         writer = LinkWriter(database, chosen.city)
+        add_nodes(database, chosen)
         writer.write(chosen.links, chosen.lane_counts, chosen.painted)
+        pieces = split_links(database, writer, chosen)
     if (folder / TIMETABLE).exists():
         with editing(folder / TIMETABLE) as database:
-            for old, new in writer.bus_links.items():
-                move = "UPDATE pattern_mapping SET link = ? WHERE link = ? AND dir = ?"
-                database.execute(move, (new, *old))
+            move_buses(database, writer.bus_links, pieces)
     if _has_turn_file(chosen):
-        rules = [*chosen.city.base.turns.listed, *chosen.turn_changes]
-        write_turns(folder / TURN_FILE, chosen.city.study, rules)
+        write_turns(folder / TURN_FILE, chosen)
     (folder / "study.toml").write_text(_study_of_copy(chosen), encoding="utf-8")
 
 
 def _has_turn_file(chosen: Chosen) -> bool:
-    return bool(chosen.turn_changes or chosen.city.base.turns.paths)
+    return _changes_turns(chosen) or bool(chosen.city.base.turns.paths)
+
+
+def _changes_turns(chosen: Chosen) -> bool:
+    """A new junction changes the nodes by which today's turns are named."""
+    return bool(chosen.turn_changes or (chosen.junctions and chosen.turns_today))
 
 
 def _turn_warnings(chosen: Chosen) -> list[str]:
-    if not chosen.turn_changes:
+    if not _changes_turns(chosen):
         return []
     return [f"The plan's turns are in {TURN_FILE}, and not in the project's database."]
 

@@ -12,16 +12,13 @@ from dndp_core.city.network.delay_types import DelaySection, type_name
 from dndp_core.city.network.link_defaults import ALL_TYPES
 from dndp_core.city.network.link_records import conical_beta
 from dndp_core.city.network.units import kmh_per_speed, minutes_per_time
-from dndp_core.jobs.apply.spatial_database import SpatialDatabase
+from dndp_core.city.new_junctions.pieces import ADDITIVE
+from dndp_core.jobs.apply.spatial_database import SpatialDatabase, quoted
 from dndp_core.model.arrays import Record, Records
 from dndp_core.model.errors import InputError
 
 # Every link needs some mode. This is AequilibraE's for transit.
 _BUS_MODE = "t"
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _tidy(value: float) -> float:
@@ -39,21 +36,26 @@ class LinkWriter:
         self._lanes_field = city.study.keys.network.lanes or "lanes"
         # By today's link id and direction: the link that its buses use from now on.
         self.bus_links: dict[tuple[int, int], int] = {}
+        # By link of the copy that was cloned from one of today's: the id of that one.
+        self.originals: dict[int, int] = {}
 
     def write(self, links: Records, lane_counts: dict[int, float], painted: set[int]) -> None:
+        """Links are written whole. Splitting them at new junctions comes after this."""
         city, network = self._city, self._city.network
         self._database.execute(
             "INSERT OR IGNORE INTO modes (mode_name, mode_id) VALUES ('transit', 't')"
         )
         today, old_count = city.scenarios[0].links, city.existing_count
         lane_of = dict(zip(network.lane_roads.tolist(), network.lane_links.tolist(), strict=True))
-        for link in np.flatnonzero((links != today)[:old_count]).tolist():
+        edited = np.flatnonzero((links != today)[:old_count]).tolist()
+        links, today = self._made_whole(links), self._made_whole(today)
+        for link in edited:
             key = int(network.link_ids[link]), int(network.directions[link])
             own = self.bus_links[key] = self._one_way(*key)
             lanes = lane_counts.get(link, city.base.lanes[link])
             section = self._types.section_of(self._types.names[link])
             if link in painted:
-                lane = self.bus_links[key] = self._clone(own, key[1])
+                lane = self.bus_links[key] = self.clone(own, key[1])
                 self._set_record(lane, key[1], links[lane_of[link]], today[link], 1, section)
                 self._set(own, key[1], dict.fromkeys(self._bus_fields(), 0))
                 lanes -= 1
@@ -64,18 +66,34 @@ class LinkWriter:
                 section = self._types.section_of(new.row.cells[TYPE_CELL])
                 self._set_record(self._build(new), new.direction, links[link], None, lanes, section)
 
+    def write_time(self, link: int) -> None:
+        """Today's free-flow time, for a link of the base case that the plan does not edit."""
+        network = self._city.network
+        link_id, field = int(network.link_ids[link]), self._types.general.sources["free_time"]
+        value = self._time_or_speed(link_id, float(self._city.free_minutes[link]))
+        self._set(link_id, int(network.directions[link]), {str(field): value})
+
+    def _made_whole(self, links: Records) -> Records:
+        """The first piece of a split link, and its lane, then stand for the whole direction."""
+        network, links = self._city.network, links.copy()
+        roads = network.road_of[: network.road_count + len(network.lane_roads)]
+        for name in ADDITIVE:
+            links[name][: len(roads)] /= self._city.pieces.share[roads]
+        return links
+
     def _one_way(self, link_id: int, direction: int) -> int:
         if float(self._text("direction", link_id)) != 0:
             return link_id
         self._database.execute(
             "UPDATE links SET direction = ? WHERE link_id = ?", (-direction, link_id)
         )
-        return self._clone(link_id, direction)
+        return self.clone(link_id, direction)
 
-    def _clone(self, link_id: int, direction: int) -> int:
+    def clone(self, link_id: int, direction: int) -> int:
         self._last_id += 1
+        self.originals[self._last_id] = self.originals.get(link_id, link_id)
         others = self._table.columns.keys() - {"ogc_fid", "link_id", "direction"}
-        names = ", ".join(map(_quoted, ["geometry", *sorted(others)]))
+        names = ", ".join(map(quoted, ["geometry", *sorted(others)]))
         self._database.execute(
             f"INSERT INTO links (link_id, direction, {names}) "
             f"SELECT ?, ?, {names} FROM links WHERE link_id = ?",
@@ -164,7 +182,7 @@ class LinkWriter:
         field, defaults = self._types.field, self._city.study.keys.network.defaults
         name = ""
         if field and (column := self._table.column_name(field, direction)) in self._table.columns:
-            name = type_name(self._text(_quoted(column), link_id))
+            name = type_name(self._text(quoted(column), link_id))
         if self._types.goes_by_lanes and name in ("", "0"):
             kinds = self._text("link_type", link_id), ALL_TYPES
             usual = (defaults[kind].lanes for kind in kinds if kind in defaults)
@@ -214,7 +232,7 @@ class LinkWriter:
 
     def _set(self, link_id: int, direction: int, values: dict[str, Any]) -> None:
         for field, value in values.items():
-            column = _quoted(self._table.column_name(field, direction))
+            column = quoted(self._table.column_name(field, direction))
             self._database.execute(
                 f"UPDATE links SET {column} = ? WHERE link_id = ?", (value, link_id)
             )

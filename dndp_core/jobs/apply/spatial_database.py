@@ -78,6 +78,11 @@ def editing(path: Path) -> Iterator[SpatialDatabase]:
         gdal.GDALClose(dataset)
 
 
+def quoted(name: str) -> str:
+    """A column's name, for a statement."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def _require_spatialite(database: SpatialDatabase) -> None:
     try:
         database.execute("SELECT spatialite_version()")

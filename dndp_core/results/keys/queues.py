@@ -7,6 +7,7 @@ import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
+from dndp_core.city.new_junctions.stretches import Stretches
 from dndp_core.model.arrays import Floats, Ints
 from dndp_core.model.links import is_limited
 
@@ -23,7 +24,7 @@ def queue_keys(city: City, traffic: list[Traffic]) -> dict[str, Any]:
     minutes = float(city.network.links["free_time"][unserved])
     return {
         "max_volume_capacity": max(hard_loads(each).max(initial=0.0) for each in traffic),
-        "saturated_links": max(len(saturated_links(each)) for each in traffic),
+        "saturated_links": max(len(saturated_links(city, each)) for each in traffic),
         "queue_time": weights @ [_queue_time(each) for each in traffic],
         "unserved_trips": weights @ [unserved_pairs(each)[1].sum() for each in traffic],
         "unserved_minutes": minutes,
@@ -50,8 +51,12 @@ def hard_loads(traffic: Traffic) -> Floats:
     return volume / links["capacity"] * (traffic.network.is_hard & is_limited(links))
 
 
-def saturated_links(traffic: Traffic) -> Ints:
-    return np.flatnonzero((hard_loads(traffic) >= SATURATED) | (traffic.queues > 0.0))
+def saturated_links(city: City, traffic: Traffic) -> Ints:
+    """Of the pieces between two junctions in use, one stands for all."""
+    full = np.flatnonzero((hard_loads(traffic) >= SATURATED) | (traffic.queues > 0.0))
+    stretches = Stretches.of(city, traffic.links).of_road[city.network.road_of[full]]
+    is_lane = full >= city.network.road_count
+    return np.sort(full[np.unique(2 * stretches + is_lane, return_index=True)[1]])
 
 
 def _queue_time(traffic: Traffic) -> float:

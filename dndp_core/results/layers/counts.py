@@ -5,7 +5,7 @@ import numpy as np
 from dndp_core.city.city import City
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.results.count_fit import CountFit
-from dndp_core.results.layers.links import link_identity, link_lines, on_map
+from dndp_core.results.layers.links import LinkMap
 
 COUNT_LAYER = "count_differences"
 
@@ -13,9 +13,10 @@ COUNT_LAYER = "count_differences"
 def count_layers(city: City, fit: CountFit | None) -> dict[str, Layer]:
     if fit is None:
         return {}
+    links = LinkMap.of(city)
     roads = np.array([site.links[0] for site in fit.counts.sites])
     is_total = np.array([len(site.links) > 1 for site in fit.counts.sites])
-    columns = link_identity(city, roads)
+    columns = links.identity(roads)
     del columns["project"]
     difference = fit.modelled - fit.counted
     percent = 100.0 * difference / np.where(fit.counted > 0.0, fit.counted, np.nan)
@@ -27,6 +28,4 @@ def count_layers(city: City, fit: CountFit | None) -> dict[str, Layer]:
         "percent_difference": (float, percent),
         "geh": (float, fit.geh),
     }
-    lines = link_lines(city)
-    shapes = None if lines is None else lines[roads]
-    return {COUNT_LAYER: on_map(city, Layer(columns), shapes, "LineString")}
+    return {COUNT_LAYER: links.layer(columns, roads)}

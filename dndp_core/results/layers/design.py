@@ -9,7 +9,7 @@ from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Records
 from dndp_core.results.keys.outcomes import ROUTE_COLUMNS
 from dndp_core.results.layers.lanes import priority_lanes
-from dndp_core.results.layers.links import flow_layers, link_lines, on_map
+from dndp_core.results.layers.links import LinkMap, flow_layers, on_map
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.layers.turns import turn_lines
 from dndp_core.results.solved_design import SolvedDesign
@@ -49,8 +49,8 @@ _CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bou
 
 def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, Layer]:
     city, records = solved.city, keys["candidates"]
-    lines = link_lines(city)
-    shapes = _option_shapes(solved, lines)
+    links = LinkMap.of(city, solved.after[0])
+    shapes = _option_shapes(solved, links)
     is_chosen = np.array([record["selected"] for record in records], bool)
     chosen = [record for record in records if record["selected"]]
     layers = {
@@ -60,11 +60,11 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
             ("candidates", records, shapes),
         )
     }
-    layers |= flow_layers(city, lines, solved.after, solved.before)
-    layers |= queue_layers(city, lines, solved.after)
+    layers |= flow_layers(links, solved.after, solved.before)
+    layers |= queue_layers(links, solved.after)
     if solved.command == "lanes" or len(city.network.lane_roads):
         states = solved.before[0], solved.after[0]
-        layers["priority_lanes"] = priority_lanes(city, lines, solved.best.plan, *states)
+        layers["priority_lanes"] = priority_lanes(links, solved.best.plan, *states)
     for name, types in _TABLES.items():
         if rows := keys[name]:
             layers[name] = Layer.of_rows(types, [_flattened(row) for row in rows])
@@ -76,24 +76,25 @@ def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:
     return {**record, "projects": projects, "breaks": "; ".join(record.get("breaks", ())) or None}
 
 
-def _line(solved: SolvedDesign, road_lines: Records, link: int) -> Any:
+def _line(solved: SolvedDesign, links: LinkMap, link: int) -> Any:
     network = solved.city.network
     if link < network.road_count or network.turns is None:
-        return road_lines[link]
+        assert links.lines is not None
+        return links.lines[links.stretches.of_road[link]]
     drawn = turn_lines(solved.city, network.turns.nodes[[link - network.turn_links[0]]])
     return None if drawn is None else drawn[0]
 
 
-def _option_shapes(solved: SolvedDesign, lines: Records | None) -> Records:
+def _option_shapes(solved: SolvedDesign, links: LinkMap) -> Records:
     """The lines of all links that each option edits, once for both directions."""
     options = [option for _, _, option in solved.candidates.options()]
     shapes = np.full(len(options), None, object)
-    if lines is None:
+    if links.lines is None:
         return shapes
     import shapely
 
     for index, option in enumerate(options):
-        own = [line for edit in option.edits if (line := _line(solved, lines, edit.link))]
+        own = [line for edit in option.edits if (line := _line(solved, links, edit.link))]
         distinct = {line.normalize().wkb: line for line in reversed(own)}
         shapes[index] = shapely.MultiLineString(list(distinct.values())[::-1]) if own else None
     return shapes
