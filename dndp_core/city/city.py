@@ -9,6 +9,7 @@ from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.link_fields import road_and_lane_values
 from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.candidates.projects import ReadProjects, read_projects
+from dndp_core.city.counts.reader import Counts
 from dndp_core.city.geography import Geography
 from dndp_core.city.hard_capacities import require_room_for_buses, with_hard_capacities
 from dndp_core.city.network.link_records import made_harmless
@@ -37,6 +38,7 @@ class City:
     network: Network
     scenarios: tuple[Scenario, ...]
     is_connector: Flags  # by road: so typed, or joining a blocked centroid to the network
+    counts: Counts | None = None  # once the city has been inspected
 
     @property
     def study(self) -> Study:

@@ -1,5 +1,7 @@
 """Reading a whole study and finding all its faults. Checks and runs both start here."""
 
+from dataclasses import replace
+
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.base_case_reader import read_base_case
 from dndp_core.city.candidates.rows import candidate_rows, project_rows, without_taken_names
@@ -53,10 +55,10 @@ def inspect_city(base: BaseCase, command: str, diagnostics: Diagnostics, will_so
     warn_of_habits(city, diagnostics)
     warn_of_units(city, diagnostics)
     warn_of_lengths(city, command, diagnostics)
-    read_counts(base, diagnostics)
+    counts = read_counts(base, diagnostics)
     if base.study.keys.solver.skims:
         diagnostics.attempt(city.kilometres, "the skim of distance", diagnostics)
-    return city
+    return replace(city, counts=counts)
 
 
 def _inspect_design(

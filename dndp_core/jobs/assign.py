@@ -38,7 +38,7 @@ def assign_city(city: City, run: Run) -> Result:
     judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic, stopped = [each for each, _ in judged], None
-    fit = fit_counts(city, traffic, run.diagnostics)
+    fit = fit_counts(city, traffic)
     skims = skims_of(city, run.diagnostics, today=traffic)
     warnings = [*run.diagnostics.warning_texts(), *flow_warnings(traffic)]
     if spread := sum(s.weight * own[0] for s, (_, own) in zip(city.scenarios, judged, strict=True)):

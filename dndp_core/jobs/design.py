@@ -27,7 +27,7 @@ from dndp_core.study.study_file import Study
 
 def design_city(city: City, run: Run) -> Result:
     solved = find_design(city, "design", run)
-    fit = fit_counts(city, solved.before, run.diagnostics)
+    fit = fit_counts(city, solved.before)
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     return Result(

@@ -1,5 +1,7 @@
 """`lanes`: the best bus lanes within a budget."""
 
+from dataclasses import replace
+
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.rows import without_taken_names
 from dndp_core.city.city import City, build_city
@@ -34,9 +36,9 @@ def design_lanes(city: City, run: Run) -> Result:
         screening, seconds = _screen(city.base, run)
         projects = [row for rows in city.projects.rows.values() for row in rows]
         lanes = without_taken_names(screening.rows, projects, run.diagnostics)
-        city = build_city(city.base, lanes + projects, run.diagnostics)
+        city = replace(build_city(city.base, lanes + projects, run.diagnostics), counts=city.counts)
     solved = find_design(city, "lanes", run, seconds)
-    fit = fit_counts(city, solved.before, run.diagnostics)
+    fit = fit_counts(city, solved.before)
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     keys |= {"seconds": keys["seconds"] + seconds, "screening": None}

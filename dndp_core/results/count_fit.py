@@ -7,8 +7,7 @@ import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
-from dndp_core.city.counts.reader import Counts, read_counts
-from dndp_core.io.diagnostics import Diagnostics
+from dndp_core.city.counts.reader import Counts
 from dndp_core.model.arrays import Floats
 
 GOOD_GEH = 5.0
@@ -29,9 +28,9 @@ class CountFit:
         return np.sqrt(2.0 * (self.modelled - self.counted) ** 2 / np.where(both > 0.0, both, 1.0))
 
 
-def fit_counts(city: City, today: list[Traffic], diagnostics: Diagnostics) -> CountFit | None:
+def fit_counts(city: City, today: list[Traffic]) -> CountFit | None:
     """None if the study has no counts."""
-    if (counts := read_counts(city.base, diagnostics)) is None:
+    if (counts := city.counts) is None:
         return None
     traffic, by_road = today[counts.scenario], city.network.by_road
     vehicles = by_road(traffic.vehicles[counts.classes].sum(axis=0))

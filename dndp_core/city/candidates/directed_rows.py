@@ -4,7 +4,6 @@ A row may have been copied from the links table. It then has that table's names,
 each direction, and that table's units.
 """
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -14,10 +13,11 @@ from typing import Any
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.row_types import TYPE_CELL, given_type, settled_type
 from dndp_core.city.network.delay_types import DelaySection, type_name
+from dndp_core.city.network.modes import read_modes
 from dndp_core.city.network.units import kilometres_per_length, kmh_per_speed, minutes_per_time
 from dndp_core.io.candidates.row import Row, column_key
 from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.model.errors import InputError, listing
+from dndp_core.model.errors import InputError
 
 SUFFIXES = {1: "_ab", -1: "_ba"}
 STANDARD_COLUMNS = ("time", "speed", "capacity", "lanes", "alpha", "beta", "tau")
@@ -185,34 +185,16 @@ class DirectedRows:
         return "capacity", found[1], found[2] * count
 
     def _modes(self, row: Row) -> dict[str, Any]:
-        """As letters. The cell may also list the names of classes or of the project's modes."""
-        base, text = self._base, row.text("modes")
-        classes, listed = base.study.keys.classes, base.table.listed_modes
-        letters = {*base.table.mode_letters, *filter(None, (each.mode for each in classes))}
-        names: dict[str, str | None] = {mode.name.casefold(): k for k, mode in listed.items()}
-        names |= {each.name.casefold(): each.mode for each in classes}
-        words = [text] if text.casefold() in names else re.findall(r"[^\s,;+/|]+", text)
-        named = [word.casefold() for word in words if word not in letters]
-        modes = ""
-        for word in words:
-            if word not in letters and word.casefold() in names:
-                modes += self._letter_of(row, word, names[word.casefold()], named)
-            elif unknown := sorted(set(word) - letters):
-                cure = f"Give letters from {listing(sorted(letters), 30)}, or the classes' names."
-                cure = cure if letters else "Empty the cell: this network has no modes."
-                raise row.error(f"modes is '{text}', but '{unknown[0]}' is no mode", cure)
-            else:
-                modes += word
-        return {"modes": modes} if modes else {}
-
-    def _letter_of(self, row: Row, word: str, letter: str | None, named: list[str]) -> str:
+        """As letters, which is all that a link can have."""
         classes = self._base.study.keys.classes
-        alike = [each.name for each in classes if each.mode == letter]
-        is_class = word.casefold() in map(str.casefold, alike)
-        if letter is None or (is_class and not set(map(str.casefold, alike)) <= set(named)):
-            problem = f"modes names '{word}', but that class has no mode of its own"
-            raise row.error(problem, "Give each class its own 'mode' in the study.")
-        return letter
+        modes, named = read_modes(self._base.study, self._base.table, row)
+        for each in (classes[index] for index in named):
+            alike = {index for index, other in enumerate(classes) if other.mode == each.mode}
+            if each.mode is None or not alike <= set(named):
+                problem = f"modes names '{each.name}', but that class has no mode of its own"
+                raise row.error(problem, "Give each class its own 'mode' in the study.")
+            modes += each.mode
+        return {"modes": modes} if modes else {}
 
     def _warn(self, row: Row, problem: str, cure: str) -> None:
         self._diagnostics.warn(row.file, row.place, problem, cure, row.feature)

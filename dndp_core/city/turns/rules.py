@@ -1,6 +1,5 @@
 """From rows of turns to the minutes that each class needs for a turn."""
 
-import re
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dndp_core.city.network.modes import known_letters, read_modes
 from dndp_core.city.network.units import minutes_per_time
 from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.io.candidates.row import TURN_COLUMNS, Row
@@ -19,7 +19,6 @@ from dndp_core.io.network.turn_table import (
     read_project_turns,
     read_turn_file,
 )
-from dndp_core.model.errors import listing
 from dndp_core.model.network import positions_of
 from dndp_core.model.turns import BANNED, Turn
 from dndp_core.study.study_file import Study
@@ -129,20 +128,11 @@ def _penalty(row: Row) -> float:
 
 
 def _classes(study: Study, table: LinkTable, row: Row) -> tuple[int, ...]:
-    """`modes` has mode letters or the names of classes. Empty stands for all."""
+    """An empty `modes` stands for all."""
     classes, text = study.keys.classes, row.text("modes")
-    names = [each.name.casefold() for each in classes]
-    letters = {*table.mode_letters, *filter(None, (each.mode for each in classes))}
-    named, modes = set[int](), set[str]()
-    for word in [text] if text.casefold() in names else re.findall(r"[^\s,;+/|]+", text):
-        if word not in letters and word.casefold() in names:
-            named.add(names.index(word.casefold()))
-        elif unknown := sorted(set(word) - letters):
-            cure = f"Give some of: {listing([*sorted(letters), *(c.name for c in classes)], 30)}."
-            raise row.error(f"modes is '{text}', but '{unknown[0]}' is no mode", cure)
-        else:
-            modes |= set(word)
-    if not text or (modes and modes >= letters):
+    letters, named = read_modes(study, table, row)
+    modes = set(letters)
+    if not text or (modes and modes >= known_letters(study, table)):
         return tuple(range(len(classes)))
     if modes and any(each.mode is None for each in classes):
         raise row.error(f"modes is '{text}', but a class has no mode", "Give each its 'mode'.")

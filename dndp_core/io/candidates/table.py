@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from dndp_core.io.candidates.records import decimal_mark_of, filled_cells
 from dndp_core.io.candidates.row import (
     COLUMNS,
     JUNCTION_COLUMNS,
@@ -21,7 +22,6 @@ from dndp_core.io.ceilings import CANDIDATE_ROWS, TABLE_BYTES
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.gdal import load_pyogrio
 from dndp_core.io.text.decoding import read_text, require_file
-from dndp_core.io.text.numbers import decimal_mark
 from dndp_core.io.text.sheet import Sheet, read_csv
 from dndp_core.io.text.workbook import read_workbook
 from dndp_core.model.errors import InputError, listing, suggestion
@@ -165,24 +165,12 @@ def _rows(
     is_point_usual: bool,
     geometries: Mapping[str, Any] | None = None,
 ) -> tuple[Row, ...]:
-    filled = {
-        place: {name: cell for name, cell in zip(columns, cells, strict=False) if _is_filled(cell)}
-        for place, cells in records.items()
-    }
-    names = *NUMBER_COLUMNS, *JUNCTION_COLUMNS, "penalty"
-    numbers = (row.get(name) for row in filled.values() for name in names)
+    filled, numbers = filled_cells(columns, records.items()), NUMBER_COLUMNS + JUNCTION_COLUMNS
     # Rules and limits can read numbers from any column.
-    others = (str(cell) for cells in filled.values() for cell in cells.values())
-    texts = (cell for cell in numbers if isinstance(cell, str))
-    decimal = decimal or decimal_mark(texts, others, is_point_usual)
+    decimal = decimal or decimal_mark_of(filled, (*numbers, "penalty"), columns, is_point_usual)
     geometries = geometries or {}
     return tuple(
         Row(path, place, cells, decimal, geometries.get(place))
         for place, cells in filled.items()
         if cells or geometries.get(place) is not None
     )
-
-
-def _is_filled(cell: Any) -> bool:
-    # GIS layers give NaN for an empty number, and NaN alone differs from itself.
-    return cell is not None and cell == cell and str(cell).strip() != ""

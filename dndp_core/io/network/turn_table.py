@@ -6,12 +6,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dndp_core.io.candidates.records import decimal_mark_of, filled_cells
 from dndp_core.io.candidates.row import TURN_COLUMNS, Row
 from dndp_core.io.ceilings import TEXT_BYTES
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
 from dndp_core.io.text.decoding import read_text
-from dndp_core.io.text.numbers import decimal_mark
 from dndp_core.io.text.sheet import Sheet, heading_key, read_csv
 from dndp_core.io.text.workbook import read_workbook
 from dndp_core.model.errors import InputError, listing
@@ -98,15 +98,6 @@ def _rows(
     records: Iterable[tuple[str, Sequence[Any]]],
     is_point_usual: bool,
 ) -> list[Row]:
-    filled = {
-        place: {
-            name: cell
-            for name, cell in zip(columns, cells, strict=False)
-            if cell is not None and str(cell).strip()
-        }
-        for place, cells in records
-    }
-    numbers = (cells.get(name) for cells in filled.values() for name in TURN_COLUMNS)
-    texts = [cell for cell in numbers if isinstance(cell, str)]
-    decimal = decimal_mark(texts, texts, is_point_usual)
+    filled = filled_cells(columns, records)
+    decimal = decimal_mark_of(filled, TURN_COLUMNS, (), is_point_usual)
     return [TurnRow(path, place, cells, decimal) for place, cells in filled.items()]

@@ -50,7 +50,7 @@ def test_modes_may_name_a_class(tmp_path, modes):
 
 @pytest.mark.parametrize("modes", ["trucks", "cx", "car, lorry"])
 def test_a_letter_that_is_no_mode_is_refused(tmp_path, modes):
-    with pytest.raises(InputError, match=r"is no mode\. Give letters from T, c"):
+    with pytest.raises(InputError, match=r"is no mode\. Give some of: T, c, car"):
         designed(tmp_path, "link_id,modes", f'change,11,"{modes}"', TRUCKS, trucks=TRIPS)
 
 
