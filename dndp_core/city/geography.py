@@ -78,7 +78,14 @@ class Geography:
         if line is None or start is None or end is None:
             return shapely.shortest_line(start, end)
         first = shapely.get_point(line, 0)
-        return line if first.distance(start) <= first.distance(end) else line.reverse()
+        line = line if first.distance(start) <= first.distance(end) else line.reverse()
+        points = list(line.coords)
+        # A new junction lies on its road, where the drawn end may lie beside it.
+        for place, node, point in ((0, a_node, start), (-1, b_node, end)):
+            is_new = node >= len(self._table.node_ids) and self._crs is not None
+            if is_new and self.metres_between(shapely.Point(points[place]), point) <= SNAP_METRES:
+                points[place] = point.coords[0]
+        return shapely.LineString(points)
 
     def kilometres(self, row: Row, a_node: int, b_node: int) -> float | None:
         """Of a new link. None if it is drawn in a way that cannot be measured."""
