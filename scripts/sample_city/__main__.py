@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .city import build_city
 from .counts import write_counts
+from .turns import write_turns
 from .write_layers import write_candidates, write_river
 from .write_project import write_project
 
@@ -14,7 +15,7 @@ SAMPLE_PROJECT = Path(__file__).parents[2] / "sample_project"
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m scripts.sample_city",
-        description="Write the sample city's network, buses, trips, counts, candidates and river.",
+        description="Write the sample city's network, turns, buses, trips, counts and map layers.",
     )
     parser.add_argument(
         "folder",
@@ -29,6 +30,7 @@ def main() -> None:
     city = build_city()
     write_candidates(city.candidates, folder)
     write_river(folder)
+    write_turns(city.turns, folder)
     write_counts(city, folder)
     # Last, because GDAL can crash on writing once AequilibraE has loaded another SpatiaLite.
     write_project(city, folder)

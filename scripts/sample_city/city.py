@@ -14,6 +14,7 @@ from .street_links import build_links
 from .street_plan import grow_streets
 from .timetable import place_stops
 from .traffic_rules import apply_traffic_rules
+from .turns import Nodes, turn_penalties
 from .zones import Zone, build_zones, connect_zones
 
 SEED = 7
@@ -26,6 +27,7 @@ class City:
     demand: dict[str, np.ndarray]
     bus_routes: list[BusRoute]
     stops: dict[int, Point]
+    turns: dict[Nodes, float | None]
     candidates: list[LinkEdit]
 
 
@@ -43,5 +45,6 @@ def build_city() -> City:
         demand=morning_peak_demand(zones, links) | {"transit": passenger_demand(zones, stops)},
         bus_routes=bus_routes,
         stops=stops,
+        turns=turn_penalties(streets),
         candidates=candidate_edits(streets),
     )

@@ -1,6 +1,8 @@
 """Made-up traffic counts: a rough assignment of the city's trips, with random errors."""
 
 import csv
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +17,6 @@ TITLE = "Made-up counts of cars and trucks in the morning peak hour. Nobody obse
 COUNTED_LINKS, LEAST_FLOW = 40, 150
 RELATIVE_ERROR = 0.08
 ROUNDS = 200
-# So slow that no route passes through a zone.
-CONNECTOR_MINUTES = 1000.0
 
 
 def write_counts(city: City, folder: Path) -> None:
@@ -40,22 +40,38 @@ def write_counts(city: City, folder: Path) -> None:
 def _rough_flows(city: City, arcs: list[Arc]) -> np.ndarray:
     """Vehicles by arc, by successive averages. It knows no buses, and takes trucks for cars."""
     trips, zones = city.demand["cars"] + city.demand["trucks"], [z.zone_id for z in city.zones]
-    tails, heads = np.array([(arc.tail, arc.head) for arc in arcs]).T
     free = np.array([arc.link.minutes for arc in arcs])
-    penalty = CONNECTOR_MINUTES * np.array([arc.link.road_type == CONNECTOR for arc in arcs])
-    capacity, size = np.array([arc.link.capacity for arc in arcs]), tails.max() + 1
-    arc_between = np.zeros((size, size), np.int32)
-    arc_between[tails, heads] = np.arange(len(arcs))
-    flows = np.zeros(len(arcs))
+    capacity, count = np.array([arc.link.capacity for arc in arcs]), len(arcs)
+    starts, ends, waits = map(np.array, zip(*_steps(city, arcs, zones), strict=True))
+    origins, size = count + np.arange(len(zones)), count + 2 * len(zones)
+    flows = np.zeros(count)
     for done in range(ROUNDS):
-        minutes = penalty + free * (1.0 + 0.15 * (flows / capacity) ** 4)
-        graph = csr_array((minutes, (tails, heads)), shape=(size, size))
-        previous = dijkstra(graph, indices=zones, return_predecessors=True)[1]
+        minutes = np.full(size, 1e-9)
+        minutes[:count] = free * (1.0 + 0.15 * (flows / capacity) ** 4)
+        graph = csr_array((waits + minutes[ends], (starts, ends)), shape=(size, size))
+        previous = dijkstra(graph, indices=origins, return_predecessors=True)[1]
         origin, destination = np.nonzero(trips)
-        node, volume, loaded = np.array(zones)[destination], trips[trips > 0], np.zeros(len(arcs))
-        while (is_under_way := previous[origin, node] >= 0).any():
-            origin, node, volume = origin[is_under_way], node[is_under_way], volume[is_under_way]
-            np.add.at(loaded, arc_between[previous[origin, node], node], volume)
-            node = previous[origin, node]
-        flows += (loaded - flows) / (done + 1)
+        at, volume, loaded = count + len(zones) + destination, trips[trips > 0], np.zeros(size)
+        while (is_under_way := previous[origin, at] >= 0).any():
+            origin, at, volume = origin[is_under_way], at[is_under_way], volume[is_under_way]
+            at = previous[origin, at]
+            np.add.at(loaded, at, volume)
+        flows += (loaded[:count] - flows) / (done + 1)
     return flows
+
+
+def _steps(city: City, arcs: list[Arc], zones: list[int]) -> Iterator[tuple[int, int, float]]:
+    """From arc to arc, with the wait for the turn. The zones follow as starts, and then as ends."""
+    leaving = defaultdict(list)
+    for index, arc in enumerate(arcs):
+        leaving[arc.tail].append(index)
+    for place, zone in enumerate(zones):
+        yield from ((len(arcs) + place, onward, 0.0) for onward in leaving[zone])
+    for index, arc in enumerate(arcs):
+        if arc.head in zones:
+            yield index, len(arcs) + len(zones) + zones.index(arc.head), 0.0
+            continue
+        for onward in leaving[arc.head]:
+            wait = city.turns.get((arc.tail, arc.head, arcs[onward].head), 0.0)
+            if wait is not None:
+                yield index, onward, wait

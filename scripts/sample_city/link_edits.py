@@ -9,6 +9,7 @@ from .geometry import Point, curve_through
 from .layout import locate
 from .network import ALL_MODES, BOTH_WAYS, Link, Router, nearest_node, node_positions
 from .roads import LOCAL, RoadType
+from .turns import Turn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,11 +22,15 @@ class LinkEdit:
     link_id: int | None = None
     a_node: int | None = None
     b_node: int | None = None
-    direction: int = BOTH_WAYS
+    direction: int | None = BOTH_WAYS
     capacity: float | None = None
     time: float | None = None
     lanes: int | None = None
     modes: str | None = None
+    from_node: int | None = None
+    via_node: int | None = None
+    to_node: int | None = None
+    penalty: float | None = None
     cost: float
     geometry: shapely.LineString
 
@@ -72,8 +77,66 @@ class NewRoad:
 
 
 @dataclass(frozen=True)
+class Bypass:
+    """Is only drawn, from the middle of a link of one street to that of another."""
+
+    project: str
+    start: tuple[str, Point]  # a street, and a point near the link
+    bends: tuple[Point, ...]
+    end: tuple[str, Point]
+    road_type: RoadType
+    lanes: int
+    speed: int
+    cost: float
+
+    def edits(self, streets: list[Link]) -> list[LinkEdit]:
+        start, end = (_middle_of_link(streets, *each) for each in (self.start, self.end))
+        line = shapely.LineString(curve_through([start, *self.bends, end]))
+        return [
+            LinkEdit(
+                project=self.project,
+                option=f"{2 * self.lanes} lanes",
+                action="new",
+                capacity=self.lanes * self.road_type.lane_capacity,
+                time=round(60 * line.length / self.speed, 4),
+                lanes=self.lanes,
+                modes=ALL_MODES,
+                cost=self.cost,
+                geometry=line,
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class TurnLane:
+    """Allows a turn, with a wait of `minutes`."""
+
+    project: str
+    turn: Turn
+    minutes: float
+    cost: float
+
+    def edits(self, streets: list[Link]) -> list[LinkEdit]:
+        nodes, positions = self.turn.nodes(streets), node_positions(streets)
+        return [
+            LinkEdit(
+                project=self.project,
+                option="turn lane",
+                action="turn",
+                direction=None,
+                from_node=nodes[0],
+                via_node=nodes[1],
+                to_node=nodes[2],
+                penalty=self.minutes,
+                cost=self.cost,
+                geometry=shapely.LineString([positions[node] for node in nodes]),
+            )
+        ]
+
+
+@dataclass(frozen=True)
 class Widening:
-    """Adds a lane each way along the named streets, or only from `start` towards `end`."""
+    """Adds a lane each way along the named streets."""
 
     project: str
     along: tuple[str, ...]
@@ -81,7 +144,6 @@ class Widening:
     end: str | Point
     cost: float
     speed_gain: int = 0
-    both_ways: bool = True
 
     def edits(self, streets: list[Link]) -> list[LinkEdit]:
         road = [link for link in streets if link.name in self.along]
@@ -94,7 +156,6 @@ class Widening:
                 option="extra lane",
                 action="change",
                 link_id=arc.link.link_id,
-                direction=BOTH_WAYS if self.both_ways else arc.direction,
                 capacity=arc.link.capacity + arc.link.road_type.lane_capacity,
                 time=self._minutes(arc.link),
                 lanes=arc.link.lanes + 1,
@@ -132,6 +193,11 @@ class Closure:
                 geometry=link.line,
             )
         ]
+
+
+def _middle_of_link(streets: list[Link], name: str, near: Point) -> Point:
+    links = [link for link in streets if link.name == name]
+    return min(links, key=lambda link: link.line.distance(shapely.Point(near))).middle
 
 
 def _share_by_length(cost: float, lines: list[shapely.LineString]) -> list[float]:

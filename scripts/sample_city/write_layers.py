@@ -9,7 +9,9 @@ from .geometry import to_degrees
 from .link_edits import LinkEdit
 
 # Columns with empty cells would otherwise be written as floats.
-_OPTIONAL_INTEGERS = dict.fromkeys(("link_id", "a_node", "b_node", "lanes"), "Int64")
+_OPTIONAL_INTEGERS = dict.fromkeys(
+    ("link_id", "a_node", "b_node", "lanes", "from_node", "via_node", "to_node"), "Int64"
+)
 
 
 def write_candidates(edits: list[LinkEdit], folder: Path) -> None:

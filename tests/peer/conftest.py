@@ -1,6 +1,7 @@
 """Checks against AequilibraE itself. They need a Python that can load SpatiaLite."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,13 @@ def repository():
 @pytest.fixture(scope="session")
 def sample(repository):
     return repository / "sample_project"
+
+
+@pytest.fixture(scope="session")
+def sample_without_turns(sample, tmp_path_factory):
+    """AequilibraE 1.7 knows no turns. Any plan here has the bypass, and so its new junctions."""
+    folder = shutil.copytree(sample, tmp_path_factory.mktemp("sample") / "city")
+    text = (folder / "study.toml").read_text("utf-8").replace('"turns.csv"', "false")
+    rules = 'must_build = ["Old Town bypass"]\nmust_not_build = ["Castle Gate left turn"]\n'
+    (folder / "study.toml").write_text(text.replace("[design]\n", f"[design]\n{rules}"), "utf-8")
+    return folder

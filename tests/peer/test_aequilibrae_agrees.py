@@ -37,12 +37,12 @@ def engine(repository, *arguments):
 
 
 @pytest.fixture(scope="module", params=["today", *RUNS])
-def city(request, repository, sample, tmp_path_factory):
+def city(request, repository, sample_without_turns, tmp_path_factory):
     """The sample as it is or with a plan applied, and that plan's total time."""
     if request.param == "today":
-        return sample, None
+        return sample_without_turns, None
     folder, (command, *flags) = tmp_path_factory.mktemp("plan"), RUNS[request.param]
-    sample = shutil.copytree(sample, folder / "original")
+    sample = shutil.copytree(sample_without_turns, folder / "original")
     shutil.copy(Path(aequilibrae.__file__).with_name("parameters.yml"), sample)
     original = Project.from_path(sample)
     original.clone_scenario("later")
@@ -178,6 +178,21 @@ def test_the_copy_keeps_its_scenarios(city, project):
 
     assert names == (["root", "later"] if city[1] else ["root"])
     assert links == sorted(links) and links[0] > 0
+
+
+def test_a_bypass_joins_the_roads_at_new_junctions(request, sample, project):
+    """Each has the two pieces of its road, and the bypass as a link for each direction."""
+    with closing(sqlite3.connect(sample / "project_database.sqlite")) as database:
+        (last_node,) = database.execute("SELECT max(node_id) FROM nodes").fetchone()
+    query = (
+        "SELECT name, count(*) FROM nodes JOIN links ON node_id IN (a_node, b_node)"
+        " WHERE node_id > ? GROUP BY name"
+    )
+    with project.db_connection as database:
+        links = dict(database.execute(query, (last_node,)))
+
+    has_bypass = request.node.callspec.params["city"] == "roads"
+    assert links == ({"East Road": 2, "North Road": 2, "Old Town bypass": 4} if has_bypass else {})
 
 
 def test_triggers_still_work_in_the_trimmed_database(project):

@@ -66,6 +66,10 @@ def test_trips_are_the_same(sample, remade, table):
     pd.testing.assert_frame_equal(read(remade), read(sample))
 
 
+def test_turns_are_the_same(sample, remade):
+    assert (remade / "turns.csv").read_text() == (sample / "turns.csv").read_text()
+
+
 def test_counts_are_the_same(sample, remade):
     """Successive averages amplify a last digit into a few vehicles."""
     old, new = (pd.read_csv(folder / "counts.csv", skiprows=1) for folder in (sample, remade))

@@ -18,24 +18,23 @@ TIE_MINUTES_PER_KM = 1e-4
 
 
 @pytest.fixture(scope="module")
-def folder(repository, sample, tmp_path_factory):
-    folder, study = tmp_path_factory.mktemp("skims"), sample / "study.toml"
+def folder(repository, sample_without_turns, tmp_path_factory):
+    folder, study = tmp_path_factory.mktemp("skims"), sample_without_turns / "study.toml"
     engine(repository, "assign", study, "--skims", "--out", folder / "assign")
     engine(
         repository, "design", study, "--skims", "--max-equilibria", "40", "--out", folder / "plan"
     )
     result = folder / "plan/result.json"
     engine(repository, "apply", study, "--result", result, "--out", folder / "built")
-    shutil.copytree(sample, folder / "today")
+    shutil.copytree(sample_without_turns, folder / "today")
     return folder
 
 
 def aequilibrae_skims(project_folder, results, end, name, tie):
     """Its own graph, modes, lengths and bias. Only the congested times are the engine's."""
     with closing(sqlite3.connect(results)) as database:
-        # A new link has another id once it is built, so links are known by their nodes.
         query = f"SELECT * FROM link_flows WHERE time{end} IS NOT NULL"
-        ours = pd.read_sql(query, database, index_col=["from_node", "to_node"])
+        ours = pd.read_sql(query, database)
     project = Project.from_path(project_folder)
     try:
         project.network.build_graphs(modes=[MODES[name]])
@@ -43,8 +42,14 @@ def aequilibrae_skims(project_folder, results, end, name, tie):
     finally:
         project.close()
     links = graph.graph
-    ends = pd.MultiIndex.from_arrays([graph.all_nodes[links.a_node], graph.all_nodes[links.b_node]])
-    links["minutes"] = ours[f"time{end}"].reindex(ends).to_numpy()
+    if end == "_after":
+        # A new link has another id once it is built, so links are known by their nodes.
+        key, own = ["from_node", "to_node"], graph.all_nodes[[links.a_node, links.b_node]]
+    else:
+        # The layer has the pieces of the links that the plan splits.
+        key, own = ["link_id", "direction"], [links.link_id, links.direction]
+    minutes = ours.groupby(key)[f"time{end}"].sum()
+    links["minutes"] = minutes.reindex(pd.MultiIndex.from_arrays(list(own))).to_numpy()
     # AequilibraE keeps the links that a mode may not use, as loops.
     links.loc[links.a_node == links.b_node, "minutes"] = 1.0
     assert links.minutes.notna().all()

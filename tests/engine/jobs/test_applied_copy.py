@@ -63,7 +63,8 @@ def test_the_copy_is_the_whole_project_with_the_plan_built(sample, tmp_path):
     assert rows(copy / "scenarios/2040" / DATABASE, count) == rows(study.parent / DATABASE, count)
     assert (copy / "run/__init__.py").read_text() == "def summary(): ..."
     assert rows(copy / "results_database.sqlite", "SELECT * FROM morning") == []
-    left = "candidates.gpkg, counts.csv, new.csv, river.gpkg, study.toml, timetable.toml."
+    left = "candidates.gpkg, counts.csv, new.csv, river.gpkg, study.toml, timetable.toml, "
+    left += "turns.csv."
     assert all(words in run.stdout for words in (left, "root alone", "from before the plan"))
 
     inside = study.parent / "scenarios/built"
@@ -147,7 +148,7 @@ def test_turns_and_a_bus_lane_are_applied(sample, tmp_path):
         f"lane,bus_lane,1,{busy[0][3]},1,,,,,\n",
     )
     text = (sample / "study.toml").read_text("utf-8").replace("candidates.gpkg", "new.csv")
-    text = text.replace("[network]\n", '[network]\nturns = "listed.csv"\nu_turns = true\n')
+    text = text.replace("turns.csv", "listed.csv")
     study = write_text(project / "study.toml", text)
     result = run_design(study, budget=2, must_build=["turns", "lane"], out=tmp_path / "out")
 

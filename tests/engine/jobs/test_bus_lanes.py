@@ -216,7 +216,9 @@ def test_sioux_falls_lanes(data):
 
 
 def test_the_samples_sixty_lanes_settle_although_most_do_harm(sample):
-    result = run_lanes(sample / "study.toml", max_equilibria=3000)
+    result = run_lanes(
+        sample / "study.toml", max_equilibria=3000, settings={"network": {"turns": False}}
+    )
     assert sum(each["makes_worse"] for each in result["candidates"]) > 50
     assert (result["settled"], result["stopped"], len(result["selected"])) == (True, None, 5)
     assert result["benefit"] == pytest.approx(1139.9, abs=0.1)
