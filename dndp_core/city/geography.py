@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
-from math import cos, inf, radians
+from math import cos, radians
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +83,7 @@ class Geography:
         # A new junction lies on its road, where the drawn end may lie beside it.
         for place, node, point in ((0, a_node, start), (-1, b_node, end)):
             is_new = node >= len(self._table.node_ids) and self._crs is not None
-            if is_new and self.metres_between(shapely.Point(points[place]), point) <= SNAP_METRES:
+            if is_new and self.metres_to([shapely.Point(points[place])], point)[0] <= SNAP_METRES:
                 points[place] = point.coords[0]
         return shapely.LineString(points)
 
@@ -143,15 +143,15 @@ class Geography:
 
     def nearest_nodes(self, point: Any) -> tuple[Ints, float]:
         """The positions of today's nodes that are equally near, and their distance in metres."""
-        nodes = self._node_degrees
-        here = np.broadcast_to(self._degrees(point), nodes.shape)
-        distances = np.nan_to_num(_metres(here, nodes), nan=np.inf)
+        assert self.shapes
+        distances = self.metres_to(self.shapes.points[: len(self._table.node_ids)], point)
         return np.flatnonzero(distances <= distances.min() + 0.01), float(distances.min())
 
-    def metres_between(self, one: Any, other: Any) -> float:
-        if one is None or other is None:
-            return inf
-        return float(_metres(self._degrees(one), self._degrees(other))[0])
+    def metres_to(self, points: Any, point: Any) -> Floats:
+        """From each of the `points`; infinite from any that is None."""
+        places = self._degrees_of_points(np.array(points, object))
+        here = np.broadcast_to(self._degrees(point), places.shape)
+        return np.nan_to_num(_metres(here, places), nan=np.inf)
 
     def links_near(self, point: Any, metres: float) -> list[Nearby]:
         """The nearest comes first."""
@@ -224,12 +224,9 @@ class Geography:
         """The line's vertices on a plane around `here`, which is in degrees."""
         return (self._degrees(line) - here) * _metres_per_degree(here)
 
-    @cached_property
-    def _node_degrees(self) -> Floats:
+    def _degrees_of_points(self, points: Any) -> Floats:
         import shapely
 
-        assert self.shapes
-        points = self.shapes.points[: len(self._table.node_ids)]
         places = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
         return projected(self._to_degrees, places)
 

@@ -166,7 +166,7 @@ class _Reader:
         if known.shares.keys() != new.shares.keys():
             return False
         if is_drawn and new.point is not None:
-            return self._geography.metres_between(known.point, new.point) <= SNAP_METRES
+            return bool(self._geography.metres_to([known.point], new.point)[0] <= SNAP_METRES)
         if new.shares:
             return all(
                 isclose(known.shares[k], v, abs_tol=SAME_SHARE) for k, v in new.shares.items()
@@ -201,7 +201,7 @@ class _Reader:
         return node
 
     def _new_nodes_near(self, point: Any) -> list[int]:
-        metres = [self._geography.metres_between(each.point, point) for each in self._nodes]
+        metres = self._geography.metres_to([each.point for each in self._nodes], point)
         return [self._first + int(k) for k in np.argsort(metres) if metres[k] <= SNAP_METRES]
 
     def _added(self, node: NewNode) -> int:
