@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from benchmarks.data import SAMPLE, data_file
+from benchmarks.data import SAMPLE, WITHOUT_TURNS, data_file
 from benchmarks.tables import Table, percent, say, seconds
 from dndp_core import Result, run_assignment
 from dndp_core.assignment.capacitated.published_itt import MAX_ITERATIONS
@@ -56,5 +56,7 @@ def _quickest(name: str, repeats: int, **arguments: Any) -> Result:
     study = SAMPLE / "study.toml"
     if name != "sample":
         study, arguments["trips"] = (data_file(f"tntp/{name}_{k}.tntp") for k in ("net", "trips"))
+    else:
+        arguments["settings"] = arguments.get("settings", {}) | WITHOUT_TURNS
     runs = (run_assignment(study, threads=1, **arguments) for _ in range(repeats))
     return min(runs, key=lambda result: result["seconds"])

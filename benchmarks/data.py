@@ -6,6 +6,8 @@ from pathlib import Path
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared"
 
 SAMPLE = Path(__file__).parent.parent / "sample_project"
+# For the sample, where the cost of its turns is not what is measured.
+WITHOUT_TURNS = {"network": {"turns": False}}
 
 
 class MissingDataError(Exception):

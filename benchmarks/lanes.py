@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks.data import SAMPLE
+from benchmarks.data import SAMPLE, WITHOUT_TURNS
 from benchmarks.tables import Table, percent, seconds
 from dndp_core import run_lanes
 
@@ -21,7 +21,9 @@ def run(options: argparse.Namespace) -> list[str]:
     for study in options.studies:
         times = {}
         for method in METHODS:
-            result = run_lanes(SAMPLE / study, method=method, time_limit=options.time_limit)
+            result = run_lanes(
+                SAMPLE / study, method=method, time_limit=options.time_limit, settings=WITHOUT_TURNS
+            )
             times[method] = result["total_travel_time"]
             table.add(
                 *(f"`{study}`", f"`{method}`", seconds(result["seconds"])),

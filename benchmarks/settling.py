@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 from unittest.mock import patch
 
-from benchmarks.data import SAMPLE
+from benchmarks.data import SAMPLE, WITHOUT_TURNS
 from benchmarks.instances import GROUPS, read_optima
 from benchmarks.studies import city_study, design_keys
 from benchmarks.tables import Table, count_true, percent, say
@@ -89,7 +89,7 @@ def _studies(group: str) -> Iterator[tuple[str, Solve, float]]:
         solve = partial(run_design, study, settings=design_keys(study, count, seed))
         yield f"{city}, seed {seed}", solve, _enumerated(solve)
     for name, keys in LANE_STUDIES * (group == LANES):
-        solve = partial(run_lanes, SAMPLE / name, settings={"lanes": keys})
+        solve = partial(run_lanes, SAMPLE / name, settings={"lanes": keys} | WITHOUT_TURNS)
         yield f"{name} {keys}", solve, _enumerated(solve)
 
 

@@ -10,7 +10,8 @@ from .link_edits import LinkEdit
 
 # Columns with empty cells would otherwise be written as floats.
 _OPTIONAL_INTEGERS = dict.fromkeys(
-    ("link_id", "a_node", "b_node", "lanes", "from_node", "via_node", "to_node"), "Int64"
+    ("link_id", "a_node", "b_node", "direction", "lanes", "from_node", "via_node", "to_node"),
+    "Int64",
 )
 
 

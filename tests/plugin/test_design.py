@@ -15,7 +15,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-MAP_LAYERS = ["Selected projects", "Candidates", "Fit to counts", "Flow change"]
+MAP_LAYERS = ["Selected projects", "Candidates", "Fit to counts", "Turns after", "Flow change"]
 MAP_LAYERS += ["Traffic after", "Traffic before"]
 
 
@@ -47,9 +47,9 @@ def legend_entries_by_feature(layer):
 def test_layers_arrive_in_one_group_with_the_plan_on_top(design):
     (group,) = QgsProject.instance().layerTreeRoot().children()
     names = [node.name() for node in group.children()]
-    assert names[:6] == MAP_LAYERS
-    assert {"Plans", "Convergence"} <= set(names[6:])
-    shown = [node.name() for node in group.children()[:6] if node.isVisible()]
+    assert names[:7] == MAP_LAYERS
+    assert {"Plans", "Convergence"} <= set(names[7:])
+    shown = [node.name() for node in group.children()[:7] if node.isVisible()]
     assert shown == ["Selected projects", "Candidates", "Flow change"]
 
 
