@@ -22,7 +22,7 @@ from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.layers.counts import count_layers
-from dndp_core.results.layers.links import flow_layers, link_lines
+from dndp_core.results.layers.links import LinkMap, flow_layers
 from dndp_core.results.layers.queues import queue_layers
 from dndp_core.results.result import Result
 from dndp_core.results.skims.matrices import skims_of
@@ -38,7 +38,7 @@ def assign_city(city: City, run: Run) -> Result:
     judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
     seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
     traffic, stopped = [each for each, _ in judged], None
-    fit = fit_counts(city, traffic, run.diagnostics)
+    fit = fit_counts(city, traffic)
     skims = skims_of(city, run.diagnostics, today=traffic)
     warnings = [*run.diagnostics.warning_texts(), *flow_warnings(traffic)]
     if spread := sum(s.weight * own[0] for s, (_, own) in zip(city.scenarios, judged, strict=True)):
@@ -142,8 +142,8 @@ def _beckmann(traffic: Traffic) -> float:
 def _layers(
     city: City, traffic: list[Traffic], gaps: list[list[float]], scenarios: list[dict[str, Any]]
 ) -> dict[str, Layer]:
-    lines = link_lines(city)
-    layers = flow_layers(city, lines, traffic) | queue_layers(city, lines, traffic)
+    links = LinkMap.of(city)
+    layers = flow_layers(links, traffic) | queue_layers(links, traffic)
     steps = [
         {"scenario": scenario.name, "iteration": iteration, "relative_gap": gap}
         for scenario, own in zip(city.scenarios, gaps, strict=True)
