@@ -131,8 +131,8 @@ def _by_class(city: City, key: str, factor: Factor, diagnostics: Diagnostics) ->
     for own, name in zip(values, names, strict=True):
         given = factor[name] if isinstance(factor, dict) else factor
         if isinstance(given, str):
-            asked_by = f"[appraisal] {key}"
-            own[:] = city.link_values(given, asked_by, diagnostics, is_required=key != "tolls")
+            read = city.link_values if key == "tolls" else city.link_rates
+            own[:] = read(given, f"[appraisal] {key}", diagnostics)
         else:
             own[:] = given
     return values

@@ -96,6 +96,12 @@ class City:
         values = road_and_lane_values(self.base, self.projects, *given)
         return np.pad(values, (0, self.network.link_count - len(values)))
 
+    def link_rates(self, field: str, asked_by: str, diagnostics: Diagnostics) -> Floats:
+        """A field by km, which each piece of a link has whole. New links must have it."""
+        values = self.link_values(field, asked_by, diagnostics, is_required=True)
+        shares = np.pad(self.pieces.share, (0, len(values) - len(self.pieces.share)), "edge")
+        return values / shares[self.network.road_of]
+
 
 def build_city(
     base: BaseCase, rows: list[Row], diagnostics: Diagnostics, will_solve: bool = True

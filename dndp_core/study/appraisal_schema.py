@@ -91,13 +91,19 @@ class AppraisalSection(Section):
             raise ValueError("give an opening_year that is the base_year, or some years later")
         if bool(self.co2) != (self.co2_price is not None):
             raise ValueError("give 'co2' and 'co2_price' together")
-        tolls = self.tolls.values() if isinstance(self.tolls, dict) else [self.tolls]
-        if any(isinstance(each, float) and each for each in tolls):
+        if any(isinstance(each, float) and each for each in _entries(self.tolls)):
             raise ValueError("give 'tolls' as the link field that holds each link's toll")
         return self
 
     @property
     def link_fields(self) -> list[str]:
         factors = self.running_cost, self.crash_cost, self.co2, self.tolls
-        given = (own for f in factors for own in (f.values() if isinstance(f, dict) else [f]))
-        return [each for each in given if isinstance(each, str)]
+        return [each for factor in factors for each in fields_in(factor)]
+
+
+def fields_in(factor: Factor) -> list[str]:
+    return [each for each in _entries(factor) if isinstance(each, str)]
+
+
+def _entries(factor: Factor) -> list[float | str]:
+    return list(factor.values()) if isinstance(factor, dict) else [factor]

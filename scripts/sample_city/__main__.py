@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .city import build_city
 from .counts import write_counts
+from .districts import write_districts
 from .turns import write_turns
 from .write_layers import write_candidates, write_river
 from .write_project import write_project
@@ -31,6 +32,7 @@ def main() -> None:
     write_candidates(city.candidates, folder)
     write_river(folder)
     write_turns(city.turns, folder)
+    write_districts(city.zones, folder)
     write_counts(city, folder)
     # Last, because GDAL can crash on writing once AequilibraE has loaded another SpatiaLite.
     write_project(city, folder)

@@ -66,8 +66,9 @@ def test_trips_are_the_same(sample, remade, table):
     pd.testing.assert_frame_equal(read(remade), read(sample))
 
 
-def test_turns_are_the_same(sample, remade):
-    assert (remade / "turns.csv").read_text() == (sample / "turns.csv").read_text()
+@pytest.mark.parametrize("name", ["turns.csv", "districts.csv"])
+def test_a_table_is_the_same(sample, remade, name):
+    assert (remade / name).read_text() == (sample / name).read_text()
 
 
 def test_counts_are_the_same(sample, remade):

@@ -52,10 +52,9 @@ def judged_traffic(
     # Flat links seldom change a sum, but to find that out takes longer than a rough solve.
     is_final = is_shown or equilibrium.gap <= final_gap
     go_by_split = [ties.can_change(*each, counts_flat_links=is_final) for each in sums]
-    # On a large network, a rough equilibrium takes far longer to split than to solve.
-    is_small = equilibrium.assignment.work < LARGE_WORK
-    if is_small or equilibrium.gap <= final_gap:
-        go_by_split[0] |= any(ties.can_change(*each, is_final) for each in _money_sums(values))
+    # A rough equilibrium takes longer to split than to solve, and its floor holds for any split.
+    if equilibrium.gap <= final_gap:
+        go_by_split[0] |= any(ties.can_change(*each, True) for each in _money_sums(values))
     for index, limit in enumerate(limits, start=1):
         go_by_split[index] |= limit.zone_ids is not None and ties.can_move_time(limit.class_factors)
     has_queues = equilibrium.assignment.has_queues
@@ -69,7 +68,7 @@ def judged_traffic(
         if not is_required:
             raise
         traffic = replace(equilibrium.traffic(), is_split=False)
-        if is_small:
+        if equilibrium.assignment.work < LARGE_WORK:
             traffic = Ties(equilibrium, lambda: None).resolve(tries_others)
     equilibrium.resolved = traffic
     measures: list[Callable[[Traffic], float]] = [

@@ -12,6 +12,7 @@ from dndp_core.jobs.apply.chosen import Chosen
 from dndp_core.jobs.apply.link_writer import LinkWriter
 from dndp_core.jobs.apply.spatial_database import SpatialDatabase, quoted
 from dndp_core.model.errors import listing
+from dndp_core.study.appraisal_schema import fields_in
 
 # AequilibraE's own field, which the user may assign with although the study goes by another.
 _USUAL_TIME = "travel_time"
@@ -111,6 +112,7 @@ def _additive_columns(city: City) -> list[str]:
         *(each.sources["length"] for each in types.sections),
         *(each.bias for each in keys.classes),
         *(each.field for each in (*keys.design.limit, *keys.lanes.limit)),
+        *(fields_in(keys.appraisal.tolls) if keys.appraisal else ()),
     ]
     names = {table.column_name(f, way) for f in fields if isinstance(f, str) for way in (1, -1)}
     return sorted((names & table.columns.keys()) - {table.default_fields["length"]})

@@ -89,7 +89,7 @@ def _of_cases(result: Values, cases: list[Values]) -> Iterator[str]:
         return
     found = [each for each in cases if each["selected"] is not None]
     same = sum(plan_labels(each) == plan_labels(result) for each in found)
-    share = "all" if same == len(cases) else f"{same} of"
+    share = "all" if same == len(cases) else f"{same or 'none'} of"
     yield f"Under other costs and values, the same plan is best in {share} {len(cases)} cases."
     if lost := [case_in_words(each).lower() for each in cases if each["selected"] is None]:
         yield f"No plan that meets the rules was found with {listing(lost)}."

@@ -25,7 +25,7 @@ def cost_in_words(result: Values, cost: float | None) -> str:
 
 
 def ratio(value: float | None) -> str:
-    return "-" if value is None else f"{value:,.2f}"
+    return "-" if value is None else f"{round(value, 2) + 0.0:,.2f}"
 
 
 class MoneyColumn:

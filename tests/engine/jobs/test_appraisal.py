@@ -123,6 +123,18 @@ def test_distance_is_valued_by_class_and_by_link_and_tolls_are_shown_apart(tmp_p
     assert "EUR 2 million less in tolls" in result["in_words"][0]
 
 
+def test_a_new_junction_divides_a_links_toll_but_not_its_rate_by_km(tmp_path):
+    candidates = "project,action,a_node,b_link,b_share,direction,capacity,time,distance,cost,risk\n"
+    candidates += "Slip,new,70,11,0.75,1,1e9,1,750,0.1,0\n"
+    links = town_links(risk=[0.4, 0, 0], toll=[2, 0, 0])
+    study = STUDY.replace("[network]", "[network]\nblock_centroid_flows = false")
+    keys = APPRAISAL + "crash_cost = 'risk'\ntolls = 'toll'\n"
+    result = run_design(write_town(tmp_path, keys, study=study, links=links, candidates=candidates))
+    # All 100 cars leave out the first three quarters of a link of 1 km.
+    present = result["appraisal"]["present_values"]
+    assert (present["crashes"], present["tolls"]) == pytest.approx((0.3e6, -1.5e6))
+
+
 def test_bus_passengers_have_their_own_value_of_time(tmp_path):
     keys = APPRAISAL + "passenger_value_of_time = 6\n[transit]\npassengers = 'riders'\n"
     result = run_design(write_town(tmp_path, keys, links=town_links(riders=[0, 50, 0])), budget=5)
