@@ -3,7 +3,7 @@
 import argparse
 from collections import defaultdict
 from pathlib import Path
-from time import perf_counter
+from timeit import repeat
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.jobs.warm_up import warm_up_assignment
 from dndp_core.model.network import Network
 
-GAP, LISTED_SHARE, PENALTY = 1e-4, 0.1, 0.5
+GAP, LISTED_SHARE, PENALTY, REPEATS = 1e-4, 0.1, 0.5, 5
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -61,6 +61,10 @@ def _write_turns(path: Path, network: Network) -> None:
 def _assign(study: Path, keys: dict[str, Any]) -> tuple[int, int, float, float]:
     warm_up_assignment()
     city = read_city(study, settings={"network": keys})
-    network, started = city.network, perf_counter()
-    Equilibrium(Assignment.of(network, city.scenarios[0].demand), network.links).solve(GAP)
-    return network.node_count, network.link_count, perf_counter() - started, peak_megabytes() or 0.0
+    network, demand = city.network, city.scenarios[0].demand
+    times = repeat(
+        lambda: Equilibrium(Assignment.of(network, demand), network.links).solve(GAP),
+        number=1,
+        repeat=REPEATS,
+    )
+    return network.node_count, network.link_count, min(times), peak_megabytes() or 0.0
