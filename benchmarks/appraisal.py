@@ -1,6 +1,7 @@
 """What an appraisal, its firmness and the zones add to a design"""
 
 import argparse
+import csv
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -14,6 +15,7 @@ from dndp_core.jobs.warm_up import warm_up_design, warm_up_ties
 
 # Made-up values. The unit of costs is set so that the plan of least time has this ratio.
 RATIO = 2.0
+FEET_A_MINUTE = 3960.0  # 45 miles an hour
 VALUES = {"currency": "USD", "value_of_time": 15, "periods_per_year": 500, "discount_rate": 0.04}
 VALUES |= {"base_year": 0, "opening_year": 1, "years": 30, "life": 40, "upkeep": "1%"}
 BY_DISTANCE = {"running_cost": 0.1, "crash_cost": 0.03, "co2": 0.2, "co2_price": 100}
@@ -53,8 +55,23 @@ def run(options: argparse.Namespace) -> list[str]:
 
 def _timed(study: Path, settings: dict[str, Any]) -> tuple[Result, float]:
     with TemporaryDirectory(prefix="dndp-benchmark-") as folder:
+        if "appraisal" in settings:
+            settings["design"] = {"candidates": _with_lengths(study.with_suffix(".csv"), folder)}
         started = perf_counter()
         return run_design(study, out=folder, settings=settings), perf_counter() - started
+
+
+def _with_lengths(candidates: Path, folder: str) -> str:
+    """A copy, in which the new links are as long as their times make them."""
+    with candidates.open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    with Path(folder, candidates.name).open("w", newline="") as file:
+        table = csv.DictWriter(file, [*rows[0], "length"])
+        table.writeheader()
+        for row in rows:
+            is_new = row["action"] == "new"
+            table.writerow(row | {"length": float(row["time"]) * FEET_A_MINUTE if is_new else ""})
+    return file.name
 
 
 def _ending(outcome: Any) -> str:

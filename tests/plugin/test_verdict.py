@@ -60,5 +60,6 @@ def test_processing_says_whether_the_plan_has_settled(tmp_path):
     study = str(SAMPLE / "study.toml")
     cut_short = run("design", tmp_path / "a", STUDY=study, MAX_EQUILIBRIA=5)
     assert (cut_short["SETTLED"], cut_short["ESTIMATED_REGRET"]) == (False, None)
-    whole = run("design", tmp_path / "b", STUDY=study, BUDGET="10%")
+    whole = run("design", tmp_path / "b", STUDY=study, BUDGET="10%", OBJECTIVE="time")
     assert whole["SETTLED"] and whole["ESTIMATED_REGRET"] < 10
+    assert whole["NPV"] > 0 and whole["BENEFIT_COST_RATIO"] > 1

@@ -62,7 +62,7 @@ def once_under_way(action):
 
 def assert_same(result, alone):
     assert (result["selected"], result["status"]) == (alone["selected"], "optimal")
-    for key in ("total_travel_time", "road_travel_time", "lower_bound"):
+    for key in ("total_travel_time", "road_travel_time", "npv"):
         assert result[key] == approx(alone[key], rel=1e-7)
     zones, expected = (each._make_layers()["zone_benefits"].columns for each in (result, alone))
     assert zones["benefit"][1] == approx(expected["benefit"][1], abs=0.1)

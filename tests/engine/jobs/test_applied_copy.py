@@ -63,8 +63,8 @@ def test_the_copy_is_the_whole_project_with_the_plan_built(sample, tmp_path):
     assert rows(copy / "scenarios/2040" / DATABASE, count) == rows(study.parent / DATABASE, count)
     assert (copy / "run/__init__.py").read_text() == "def summary(): ..."
     assert rows(copy / "results_database.sqlite", "SELECT * FROM morning") == []
-    left = "candidates.gpkg, counts.csv, new.csv, river.gpkg, study.toml, timetable.toml, "
-    left += "turns.csv."
+    left = "candidates.gpkg, counts.csv, districts.csv, new.csv, river.gpkg, study.toml, "
+    left += "timetable.toml, turns.csv."
     assert all(words in run.stdout for words in (left, "root alone", "from before the plan"))
 
     inside = study.parent / "scenarios/built"

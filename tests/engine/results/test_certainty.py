@@ -1,6 +1,7 @@
 """What a result says of how sure and how precise it is."""
 
 import json
+from contextlib import contextmanager
 
 import pytest
 from pytest import approx
@@ -13,21 +14,41 @@ from dndp_core.design.bounds.proof import Proof
 from dndp_core.results.words.rounding import rounded
 
 
-@pytest.fixture(scope="module")
-def as_if_large(sample, tmp_path_factory):
-    """The sample's design, solved as a metropolis is: roughly, and with no proof in reach."""
-    out = tmp_path_factory.mktemp("large")
+@contextmanager
+def as_a_metropolis():
+    """Designs are solved roughly, and with no proof in reach."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("dndp_core.design.problem.LARGE_WORK", 0)
         patch.setattr(equilibrium, "WORK_PER_STEP", 1)
         patch.setattr(equilibrium, "WORK_PER_THREAD", 1)
         patch.setattr(Proof, "is_in_reach", lambda *_: False)
-        return run_design(sample / "study.toml", budget="20%", sweep=["10%"], out=out), out
+        yield
+
+
+@pytest.fixture(scope="module")
+def as_if_large(sample, tmp_path_factory):
+    out, keys = tmp_path_factory.mktemp("large"), {"budget": "20%", "objective": "time"}
+    with as_a_metropolis():
+        return run_design(sample / "study.toml", sweep=["10%"], out=out, **keys), out
 
 
 @pytest.fixture(scope="module")
 def proven(sample):
-    return run_design(sample / "study.toml", budget="20%")
+    return run_design(sample / "study.toml", budget="20%", objective="time")
+
+
+def test_a_settled_plan_in_money_says_what_another_might_be_worth(sample, tmp_path):
+    exact = run_design(sample / "study.toml", budget="15%")
+    with as_a_metropolis():
+        result = run_design(sample / "study.toml", budget="15%", out=tmp_path)
+    own, words = result["appraisal"], result["in_words"][1]
+    assert (result["status"], result["settled"]) == ("feasible", True)
+    assert result["selected"] == exact["selected"]
+    assert own["npv"] == approx(exact["npv"], abs=own["npv_error"] + 1.0)
+    assert own["npv"] + own["estimated_npv_regret"] <= own["npv_bound"]
+    assert "no plan is worth over EUR" in words and "minutes" not in words
+    cases = (column(each["appraisal"]["firmness"]["cases"], "selected") for each in (result, exact))
+    assert next(cases) == next(cases)
 
 
 def test_a_proven_plan_is_settled_and_exact(proven):
@@ -127,7 +148,8 @@ def test_the_time_limit_holds_at_every_stage(
     result = run(sample / "study.toml", time_limit=limit, threads=1)
     # Two passes put all trips on a network, for any screening, for today and for the first bound.
     assert result["seconds"] <= max(limit + 2, 6)
-    assert (result["stopped"], result["lower_bound"] is not None) == ("time_limit", True)
+    bound = result["appraisal"]["npv_bound"] if run is run_design else result["lower_bound"]
+    assert (result["stopped"], bound is not None) == ("time_limit", True)
     assert result["benefit"] >= 0
     if limit == 3:
         assert any("did not converge" in warning for warning in result["warnings"])

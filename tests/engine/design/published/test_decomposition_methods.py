@@ -132,9 +132,11 @@ def test_against_enumeration(seed, is_mixed):
 
 
 def test_the_sample_city_with_its_classes_buses_and_options():
-    auto = run_design(SAMPLE, max_equilibria=300, threads=1)
+    auto = run_design(SAMPLE, max_equilibria=300, threads=1, objective="time")
     quick, stopped = (
-        run_design(SAMPLE, method="bb-benders", threads=1, settings={"design": own})
+        run_design(
+            SAMPLE, method="bb-benders", threads=1, objective="time", settings={"design": own}
+        )
         for own in ({"alpha": 0.0}, {"iterations": 3})
     )
     assert quick["selected_options"] == auto["selected_options"]
