@@ -1,5 +1,6 @@
 """Traffic equilibrium, as an object that can be solved a little at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
@@ -66,10 +67,12 @@ class WarmStart(NamedTuple):
 
     routes: Routes
     flows: Floats
+    volume: Floats | None = None  # by pair, where demand responds
 
     @property
     def nbytes(self) -> int:
-        return routes_size(self.routes)[0] + self.flows.nbytes
+        volume_bytes = 0 if self.volume is None else self.volume.nbytes
+        return routes_size(self.routes)[0] + self.flows.nbytes + volume_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +174,7 @@ class Equilibrium:
         # Equally full links in a row can share a queue in any way, and a restart would keep the
         # last plan's shares. From a cold start they share it evenly, whatever came before.
         if start and not capacities:
-            self.routes, flows = _restarted(assignment.trips, start)
+            self.routes, flows, _ = _restarted(assignment.trips, start)
         else:
             self.routes, flows = no_routes(assignment.trips), np.zeros(assignment.bias.shape)
         queues = new_queues(links, capacities) if capacities else NO_QUEUES
@@ -219,13 +222,14 @@ class Equilibrium:
             self.step(gap)
         return self
 
-    def settle_flows(self) -> "Equilibrium":
+    def settle_flows(self, check_clock: Callable[[], None] = lambda: None) -> "Equilibrium":
         """Go on until flows stand still, which matters for totals by distance.
 
         A nearly empty link's time hardly depends on its flow. Where it ties with another route,
         that flow can be off by a hundredth of its capacity at the tightest gap.
         """
         for _ in range(0 if self.assignment.has_queues else MAX_SETTLING_PASSES):
+            check_clock()
             before = self.loads.flow.copy()
             self.step(0.0, passes=1)
             if np.abs(self.loads.flow - before).sum() <= SETTLED_FLOWS * before.sum():
@@ -234,11 +238,7 @@ class Equilibrium:
 
     def step(self, gap: float, cutoff: float = inf, passes: int | None = None) -> None:
         """Go towards `gap` for a moment, or until the total time seems to end above `cutoff`."""
-        if self._pool:
-            self._shared_pass(self._pool, gap)
-            gaps = [gap_of(self._source_costs, self.loads)]
-        else:
-            gaps = self._own_passes(gap, cutoff, passes or self._passes_for_a_moment())
+        gaps = self._passes(gap, cutoff, passes)
         (least_cost, self._excess_cost), self.gap = totals(self._source_costs), gaps[-1]
         self.is_routable, self._flows, self._traffic = least_cost < inf, None, None
         self.resolved = None
@@ -295,6 +295,13 @@ class Equilibrium:
     def _givens(self) -> tuple[Hierarchy, Trips, Floats, Floats]:
         own = self.assignment
         return own.hierarchy, own.trips, own.bias, own.demand.weight_per_pce
+
+    def _passes(self, gap: float, cutoff: float, passes: int | None) -> list[float]:
+        """Returns the gap after each."""
+        if not self._pool:
+            return self._own_passes(gap, cutoff, passes or self._passes_for_a_moment())
+        self._shared_pass(self._pool, gap)
+        return [gap_of(self._source_costs, self.loads)]
 
     def _passes_for_a_moment(self) -> int:
         is_slow = has_many_side_routes(self.assignment.trips, self.routes, len(self.loads.flow))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dndp_core.assignment.response.surplus import Surplus
 from dndp_core.assignment.source_flows import SourceFlows
 from dndp_core.assignment.transit.optimal_strategies import Rides, assign_passengers
 from dndp_core.model.arrays import Floats, Ints, Records
@@ -32,12 +33,17 @@ class Traffic:
     # Who drives where. This holds on to all routes, so keep few such traffics of a large network.
     source_flows: SourceFlows | None = None
     other_source_flows: Sequence[SourceFlows | None] = ()  # of each of the `others`
+    surplus: Surplus | None = None  # where demand responds
 
     @cached_property
     def alternatives(self) -> list["Traffic"]:
         """This traffic as it would be in each of the `others`."""
         pairs = zip(self.others, self.other_source_flows, strict=True)
         return [replace(self, flows=flows, source_flows=by_source) for flows, by_source in pairs]
+
+    def weighted_as(self, other: Demand) -> "Traffic":
+        """With its own trips, and the weights of the other's classes."""
+        return replace(self, demand=replace(self.demand, classes=other.classes))
 
     def with_passengers(self, transit: Transit | None) -> "Traffic":
         if transit is None:
@@ -91,6 +97,39 @@ class Traffic:
     def total_time(self) -> float:
         return self.road_time + self.transit_time
 
+    @cached_property
+    def surplus_minutes(self) -> Floats:
+        """By class, and last of the passengers: what `Surplus` adds to their time."""
+        if self.surplus is None:
+            return np.zeros(len(self.flows) + 1)
+        by_class = np.bincount(self.demand.vehicle_class, self.surplus.by_pair, len(self.flows))
+        return np.append(by_class, self.surplus.of_passengers.sum())
+
+    @property
+    def social_time(self) -> float:
+        """The total time, with the worth of the trips not made, and less that of the new ones."""
+        if self.surplus is None:
+            return self.total_time
+        weights = [*(each.weight for each in self.demand.classes), 1.0]
+        return self.total_time + float(self.surplus_minutes @ weights)
+
+    @property
+    def felt_bias(self) -> Floats:
+        """[class, link]: the bias of the classes that respond, which counts in their surplus."""
+        bias = np.zeros(self.flows.shape)
+        if self.surplus:
+            bias[self.surplus.responding_classes] = self.network.bias[
+                self.surplus.responding_classes
+            ]
+        return bias
+
+    @property
+    def user_time(self) -> float:
+        """What it falls by is the users' benefit. With fixed demand, it is the total time."""
+        return self.social_time + float(
+            self.demand.weight_per_pce @ (self.felt_bias * self.flows).sum(axis=1)
+        )
+
     def sums_by_source(self, values: Floats) -> Floats:
         """From values per vehicle by [kind, class, link]: their sums by [kind, source]."""
         assert self.source_flows, "only an equilibrium's own traffic knows its routes"
@@ -110,7 +149,18 @@ class Traffic:
         )
         zones, trips, minutes = self._passenger_origins()
         of_passengers = np.full(len(zones), len(demand.classes)), zones, trips, minutes
-        return Origins(*map(np.append, of_vehicles, of_passengers))
+        origins = Origins(*map(np.append, of_vehicles, of_passengers))
+        return self._with_surplus(origins, self.surplus, firsts) if self.surplus else origins
+
+    def _with_surplus(self, origins: Origins, surplus: Surplus, firsts: Ints) -> Origins:
+        count = len(origins.minutes) - len(firsts)
+        zones = self.rides.zone_trips > 0.0 if self.rides else slice(count)
+        return origins._replace(
+            surplus=np.append(
+                np.add.reduceat(surplus.by_pair, firsts), surplus.of_passengers[zones]
+            ),
+            felt_bias=np.pad(self.sums_by_source(self.felt_bias[None])[0], (0, count)),
+        )
 
     def _passenger_origins(self) -> tuple[Ints, Floats, Floats]:
         if self.rides:

@@ -7,7 +7,8 @@ import numpy as np
 
 from dndp_core.assignment.capacitated.queues import NO_QUEUES, queue_delays
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
-from dndp_core.assignment.routes.bundles import side_route_count, thinned_copy
+from dndp_core.assignment.response.equilibrium import least_costs
+from dndp_core.assignment.routes.bundles import scale_routes, side_route_count, thinned_copy
 from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.assignment.ties.whole_routes import with_implied_links
 from dndp_core.assignment.transit.hyperpaths import Graph, Pairs, load_strategies
@@ -42,6 +43,8 @@ def warm_up_assignment() -> None:
     beckmann_value(network.links, equilibrium.loads.flow)
     trips = equilibrium.assignment.trips
     side_route_count(trips, thinned_copy(trips, equilibrium.routes, 1.0))
+    scale_routes(trips, restarted.routes, np.ones(1))
+    least_costs(equilibrium.assignment, network.bias)
     queue_delays(NO_QUEUES, network.links, equilibrium.loads.flow)
     start, end, one = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1)
     load_strategies(Graph(np.array([0, 0, 1]), start, end, one, one), Pairs(start, end, one))

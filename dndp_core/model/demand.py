@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.model.arrays import Floats, Indices
+from dndp_core.model.arrays import Floats, Indices, Ints
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class Demand:
         if np.ptp(weights) == 0.0 or not volumes.any():
             return float(weights[0])
         return float(weights @ volumes / volumes.sum())
+
+    @cached_property
+    def class_starts(self) -> Ints:
+        """Where each class's pairs start, and where the last one's end."""
+        return self.vehicle_class.searchsorted(np.arange(len(self.classes) + 1, dtype=np.uint32))
 
     @cached_property
     def volume(self) -> Floats:

@@ -17,6 +17,9 @@ class Progress:
     # Where plans are chosen by net present value: the best plan's, and the most that any can have.
     npv: float | None = None
     npv_bound: float | None = None
+    # Likewise, where they are chosen by the users' benefit, in minutes.
+    user_benefit: float | None = None
+    user_benefit_bound: float | None = None
 
 
 ProgressListener = Callable[[Progress], None]

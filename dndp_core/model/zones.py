@@ -17,11 +17,19 @@ class Origins(NamedTuple):
     zone_id: Ints
     trips: Floats  # vehicles or passengers; NaN for those of `NO_ZONE`
     minutes: Floats  # of all those trips together
+    # Where demand responds: the minutes that `Surplus` adds, and the bias of the classes that do.
+    surplus: Floats | float = 0.0
+    felt_bias: Floats | float = 0.0
+
+    @property
+    def user_minutes(self) -> Floats:
+        """What they fall by is the travellers' benefit."""
+        return self.minutes + self.surplus + self.felt_bias
 
     def minutes_from(self, zone_ids: Ints, class_factors: Floats) -> float:
         """Of the trips that start in those zones, each with the factor of its class."""
         own = np.isin(self.zone_id, zone_ids)
-        return float(class_factors[self.traveller_class[own]] @ self.minutes[own])
+        return float(class_factors[self.traveller_class[own]] @ self.user_minutes[own])
 
 
 class ZoneGroup(NamedTuple):

@@ -79,6 +79,15 @@ def thinned_copy(trips: Trips, bundles: Routes, least_flow: float) -> Routes:
     return copies
 
 
+@long_kernel
+def scale_routes(trips: Trips, bundles: Routes, factors: Floats) -> None:
+    """Multiply the flow of each pair's routes by its factor."""
+    for source, bundle in enumerate(bundles):
+        first = trips.first_pair[source]
+        for route in bundle.routes:
+            route.flow *= factors[first + route.pair]
+
+
 @allocating_kernel
 def side_route_count(trips: Trips, bundles: Routes) -> int:
     count = -len(trips.volume)

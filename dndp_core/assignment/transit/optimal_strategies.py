@@ -23,6 +23,7 @@ class Rides:
     hop_minutes: Floats  # of one vehicle
     hop_passengers: Floats
     hop_boardings: Floats
+    pair_minutes: Floats  # of one passenger, by the pairs of zones that the graph joins
     # By zone, of the trips that start there.
     zone_ids: Ints
     zone_trips: Floats
@@ -57,6 +58,7 @@ def assign_passengers(transit: Transit, bus_times: Floats) -> Rides:
         hop_minutes=hop_minutes,
         hop_passengers=hop_passengers.astype(np.float64),
         hop_boardings=np.bincount(hops, boarding, len(hop_minutes)).astype(np.float64),
+        pair_minutes=skims,
         zone_ids=transit.zone_ids,
         zone_trips=transit.zone_trips,
         zone_minutes=by_origin + transit.zone_walked_minutes,
