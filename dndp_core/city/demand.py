@@ -198,7 +198,11 @@ def demand_of(
     order = np.lexsort((end, origin, vehicle_class))
     order = order[((origin != end) & (trips > 0.0))[order]]
     classes = tuple(
-        VehicleClass(each.name, each.pce, each.pce if each.weight is None else each.weight)
+        VehicleClass(
+            each.name,
+            each.pce,
+            (each.occupancy or each.pce) if each.weight is None else each.weight,
+        )
         for each in study.keys.classes
     )
     indices = (array[order].astype(np.uint32) for array in (vehicle_class, origin, end))

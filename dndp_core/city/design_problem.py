@@ -13,7 +13,8 @@ from dndp_core.city.city import City
 from dndp_core.city.lanes.aims import lane_limits, passengers_only
 from dndp_core.city.limits import read_limits
 from dndp_core.city.named_plans import read_named_plans
-from dndp_core.design.methods import METHODS, NPV_METHODS, load_method
+from dndp_core.city.response import read_response
+from dndp_core.design.methods import GENERAL_METHODS, METHODS, load_method
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.settings import DesignSettings
 from dndp_core.io.diagnostics import Diagnostics
@@ -73,8 +74,9 @@ def _problem(
             scenarios = tuple(map(passengers_only, scenarios))
     appraisal = diagnostics.attempt(read_appraisal, city, command, diagnostics)
     aim = appraisal, bool(appraisal and diagnostics.attempt(seeks_npv, study, command))
-    candidates = city.projects.candidates
-    return DesignProblem(city.network, scenarios, candidates, tuple(rules), tuple(limits), *aim)
+    response = diagnostics.attempt(read_response, city, command, appraisal)
+    given = city.network, scenarios, city.projects.candidates, tuple(rules), tuple(limits)
+    return DesignProblem(*given, *aim, response)
 
 
 def _require_a_fitting_method(
@@ -85,7 +87,10 @@ def _require_a_fitting_method(
         raise study.error(
             (name, "method"), f"there is no method '{method}'", suggestion(method, METHODS)
         )
-    if problem.seeks_npv and method not in NPV_METHODS:
+    if problem.response and method not in GENERAL_METHODS:
+        what = f"{method} cannot be used: it needs fixed demand"
+        raise study.error((name, "method"), what, "Use auto.")
+    if problem.seeks_npv and method not in GENERAL_METHODS:
         what = f"{method} cannot be used: it seeks the least travel time, and knows no money"
         raise study.error((name, "method"), what, 'Use auto, or set objective = "time".')
     if objection := load_method(method).objection(problem, settings):

@@ -69,6 +69,8 @@ class TerminalReporter:
         text = progress.message
         if progress.npv is not None:
             text += f": best NPV {progress.npv:,.0f}"
+        elif progress.user_benefit is not None:
+            text += f": best benefit {progress.user_benefit:,.0f}"
         elif progress.best is not None:
             text += f": best {progress.best:,.0f}"
         if progress.best and progress.lower_bound is not None:

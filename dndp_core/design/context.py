@@ -94,11 +94,15 @@ class SolverContext:
         if is_settled and self.stage != "appraise":
             message = f"The plan has settled. {message}"
         progress = Progress(self.stage, message, self._fraction, *figures, selected)
-        self._listener(self._in_money(progress) if self.problem.seeks_npv else progress)
+        self._listener(progress if self.problem.is_of_time else self._in_users_terms(progress))
 
-    def _in_money(self, progress: Progress) -> Progress:
-        """Its times hold charges, and must not pass for travel times."""
+    def _in_users_terms(self, progress: Progress) -> Progress:
+        """Its times hold more than travel time, and must not pass for that."""
         best, today = self.rankings[0].best, self.evaluator.today.time
         npv, bound = (self.problem.npv(today, t) for t in (progress.best, progress.lower_bound))
         minutes = minutes_of(self.problem, best.evaluation) if best else None
-        return replace(progress, best=minutes, lower_bound=None, npv=npv, npv_bound=bound)
+        gain, most = (
+            self.problem.user_benefit(today, t) for t in (progress.best, progress.lower_bound)
+        )
+        progress = replace(progress, best=minutes, lower_bound=None, npv=npv, npv_bound=bound)
+        return replace(progress, user_benefit=gain, user_benefit_bound=most)

@@ -6,7 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from dndp_core.assignment.equilibrium import Assignment
+from dndp_core.assignment.equilibrium import Assignment, Equilibrium, WarmStart
+from dndp_core.assignment.response.curves import DemandCurves
+from dndp_core.assignment.response.equilibrium import RespondingEquilibrium
+from dndp_core.assignment.response.growth import area_under_growth
+from dndp_core.assignment.threads import ThreadPool
 from dndp_core.model.appraisal import Appraisal
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
@@ -20,6 +24,7 @@ from dndp_core.model.projects import (
     total_of,
     with_choice,
 )
+from dndp_core.model.response import Response
 from dndp_core.model.rules import Limit, Rule, with_rounding
 from dndp_core.model.scenario import Scenario
 from dndp_core.model.variants import Variants, links_under, list_variants
@@ -37,6 +42,35 @@ class ScenarioModel:
     today: Records
     variants: Variants
     link_charges: Floats | None = None  # [class, link]: minutes that one PCE adds to the objective
+    curves: DemandCurves | None = None
+
+    def equilibrium(
+        self,
+        links: Records,
+        start: WarmStart | None,
+        pool: ThreadPool | None,
+        altruism: float = 0.0,
+        is_today: bool = False,
+    ) -> Equilibrium:
+        if self.curves is None:
+            return Equilibrium(self.assignment, links, start, altruism, pool)
+        return RespondingEquilibrium(
+            self.assignment, links, self.curves, start, altruism, pool, is_today
+        )
+
+    @cached_property
+    def surplus_offset(self) -> float:
+        """Today's burdens less today's costs. With it, no plan's time can be negative."""
+        if (curves := self.curves) is None:
+            return 0.0
+        demand = curves.demand
+        weights = (demand.weight_per_pce * demand.pce)[demand.vehicle_class]
+        offset = float(weights @ (curves.today_burdens - demand.trips * curves.costs))
+        if shared := curves.shared:
+            offset -= float(shared.passengers @ shared.bus_costs)
+        area = area_under_growth(np.ones(1), curves.response.ridership_elasticity)[0]
+        passengers = self.assignment.network.by_road(self.today["passengers"])
+        return offset + float((area - 1.0) * passengers @ curves.bus_times)
 
     @cached_property
     def uncounted_bias(self) -> Floats:
@@ -61,6 +95,9 @@ class DesignProblem:
     The plan with the highest net present value is the one with the least present cost of travel and
     projects together. Where that is sought, each *time* in a design is this cost, in minutes at the
     appraisal's `money_per_minute`. What is not travel time in it is a *charge*.
+
+    Where demand responds, a time also holds the worth of the trips that are not made, so that what
+    it falls by is the gain in consumer surplus.
     """
 
     network: Network
@@ -70,6 +107,8 @@ class DesignProblem:
     limits: tuple[Limit, ...] = ()
     appraisal: Appraisal | None = None
     seeks_npv: bool = False
+    response: Response | None = None
+    curves: tuple[DemandCurves, ...] = ()  # by scenario, once today's equilibrium is known
 
     @cached_property
     def models(self) -> tuple[ScenarioModel, ...]:
@@ -94,13 +133,20 @@ class DesignProblem:
         rates = self.aim.present_cost_rates / self.aim.money_per_minute
         return rates * self.candidates.costs_per_capacity
 
+    @property
+    def is_of_time(self) -> bool:
+        """Whether its times are travel times and nothing else."""
+        return not (self.seeks_npv or self.response)
+
     def npv(self, today_time: float, time: float | None) -> float | None:
         """What a time stands for, if plans are chosen by their net present value."""
-        return (
-            None
-            if self.aim is None or time is None
-            else (today_time - time) * self.aim.money_per_minute
-        )
+        if self.aim is None or time is None:
+            return None
+        return (today_time - time) * self.aim.money_per_minute
+
+    def user_benefit(self, today_time: float, time: float | None) -> float | None:
+        """What a time stands for, if plans are chosen by the users' benefit."""
+        return None if self.seeks_npv or not self.response or time is None else today_time - time
 
     def charge(self, plan: Plan, sizes: Sizes) -> float:
         """For its projects alone."""
@@ -113,7 +159,7 @@ class DesignProblem:
 
     @cached_property
     def has_floor(self) -> bool:
-        return all(model.assignment.has_floor for model in self.models)
+        return not self.response and all(model.assignment.has_floor for model in self.models)
 
     @cached_property
     def counts_links(self) -> bool:
@@ -166,6 +212,9 @@ class DesignProblem:
         if self.aim:
             weight = float(self.aim.present_periods[index] / self.aim.present_periods.sum())
             demand, link_charges = _valued(demand, self.aim)
+        elif self.response and self.network.bias[own := self.response.responding_classes].any():
+            link_charges = np.zeros(self.network.bias.shape)
+            link_charges[own] = demand.weight_per_pce[own, None] * self.network.bias[own]
         variants = list_variants(self.network, scenario.links, self.candidates)
         sites = variants.site_link
         site_ends = np.append(self.network.tail[sites], self.network.head[sites]).astype(np.int64)
@@ -175,6 +224,7 @@ class DesignProblem:
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
             link_charges,
+            self.curves[index] if self.curves else None,
         )
 
     def constraints(self, budget: float) -> "Constraints":

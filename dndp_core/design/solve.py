@@ -1,7 +1,7 @@
 """One design run: today's network, the method for each budget, and the projects' worth."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
@@ -10,10 +10,13 @@ from dndp_core.assignment.threads import ThreadPool
 from dndp_core.design import refinement
 from dndp_core.design.context import Milestone, SolverContext
 from dndp_core.design.evaluation.cluster import joined
-from dndp_core.design.evaluation.equilibria import EXACT, EXACT_GAP, Evaluation
+from dndp_core.design.evaluation.equilibria import EXACT, EXACT_GAP, Evaluation, minutes_of
 from dndp_core.design.evaluation.evaluator import MAX_CACHED, Evaluator, Traffics
 from dndp_core.design.evaluation.journal import Journal
+from dndp_core.design.evaluation.pivot import pivoted, with_fixed_demand
 from dndp_core.design.evaluation.precision import Precision
+from dndp_core.design.evaluation.ties import judged_traffic
+from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.firmness.rechoosing import Firmness, Rechooser
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
@@ -60,6 +63,7 @@ class Answer:
     build_order: list[BuildStep] = field(default_factory=list)
     is_worth_complete: bool = False
     firmness: Firmness | None = None
+    fixed_demand_benefit: float | None = None  # of the best plan, where demand responds
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
@@ -82,12 +86,14 @@ def solve_design(
     if problem.candidates.has_free_sizes and settings.sweep:
         return _solve_budgets_apart(problem, settings, listener, is_cancelled, journal)
     budget, gap = settings.budget, min(settings.gap or TIGHTEST_GAP, EXACT_GAP)
-    with (
-        ThreadPool(settings.threads) as pool,
-        joined(settings.scheduler, problem, budget, gap) as cluster,
-    ):
+    with ThreadPool(settings.threads) as pool, ExitStack() as stack:
         stopping = StoppingCriteria(settings.time_limit, settings.max_equilibria, is_cancelled)
+        problem, today_starts = pivoted(problem, gap, stopping.is_time_up, pool)
+        with stopping.paused():
+            cluster = stack.enter_context(joined(settings.scheduler, problem, budget, gap))
         evaluator = Evaluator(problem, budget, gap, stopping, pool, journal, cluster)
+        if today_starts:
+            evaluator.start_from(problem.candidates.nothing, today_starts)
         context = _start_context(evaluator, settings, listener)
         answer = Answer(context.precision, evaluator.today, (), context.rankings)
         answer.named = [_evaluate_required(context, plan) for plan in settings.named_plans]
@@ -98,6 +104,8 @@ def solve_design(
         if best := context.rankings[0].best:
             answer.best_traffic = best.traffic
             answer.are_flows_rough = best.evaluation.plan in evaluator.plans_with_rough_traffic
+            if today_starts:
+                answer.fixed_demand_benefit = _fixed_demand_benefit(context, today_starts)
         if cluster:
             answer.cluster_plans, answer.cluster_trouble = cluster.solved_plans, cluster.trouble
     context.report()
@@ -231,6 +239,25 @@ def _optimise(context: SolverContext, settings: DesignSettings, answer: Answer) 
                     waiting.append(ranking)
             if len(context.rankings) == 1:
                 break
+
+
+def _fixed_demand_benefit(context: SolverContext, today: Starts) -> float | None:
+    """The time that the best plan would save. None if the run ends before that is known."""
+    problem, best = context.problem, context.rankings[0].plans[0].evaluation
+    if not any(best.plan):
+        return 0.0
+    target = context.precision.for_answer(context.saving(context.rankings[0]))
+    gap, stopping = target.finest_gap or EXACT_GAP, context.stopping
+    is_over = stopping.is_time_up if problem.is_large else stopping.is_cancelled
+    solved = with_fixed_demand(
+        problem, best.plan, best.sizes, today, gap, is_over, context.evaluator.pool
+    )
+    if not all(each.has_met(gap) for each in solved):
+        return None
+    traffics = [judged_traffic(each, (), lambda: None, True, False, gap)[0] for each in solved]
+    pairs = zip(problem.scenarios, traffics, strict=True)
+    minutes = sum(own.weight * each.weighted_as(own.demand).total_time for own, each in pairs)
+    return minutes_of(problem, context.evaluator.today) - minutes
 
 
 def _count_visited(context: SolverContext) -> int | None:

@@ -57,6 +57,13 @@ class StoppingCriteria:
         if self.seconds_left <= 0.0:
             raise StopSignal("time_limit")
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For a wait that is no solving."""
+        before = perf_counter()
+        yield
+        self._started += perf_counter() - before
+
     def using_share(self, share: float) -> AbstractContextManager[None]:
         """Allow only a share of what is left."""
         kept = 1.0 - share

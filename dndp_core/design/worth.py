@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import copysign, inf
 
-from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Target, minutes_of
+from dndp_core.design.evaluation.equilibria import TIE, Evaluation, Target, user_minutes_of
 from dndp_core.design.evaluation.evaluator import Evaluator
 from dndp_core.design.evaluation.precision import Precision
 from dndp_core.model.conflicts import find_conflicts
@@ -84,8 +84,8 @@ def known_worth(evaluator: Evaluator, plan: Plan, precision: Precision) -> dict[
     def saving(both: Pair | None) -> tuple[float | None, float]:
         if both is None:
             return None, 0.0
-        old, new = minutes = [minutes_of(evaluator.problem, each) for each in both]
-        errors = (precision.share_off(e) * m for e, m in zip(both, minutes, strict=True) if m < inf)
+        old, new = [user_minutes_of(evaluator.problem, each) for each in both]
+        errors = (precision.minutes_off(each) for each in both)
         return 0.0 if abs(old - new) <= TIE * min(old, new) else old - new, sum(errors)
 
     candidates, worth = evaluator.problem.candidates, {}

@@ -26,6 +26,8 @@ from dndp_core.study.zones_schema import ZonesSection
 
 STUDY_FORMAT = 1
 
+Elasticity = Annotated[float, Field(ge=-3, le=0), NOT_A_FLAG]
+
 
 class LinkDefaults(Section):
     """For the empty cells of the links of one type, or of all under the name "*"."""
@@ -97,6 +99,19 @@ class ClassSection(Matrix):
     bias: Name | None = None
     bias_factor: NonNegative = 1.0
     weight: NonNegative | None = None
+    occupancy: Positive | None = None
+    elasticity: Elasticity = 0.0
+
+    @model_validator(mode="after")
+    def _has_one_weight(self) -> Self:
+        if self.weight is not None and self.occupancy not in (None, self.weight):
+            raise ValueError("remove 'weight', as a vehicle's minute counts for each occupant")
+        return self
+
+
+class ModeShiftSection(Section):
+    car_class: Annotated[Name, Field(alias="class")]
+    sensitivity: Annotated[float, Field(ge=0, le=1), NOT_A_FLAG]
 
 
 class BusLoads(Section):
@@ -111,11 +126,15 @@ class TransitSection(BusLoads, Matrix):
     inclusion: Literal["start", "end", "midpoint", "any"] = "start"
     walk_speed: Positive = 4.8
     walk_metres: Positive = 800.0
+    ridership_elasticity: Elasticity = 0.0
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
+        if self.ridership_elasticity and self.matrix:
+            raise ValueError("remove 'ridership_elasticity': a matrix responds by [mode_shift]")
         if not self.timetable:
-            for key in sorted(self.model_fields_set - {"background", "passengers"}):
+            of_links = {"background", "passengers", "ridership_elasticity"}
+            for key in sorted(self.model_fields_set - of_links):
                 raise ValueError(f"add 'timetable', which '{key}' belongs to")
         elif not self.period:
             raise ValueError('add the timetable\'s period, such as period = ["07:00", "08:00"]')
@@ -155,6 +174,7 @@ class StudyFile(Section):
     zones: ZonesSection | None = None
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()
+    mode_shift: ModeShiftSection | None = None
     scenario: list[ScenarioSection] = Field(default=[])
     counts: CountsSection | None = None
     appraisal: AppraisalSection | None = None
@@ -176,6 +196,16 @@ class StudyFile(Section):
         undated = [each.name for each in self.scenario if each.year is None]
         if 0 < len(undated) < len(self.scenario):
             raise ValueError(f"give the scenario '{undated[0]}' a year, as others have one")
+        return self
+
+    @model_validator(mode="after")
+    def _has_passengers_to_respond(self) -> Self:
+        transit = self.transit
+        if self.mode_shift and not transit.matrix:
+            raise ValueError("give [transit] a timetable and a matrix, which [mode_shift] needs")
+        fields = [transit.passengers, *(each.passengers for each in self.scenario)]
+        if transit.ridership_elasticity and not any(fields):
+            raise ValueError("give [transit] the field 'passengers', or no ridership_elasticity")
         return self
 
     @model_validator(mode="after")

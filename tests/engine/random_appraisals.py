@@ -32,8 +32,11 @@ class Terms:
 
 
 def appraised_problem(random, is_capacitated=False, is_mixed=False):
+    return appraised(random, random_problem(random, is_capacitated, is_mixed=is_mixed))
+
+
+def appraised(random, problem):
     """Costs are scaled so that some projects pay and others do not."""
-    problem = random_problem(random, is_capacitated, is_mixed=is_mixed)
     demand, candidates = problem.scenarios[0].demand, problem.candidates
     shape = len(demand.classes), problem.network.link_count
     lengths = problem.network.links["length"] * (
@@ -49,6 +52,8 @@ def appraised_problem(random, is_capacitated=False, is_mixed=False):
 
     kinds, minute = {kind: by_link() for kind in DISTANCE_KINDS}, random.uniform(0.1, 0.5, shape[0])
     values = UnitValues(minute, random.uniform(0.05, 0.3), kinds, by_link(), demand.pce)
+    if problem.response and (shift := problem.response.mode_shift):
+        minute[shift.vehicle_class] = shift.occupancy * values.passenger_minute
     base, table = 2020, candidates.costs.shape
     terms = Terms(
         values,

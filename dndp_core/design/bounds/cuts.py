@@ -17,12 +17,14 @@ from math import isfinite
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Equilibrium, WarmStart
+from dndp_core.assignment.response.equilibrium import least_costs
 from dndp_core.assignment.shortest_paths.hierarchy import Hierarchy
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.trips import Trips
 from dndp_core.design.bounds.conjugate import make_convex
 from dndp_core.design.bounds.prices import Market, price_links
-from dndp_core.design.bounds.savings import Places, revenue_and_earnings
+from dndp_core.design.bounds.responses import priced_demand, relaxed_curves
+from dndp_core.design.bounds.savings import Places, lowest_prices, revenue_and_earnings
 from dndp_core.design.bounds.transit_floor import transit_floor
 from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.journal import Journal
@@ -114,7 +116,13 @@ class _RelaxedScenario:
     def __init__(self, model: ScenarioModel, network: Network, pool: ThreadPool | None) -> None:
         self._pool = pool
         assignment, demand = model.assignment, model.assignment.demand
-        most = float(demand.class_volume.sum())
+        most, curves, self._responding_floor = float(demand.class_volume.sum()), None, 0.0
+        today, records = _convex(model.today), _convex(model.variants.records)
+        if model.curves:
+            curves, self._responding_floor = relaxed_curves(model, model.curves)
+            most = curves.most_volume
+            if curves.response.ridership_elasticity:
+                today["passengers"] = records["passengers"] = 0.0
         charges = model.link_charges
         charges = np.zeros_like(assignment.bias) if charges is None else charges
         self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most, charges)
@@ -122,8 +130,9 @@ class _RelaxedScenario:
         self.model = ScenarioModel(
             model.weight,
             replace(assignment, bias=steering, transit=None, has_queues=False),
-            _convex(model.today),
-            model.variants._replace(records=_convex(model.variants.records)),
+            today,
+            model.variants._replace(records=records),
+            curves=curves,
         )
         sites, hierarchy = model.variants.site_link, assignment.hierarchy
         ends = hierarchy.leaving[network.tail[sites]], hierarchy.arriving[network.head[sites]]
@@ -136,7 +145,7 @@ class _RelaxedScenario:
         links = self.model.links(plan)
         if self.market.mean_weight != 1.0:
             links["passengers"] /= self.market.mean_weight
-        optimum = Equilibrium(self.model.assignment, links, start, altruism=1.0, pool=self._pool)
+        optimum = self.model.equilibrium(links, start, self._pool, altruism=1.0)
         while optimum.can_approach(gap) and len(optimum.gaps) < MAX_PASSES:
             if optimum.is_loaded and is_hurried():
                 break
@@ -146,10 +155,27 @@ class _RelaxedScenario:
     def cut(self, plan: Plan, optimum: Equilibrium, choice_counts: Ints) -> tuple[float, Floats]:
         """The bound at `plan`, and its change for each other [project, choice]."""
         own, loads = self.model, optimum.loads
-        network = own.assignment.hierarchy, own.assignment.trips, self.places
+        trips, of_response = own.assignment.trips, self._responding_floor
+        if own.curves:
+            prices = self._pair_prices(plan, optimum)
+            volume, rest = priced_demand(own.curves, self.market.weights, *prices)
+            trips, of_response = trips._replace(volume=volume), of_response + rest
+        network = own.assignment.hierarchy, trips, self.places
         plans = own.today, own.variants, choices_of(plan), choice_counts
         arguments = *network, *plans, loads.flow, loads.cost, self.market
-        return _cut(*arguments)
+        value, changes = _cut(*arguments)
+        return value + of_response, changes
+
+    def _pair_prices(self, plan: Plan, optimum: Equilibrium) -> tuple[Floats, Floats]:
+        """As `_cut` finds them: by pair, at this plan's prices and at any plan's lowest."""
+        own, market, loads = self.model, self.market, optimum.loads
+        prices = price_links(own.links(plan), loads.flow, loads.cost, market)[0] + market.charges
+        built = _built_variants(own.variants, choices_of(plan))
+        lowest = [
+            lowest_prices(own.variants, built, prices[index], market.charges[index], index, weight)
+            for index, weight in enumerate(market.weights)
+        ]
+        return least_costs(own.assignment, prices), least_costs(own.assignment, np.array(lowest))
 
 
 def _convex(links: Records) -> Records:
@@ -162,6 +188,14 @@ def _convex(links: Records) -> Records:
 def _make_all_convex(links: Records) -> None:
     for link in links:
         make_convex(link)
+
+
+@allocating_kernel
+def _built_variants(variants: Variants, choices: Choices) -> Ints:
+    built = np.empty(len(variants.site_link), np.int64)
+    for site in range(len(built)):
+        built[site] = variant_in(variants, site, choices)
+    return built
 
 
 @long_kernel
@@ -178,9 +212,7 @@ def _cut(
     market: Market,
 ) -> tuple[float, Floats]:
     prices, profits = price_links(links_under(today, variants, choices), flow, marginal, market)
-    built = np.empty(len(variants.site_link), np.int64)
-    for site in range(len(built)):
-        built[site] = variant_in(variants, site, choices)
+    built = _built_variants(variants, choices)
     value, earnings = revenue_and_earnings(
         hierarchy, trips, places, variants, built, prices, market
     )

@@ -66,7 +66,7 @@ def revenue_and_earnings(
         charges, own = market.charges[vehicle_class], prices[vehicle_class].copy()
         _add_to(own, charges)
         shortest, to_site = class_distances(hierarchy, trips, vehicle_class, own, places.site_ends)
-        lowest = _lowest_prices(variants, built, own, charges, vehicle_class, weight)
+        lowest = lowest_prices(variants, built, own, charges, vehicle_class, weight)
         heads, shortcuts = places.site_ends[len(built) :], price_shortcuts(hierarchy, lowest)
         onward = distance_table(hierarchy, shortcuts, heads, places.destinations)
         distances = _Distances(shortest, to_site, onward)
@@ -101,7 +101,7 @@ def _add_to(prices: Floats, charges: Floats) -> None:
 
 
 @allocating_kernel
-def _lowest_prices(
+def lowest_prices(
     variants: Variants,
     built: Ints,
     prices: Floats,

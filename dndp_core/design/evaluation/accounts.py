@@ -18,13 +18,24 @@ def accounts_of(problem: DesignProblem, traffics: Sequence[Traffic]) -> tuple[Ac
     return tuple(_accounts(problem.appraisal.values, own.demand, each) for own, each in pairs)
 
 
+def responding_minutes(problem: DesignProblem, traffics: Sequence[Traffic]) -> tuple[float, ...]:
+    """As `Evaluation.minutes`."""
+    if problem.response is None:
+        return ()
+    totals = np.zeros(2)
+    for scenario, traffic in zip(problem.scenarios, traffics, strict=True):
+        own = traffic.weighted_as(scenario.demand) if problem.seeks_npv else traffic
+        totals += scenario.weight * np.array([own.total_time, own.user_time])
+    return tuple(totals.tolist())
+
+
 def _accounts(values: UnitValues, demand: Demand, traffic: Traffic) -> Accounts:
     """`demand` has the study's own weights, which the traffic's may not."""
     minutes, transit_time = traffic.vehicles @ traffic.times, traffic.transit_time
     by_link = (*(values.kinds[kind] for kind in DISTANCE_KINDS), values.tolls)
     return Accounts(
         float((demand.weight_per_pce * demand.pce) @ minutes) + transit_time,
-        float(values.vehicle_minute @ minutes),
-        values.passenger_minute * transit_time,
+        float(values.vehicle_minute @ (minutes + traffic.surplus_minutes[:-1])),
+        values.passenger_minute * (transit_time + float(traffic.surplus_minutes[-1])),
         *(float(np.vdot(each, traffic.vehicles)) for each in by_link),
     )

@@ -1,13 +1,15 @@
 """Solving one plan's user equilibria, no further than the purpose at hand needs."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf, sqrt
+from typing import NamedTuple
 
 from dndp_core.assignment.equilibrium import Equilibrium
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.evaluation.accounts import accounts_of
+from dndp_core.design.evaluation.accounts import accounts_of, responding_minutes
 from dndp_core.design.evaluation.ties import judged_traffic, outcome_in
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
@@ -46,6 +48,8 @@ class Evaluation:
     spreads: tuple[float, ...] = ()
     charge: float = 0.0  # the part of its time and floor that stands for its projects' costs
     accounts: tuple[Accounts, ...] = ()  # by scenario, where the study is appraised
+    # Where demand responds: `Traffic.total_time` and `user_time`, by the study's own weights.
+    minutes: tuple[float, ...] = ()
 
     @property
     def time_spread(self) -> float:
@@ -61,10 +65,17 @@ class Evaluation:
 
 def minutes_of(problem: DesignProblem, evaluation: Evaluation) -> float:
     """The travel time alone, by the study's own weights."""
+    if evaluation.minutes:
+        return evaluation.minutes[0]
     if not (problem.seeks_npv and evaluation.accounts):
         return evaluation.time
     pairs = zip(problem.scenarios, evaluation.accounts, strict=True)
     return sum(scenario.weight * own.minutes for scenario, own in pairs)
+
+
+def user_minutes_of(problem: DesignProblem, evaluation: Evaluation) -> float:
+    """What they fall by is the users' benefit, which with fixed demand is the time saved."""
+    return evaluation.minutes[1] if evaluation.minutes else minutes_of(problem, evaluation)
 
 
 def likely_error(gap: float, error_scale: float) -> float:
@@ -117,11 +128,11 @@ def solve_plan(
     pool: ThreadPool | None = None,
 ) -> Solved:
     equilibria = [
-        Equilibrium(
-            model.assignment,
+        model.equilibrium(
             problem.links(model, plan, sizes),
             starts[index] if starts else None,
-            pool=pool,
+            pool,
+            is_today=not any(plan),
         )
         for index, model in enumerate(problem.models)
     ]
@@ -146,15 +157,29 @@ def solve_plan(
             if not equilibrium.is_routable:
                 return Evaluation(plan, inf, inf, 0.0, True, sizes=sizes), []
     for equilibrium in equilibria if problem.counts_links and not unfinished else ():
-        equilibrium.settle_flows()
-    time, outcomes, spreads, accounts = judge.verdict()
+        with suppress(*[StopSignal] * target.is_required):
+            equilibrium.settle_flows(check_clock)
+    time, outcomes, spreads, accounts, minutes = judge.verdict()
     reached = max(each.gap for each in equilibria)
     if floor is None:
         spread = spreads[0] if spreads else 0.0
         is_exact = reached <= EXACT_GAP and spread <= SLIGHT_SPREAD * time
         floor = time - spread if is_exact else judge.floor()
-    more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads, judge.charge, accounts
-    return Evaluation(plan, time, min(floor, time), reached, not unfinished, *more), equilibria
+    more = outcomes, sizes, 1, _error_scale(trail, reached, time), spreads, judge.charge
+    in_full = accounts, minutes
+    return Evaluation(
+        plan, time, min(floor, time), reached, not unfinished, *more, *in_full
+    ), equilibria
+
+
+class _Verdict(NamedTuple):
+    """Fields of an `Evaluation`."""
+
+    time: float
+    outcomes: tuple[float, ...] = ()
+    spreads: tuple[float, ...] = ()
+    accounts: tuple[Accounts, ...] = ()
+    minutes: tuple[float, ...] = ()
 
 
 class _Judge:
@@ -175,6 +200,8 @@ class _Judge:
     def raw_time(self) -> float:
         """With the ties as they fell."""
         equilibria = self._equilibria
+        if self._problem.response:
+            return self._time_of([each.traffic() for each in equilibria])
         flows = [each.flows for each in equilibria] if self._problem.seeks_npv else []
         return self._with_charges([each.total_time() for each in equilibria], flows)
 
@@ -187,11 +214,11 @@ class _Judge:
         pairs = zip(self._equilibria, self._problem.models, strict=True)
         return self._with_charges([own.time_floor(m.uncounted_bias) for own, m in pairs], [])
 
-    def verdict(self) -> tuple[float, tuple[float, ...], tuple[float, ...], tuple[Accounts, ...]]:
-        """The time, the outcomes, the spreads and the accounts."""
+    def verdict(self) -> _Verdict:
         problem, is_shown = self._problem, self._target.is_shown
-        if not (problem.may_go_by_ties or problem.limits or problem.appraisal or is_shown):
-            return self.time(), (), (), ()
+        is_plain = not (problem.limits or problem.appraisal or problem.response)
+        if is_plain and not (problem.may_go_by_ties or is_shown):
+            return _Verdict(self.time())
         traffics, spreads = zip(*self._judged(is_shown), strict=True)
         weights = [[model.weight for model in problem.models]]
         weights += [limit.scenario_weights.tolist() for limit in problem.limits]
@@ -200,11 +227,13 @@ class _Judge:
             _sum_of_counted(own, [outcome_in(limit, each) for each in traffics])
             for limit, own in zip(problem.limits, weights[1:], strict=True)
         )
-        accounts = accounts_of(problem, traffics)
-        return self._time_of(traffics), outcomes, totals if any(totals) else (), accounts
+        in_full = accounts_of(problem, traffics), responding_minutes(problem, traffics)
+        return _Verdict(self._time_of(traffics), outcomes, totals if any(totals) else (), *in_full)
 
     def _time_of(self, traffics: Sequence[Traffic]) -> float:
-        return self._with_charges([t.total_time for t in traffics], [t.flows for t in traffics])
+        pairs = zip(traffics, self._problem.models, strict=True)
+        times = [each.social_time + model.surplus_offset for each, model in pairs]
+        return self._with_charges(times, [each.flows for each in traffics])
 
     def _with_charges(self, times: list[float], flows: list[Floats]) -> float:
         charged = zip(self._problem.models, flows, strict=False)

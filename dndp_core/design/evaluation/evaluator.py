@@ -82,6 +82,10 @@ class Evaluator:
     def starts_near(self, plan: Plan) -> Starts | None:
         return self._solver.warm_starts.nearest(plan)
 
+    def start_from(self, plan: Plan, starts: Starts) -> None:
+        """Let plans near this one restart from these routes."""
+        self._solver.warm_starts.add(plan, starts)
+
     def pin(self, role: str, plan: Plan) -> None:
         """Keep the plan's routes for restarts, until another takes that role."""
         self._solver.warm_starts.pin(role, plan)

@@ -40,6 +40,7 @@ class Journal:
                 spreads=tuple(entry.get("spreads", ())),
                 charge=entry.get("charge", 0.0),
                 accounts=tuple(Accounts(*each) for each in entry.get("accounts", ())),
+                minutes=tuple(entry.get("minutes", ())),
                 **{name: entry[name] for name in _NUMBERS},
             )
             if target.is_met_by(known):
@@ -56,6 +57,7 @@ class Journal:
                 | ({} if each.error_scale is None else {"error_scale": each.error_scale})
                 | ({"spreads": each.spreads} if each.spreads else {})
                 | ({"charge": each.charge, "accounts": each.accounts} if each.accounts else {})
+                | ({"minutes": each.minutes} if each.minutes else {})
                 for each in evaluations
             ]
             self._write(entries)

@@ -17,6 +17,7 @@ from dndp_core.design.evaluation.equilibria import (
     Target,
     at_gap,
     likely_error,
+    user_minutes_of,
 )
 from dndp_core.design.evaluation.warm_starts import Starts
 from dndp_core.design.problem import DesignProblem
@@ -71,6 +72,11 @@ class Precision:
     def error(self, evaluation: Evaluation) -> float:
         """In minutes."""
         return self.share_off(evaluation) * evaluation.time if evaluation.time < inf else 0.0
+
+    def minutes_off(self, evaluation: Evaluation) -> float:
+        """As `error`, but of the travel time, where the design's time is a cost in money."""
+        minutes = user_minutes_of(self._problem, evaluation)
+        return self.share_off(evaluation) * abs(minutes) if minutes < inf else 0.0
 
     def for_today(self) -> Target:
         return at_gap(self.loosest_gap) if self.is_dear else EXACT

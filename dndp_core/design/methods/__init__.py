@@ -26,7 +26,8 @@ METHODS = {
     "mkkt": "published.mkkt",
     "rlt": "published.rlt",
 }
-NPV_METHODS = "auto", "enumerate", "greedy"
+# Those that can seek a net present value, or the benefit of demand that responds.
+GENERAL_METHODS = "auto", "enumerate", "greedy"
 
 
 class Method(NamedTuple):
