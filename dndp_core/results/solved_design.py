@@ -1,11 +1,11 @@
 """An answer together with what it was asked of: all that keys and layers are made from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
-from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of
+from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of, user_minutes_of
 from dndp_core.design.evaluation.evaluator import Traffics
 from dndp_core.design.problem import DesignProblem
 from dndp_core.design.ranking import Ranking
@@ -47,11 +47,13 @@ class SolvedDesign:
     def objective(self) -> str:
         if self.problem.seeks_npv:
             return "npv"
+        if self.problem.response:
+            return "user_benefit"
         return "transit_travel_time" if self.favours_transit else "total_travel_time"
 
     def in_minutes(self, time: float | None) -> float | None:
-        """A bound or an estimate of the design's, which is none on time if it holds charges."""
-        return None if self.problem.seeks_npv else time
+        """A bound of the design's, which is none on time if it holds more."""
+        return time if self.problem.is_of_time else None
 
     @cached_property
     def before(self) -> list[Traffic]:
@@ -68,7 +70,11 @@ class SolvedDesign:
         return minutes_of(self.problem, evaluation)
 
     def benefit(self, evaluation: Evaluation) -> float:
-        return self.total_time(self.answer.today) - self.total_time(evaluation)
+        """The time saved, or where demand responds, the gain in consumer surplus."""
+        both = self.answer.today, evaluation
+        if self.problem.response:
+            return user_minutes_of(self.problem, both[0]) - user_minutes_of(self.problem, both[1])
+        return self.total_time(both[0]) - self.total_time(both[1])
 
     def benefit_error(self, evaluation: Evaluation) -> float:
         if not any(evaluation.plan) or evaluation.time == float("inf"):
@@ -79,4 +85,4 @@ class SolvedDesign:
     def _with_own_weights(self, traffic: Traffics) -> list[Traffic]:
         """The design problem may have given the classes other weights."""
         pairs = zip(self.city.scenarios, traffic, strict=True)
-        return [replace(own, demand=scenario.demand) for scenario, own in pairs]
+        return [own.weighted_as(scenario.demand) for scenario, own in pairs]

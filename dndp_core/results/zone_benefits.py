@@ -26,6 +26,8 @@ class ZoneBenefits:
     trips: Floats  # NaN for the passengers of `NO_ZONE`
     minutes_before: Floats
     minutes_after: Floats
+    minutes_saved: Floats  # where demand responds, the gain in consumer surplus
+    trips_after: Floats | None  # only there
     money: dict[str, Floats]  # present values by their name in the results; empty without any
     groups: list[ZoneGroup]
 
@@ -36,7 +38,7 @@ class ZoneBenefits:
     @cached_property
     def benefit(self) -> Floats:
         """These add up to the plan's."""
-        return self.weight * (self.minutes_before - self.minutes_after)
+        return self.weight * self.minutes_saved
 
     @cached_property
     def zone_benefit_per_trip(self) -> Floats:
@@ -60,6 +62,7 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
     classes, weights = scenarios[0].demand.classes, np.array([each.weight for each in scenarios])
     names = [each.name for each in classes]
     names.append(f"{PASSENGERS} (transit)" if PASSENGERS in names else PASSENGERS)
+    saved = [old.user_minutes - new.user_minutes for old, new in zip(before, after, strict=True)]
     money = {}
     if appraisal := solved.problem.appraisal:
         pairs = zip(solved.before, solved.after, strict=True)
@@ -76,6 +79,8 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
         trips=total(weights, [each.trips for each in before]),
         minutes_before=total(weights, [each.minutes for each in before]),
         minutes_after=total(weights, [each.minutes for each in after]),
+        minutes_saved=total(weights, saved),
+        trips_after=total(weights, [e.trips for e in after]) if solved.problem.response else None,
         money=money,
         groups=groups,
     )
@@ -87,5 +92,5 @@ def _spending(traffic: Traffic, values: UnitValues) -> Floats:
     on_links = traffic.sums_by_source(np.stack([values.by_link, values.tolls]))
     spending = np.zeros((2, len(origins.minutes)))
     spending[:, : on_links.shape[1]] = on_links
-    spending[0] += by_minute[origins.traveller_class] * origins.minutes
+    spending[0] += by_minute[origins.traveller_class] * (origins.minutes + origins.surplus)
     return spending

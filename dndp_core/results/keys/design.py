@@ -13,6 +13,7 @@ from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, u
 from dndp_core.results.keys.appraisal import appraisal_keys
 from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.queues import queue_keys
+from dndp_core.results.keys.response import response_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.keys.zones import zone_warnings
 from dndp_core.results.solved_design import SolvedDesign
@@ -26,6 +27,7 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
     before, after = total_keys(city, solved.before), total_keys(city, solved.after)
     for own, today in zip(after["classes"], before["classes"], strict=True):
         own["baseline_vehicle_minutes"] = today["vehicle_minutes"]
+        own |= {"baseline_trips": today["trips"]} if solved.problem.response else {}
     queued_today = queue_keys(city, solved.before)
     queued_today.pop("unserved_minutes", None)
     return {
@@ -59,6 +61,7 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
         "stopped": answer.stopped,
         **assumption_keys(city),
         **appraisal_keys(solved),
+        **response_keys(solved),
         "candidates": projects.candidates(solved),
         "build_order": projects.build_order(solved),
         "plans": plans.best_plans(solved),
@@ -78,12 +81,16 @@ def _optimality_gap(time: float, bound: float | None) -> float | None:
 
 
 def _milestone(solved: SolvedDesign, milestone: Milestone) -> dict[str, Any]:
-    if not solved.problem.seeks_npv:
+    problem, today = solved.problem, solved.answer.today.time
+    if problem.is_of_time:
         return milestone._asdict()
-    today, times = solved.answer.today.time, (milestone.best, milestone.lower_bound)
-    npv, bound = (solved.problem.npv(today, each) for each in times)
-    timeless = milestone._replace(best=None, lower_bound=None, estimated_regret=None)
-    return timeless._asdict() | {"npv": npv, "npv_bound": bound}
+    value = problem.npv if problem.seeks_npv else problem.user_benefit
+    entry = milestone._replace(best=None, lower_bound=None)._asdict()
+    entry |= {"estimated_regret": None} if problem.seeks_npv else {}
+    return entry | {
+        solved.objective: value(today, milestone.best),
+        f"{solved.objective}_bound": value(today, milestone.lower_bound),
+    }
 
 
 def _evidence(solved: SolvedDesign) -> dict[str, int] | None:

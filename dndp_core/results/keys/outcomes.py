@@ -22,16 +22,17 @@ ROUTE_COLUMNS: dict[str, type] = {
 
 
 def scenarios(solved: SolvedDesign) -> list[dict[str, Any]]:
-    times = ([each.total_time for each in state] for state in (solved.before, solved.after))
     return [
         {
             "name": scenario.name,
             "weight": scenario.weight,
-            "baseline_travel_time": before,
-            "total_travel_time": after,
-            "benefit": before - after,
+            "baseline_travel_time": before.total_time,
+            "total_travel_time": after.total_time,
+            "benefit": before.user_time - after.user_time,
         }
-        for scenario, before, after in zip(solved.problem.scenarios, *times, strict=True)
+        for scenario, before, after in zip(
+            solved.problem.scenarios, solved.before, solved.after, strict=True
+        )
     ]
 
 

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from dndp_core.design.evaluation.equilibria import Evaluation, minutes_of
+from dndp_core.design.evaluation.equilibria import Evaluation, user_minutes_of
 from dndp_core.design.ranking import SHOWN_PLANS, Ranking
 from dndp_core.model.projects import built
 from dndp_core.results.keys.appraisal import npv_standing, present_values
@@ -27,6 +27,7 @@ def describe(solved: SolvedDesign, evaluation: Evaluation) -> Entry:
         "total_travel_time": solved.total_time(evaluation),
         "benefit": solved.benefit(evaluation),
         "benefit_error": solved.benefit_error(evaluation),
+        **({"user_benefit": solved.benefit(evaluation)} if solved.problem.response else {}),
         **present_values(solved, evaluation),
     }
 
@@ -40,7 +41,7 @@ def standing(solved: SolvedDesign, ranking: Ranking) -> Entry:
     return {
         "status": status,
         "settled": ranking.is_settled,
-        "estimated_regret": solved.in_minutes(ranking.estimated_regret),
+        "estimated_regret": None if solved.problem.seeks_npv else ranking.estimated_regret,
     }
 
 
@@ -61,7 +62,9 @@ def named_plans(solved: SolvedDesign) -> list[Entry]:
         broken = [rule.description for rule in ranking.constraints.broken_by(known.plan)]
         broken += [solved.problem.limits[index].name for index in ranking.broken_limits(known)]
         broken += ["a path for every trip"] if known.time == inf else []
-        behind = minutes_of(solved.problem, known) - minutes_of(solved.problem, solved.best)
+        behind = user_minutes_of(solved.problem, known) - user_minutes_of(
+            solved.problem, solved.best
+        )
         entries.append(
             {"name": section.name}
             | describe(solved, known)

@@ -48,11 +48,12 @@ _TABLES = {
 _CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
 
 
-# The columns that an appraisal adds to those tables whose rows have them.
-_MONEY = _types(
+# The columns that an appraisal or a response of demand adds to those tables whose rows have them.
+_OPTIONAL = _types(
     real="present_benefits present_costs npv benefit_cost_ratio npv_bound estimated_npv_regret "
     "present_benefits_alone npv_alone benefit_cost_ratio_alone present_benefits_in_plan "
-    "npv_in_plan benefit_cost_ratio_in_plan npv_error cost_may_rise"
+    "npv_in_plan benefit_cost_ratio_in_plan npv_error cost_may_rise "
+    "user_benefit user_benefit_bound baseline_trips"
 ) | _types("cost_rise_limited_by chosen_in")
 
 
@@ -64,7 +65,10 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
     chosen = [record for record in records if record["selected"]]
     layers = {
         name: on_map(
-            city, Layer.of_rows(_with_money(_CANDIDATE, records), rows), geometry, "MultiLineString"
+            city,
+            Layer.of_rows(_with_optional(_CANDIDATE, records), rows),
+            geometry,
+            "MultiLineString",
         )
         for name, rows, geometry in (
             ("selected_projects", chosen, shapes[is_chosen]),
@@ -79,15 +83,15 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
     for name, types in _TABLES.items():
         if rows := keys[name]:
             layers[name] = Layer.of_rows(
-                _with_money(types, rows), [_flattened(row) for row in rows]
+                _with_optional(types, rows), [_flattened(row) for row in rows]
             )
     layers |= appraisal_tables(keys["appraisal"]) if "appraisal" in keys else {}
     history = keys["history"]
-    return layers | {"convergence": Layer.of_rows(_with_money(_CONVERGENCE, history), history)}
+    return layers | {"convergence": Layer.of_rows(_with_optional(_CONVERGENCE, history), history)}
 
 
-def _with_money(types: dict[str, type], rows: list[dict[str, Any]]) -> dict[str, type]:
-    return types | {name: kind for name, kind in _MONEY.items() if rows and name in rows[0]}
+def _with_optional(types: dict[str, type], rows: list[dict[str, Any]]) -> dict[str, type]:
+    return types | {name: kind for name, kind in _OPTIONAL.items() if rows and name in rows[0]}
 
 
 def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:

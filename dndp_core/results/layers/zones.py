@@ -32,7 +32,7 @@ def zone_layers(city: City, benefits: ZoneBenefits, keys: Mapping[str, Any]) -> 
 
 
 def _columns(benefits: ZoneBenefits) -> Columns:
-    zones, saved = benefits.zone_id.tolist(), benefits.minutes_before - benefits.minutes_after
+    zones, saved = benefits.zone_id.tolist(), benefits.minutes_saved
     group_of: dict[str, dict[int, str]] = {}
     for group in benefits.groups:
         own = group_of.setdefault(f"group_{heading_key(group.field)}", {})
@@ -42,6 +42,7 @@ def _columns(benefits: ZoneBenefits) -> Columns:
         "class": (str, benefits.class_names),
         **{name: (str, [own[zone] for zone in zones]) for name, own in group_of.items()},
         "trips": (float, benefits.trips),
+        **({} if benefits.trips_after is None else {"trips_after": (float, benefits.trips_after)}),
         "minutes_before": (float, benefits.minutes_before),
         "minutes_after": (float, benefits.minutes_after),
         "minutes_saved": (float, saved),

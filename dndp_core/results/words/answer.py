@@ -7,6 +7,7 @@ from dndp_core.results.words.certainty import STOPS, certainty_in_words
 from dndp_core.results.words.labels import plan_labels
 from dndp_core.results.words.money import cost_in_words
 from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.response import response_in_words
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 from dndp_core.results.words.zones import who_gains_in_words
 
@@ -46,12 +47,15 @@ def _recommendation(result: Values) -> str:
         )
     cost = cost_in_words(result, result["cost"])
     share = f" ({abs(benefit) / today:.2%})" if today else ""
+    saving = (
+        f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
+        f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
+    )
     return (
         f"Build {count} project{'s' * (count > 1)} for {cost} of {budget}:\n"
         + "".join(f"  {label}\n" for label in _with_capacities(result))
         + "".join(f"{line}\n" for line in value_in_words(result))
-        + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
-        f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
+        + ("\n".join(response_in_words(result)) if "response" in result else saving)
     )
 
 
@@ -82,7 +86,7 @@ def _nothing(result: Values) -> str:
 
 
 def _winners(result: Values) -> Iterator[str]:
-    if result["selected"] and result["baseline_transit_travel_time"]:
+    if result["selected"] and result["baseline_transit_travel_time"] and "response" not in result:
         changes = (
             result[f"baseline_{key}"] - result[key]
             for key in ("transit_travel_time", "road_travel_time")

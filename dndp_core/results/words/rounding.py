@@ -34,7 +34,7 @@ def as_shown(result: Values) -> dict[str, Any]:
     error = result["benefit_error"]
     keys = "baseline_travel_time", *_PLAN, *_PARTS, *(f"baseline_{key}" for key in _PARTS)
     shown = _with_rounded(result, keys, error)
-    if error:
+    if error and "response" not in result:
         # So that the three figures of the answer add up.
         shown["total_travel_time"] = shown["baseline_travel_time"] - shown["benefit"]
     for name, keys in _MINUTES.items():
