@@ -12,7 +12,7 @@ from dndp_core.model.arrays import Floats, Record, Records
 from dndp_core.model.curves import piece_at, piece_end, piece_slope, piece_start
 from dndp_core.model.delay import BPR, BPR2, CURVE, INRETS, delay
 from dndp_core.model.jit import allocating_kernel, inner_kernel, kernel
-from dndp_core.model.links import admits
+from dndp_core.model.links import admits, delayed_passengers
 
 # BPR2 and INRETS have a kink at capacity, and a curve at each point. There the delay caused to
 # others jumps, and no equilibrium need exist. Routing spreads the jump over this share of capacity.
@@ -56,7 +56,7 @@ def _social_cost(link: Record, flow: float, altruism: float) -> tuple[float, flo
         slope = before + curvature * (volume - link.capacity)
     elif link.function == CURVE:
         slope, curvature = _eased_slope(link, volume)
-    delayed = flow + link.passengers
+    delayed = flow + delayed_passengers(link)
     cost_slope = slope + altruism * (slope + delayed * curvature)
     return time + altruism * delayed * slope, max(cost_slope, slope)
 

@@ -14,6 +14,7 @@ from dndp_core.assignment.trips import Trips, class_distances, pairs_of
 from dndp_core.model.arrays import Floats
 from dndp_core.model.delay import steepest_slope
 from dndp_core.model.jit import allocating_kernel, kernel, long_kernel
+from dndp_core.model.links import added_passenger_minutes, delayed_passengers
 
 # λ in `time_floor`. Any positive value is valid; a larger one is tighter once the gap is small.
 BIAS_LEVER = 20.0
@@ -49,7 +50,7 @@ def congestion_doubt(loads: Loads, weights: Floats, excess_cost: float) -> float
     for index, link in enumerate(loads.links):
         flow = loads.flow[index]
         if flow > 0.0:
-            users = heaviest * flow + link.passengers
+            users = heaviest * flow + delayed_passengers(link)
             sensitivity += users * users * steepest_slope(link, flow + link.background)
     return sqrt(excess_cost * sensitivity)
 
@@ -109,5 +110,5 @@ def _soft_cost(
 def _transit_time(loads: Loads) -> float:
     total = 0.0
     for index, link in enumerate(loads.links):
-        total += link.passengers * loads.cost[index]
+        total += delayed_passengers(link) * loads.cost[index] + added_passenger_minutes(link)
     return total

@@ -28,7 +28,8 @@ def time_elasticities(equilibrium: Equilibrium, asked: Ints) -> tuple[float, Flo
     The total must be one that no tie can change, so there can be no queues.
     """
     traffic, links, flow = equilibrium.traffic(), equilibrium.loads.links, equilibrium.loads.flow
-    users = traffic.demand.weight_per_pce @ traffic.flows + traffic.passengers_by_link
+    passengers = traffic.passengers_by_link * (1.0 - links["bus_spared"])
+    users = traffic.demand.weight_per_pce @ traffic.flows + passengers
     own_change = (link_times(_wider(links), flow) - link_times(links, flow)) / STEP
     slope = equilibrium.loads.slope
     return traffic.total_time, (_users_who_stay(equilibrium, users, slope) * own_change)[asked]

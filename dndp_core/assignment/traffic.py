@@ -9,6 +9,7 @@ import numpy as np
 from dndp_core.assignment.source_flows import SourceFlows
 from dndp_core.assignment.transit.optimal_strategies import Rides, assign_passengers
 from dndp_core.model.arrays import Floats, Ints, Records
+from dndp_core.model.bus_times import bus_minutes
 from dndp_core.model.delay import link_times
 from dndp_core.model.demand import Demand
 from dndp_core.model.network import Network
@@ -55,7 +56,7 @@ class Traffic:
 
     @property
     def bus_times(self) -> Floats:
-        return self.bus_values(self.times)
+        return self.bus_values(bus_minutes(self.links, self.times))
 
     def bus_values(self, by_link: Records) -> Records:
         """By road: the value of its bus lane, if the buses have one."""
@@ -81,7 +82,9 @@ class Traffic:
 
     @property
     def transit_time(self) -> float:
-        return self.rides.minutes if self.rides else float(self.links["passengers"] @ self.times)
+        if self.rides:
+            return self.rides.minutes
+        return float(self.links["passengers"] @ bus_minutes(self.links, self.times))
 
     @property
     def road_time(self) -> float:

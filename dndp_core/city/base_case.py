@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dndp_core.city.bus_times.observations import Observations
 from dndp_core.city.checks.paths import Stranded
 from dndp_core.city.demand import Outside
 from dndp_core.city.geography import Geography
@@ -47,6 +48,7 @@ class BaseCase:
     outside: list[Outside] = field(default_factory=list)
     intrazonal_trips: float = 0.0
     are_buses_known: bool = True
+    observed: Observations | None = None  # bus times
 
     @cached_property
     def graph(self) -> RoadGraph:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dndp_core.city.base_case import BaseCase
+from dndp_core.city.bus_times.reader import read_observations
 from dndp_core.city.checks.paths import Stranded, take_out_stranded
 from dndp_core.city.demand import MatrixReader, Outside, demand_of, trips_outside
 from dndp_core.city.geography import Geography
@@ -41,7 +42,7 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
     )
     reader = _ScenarioReader(roads, links, diagnostics)
     scenarios = tuple(reader.read(*each) for each in enumerate(study.scenario_sections()))
-    return replace(
+    base = replace(
         roads,
         paths=[*roads.paths, *reader.timetable_paths, *reader.matrices.files],
         scenarios=scenarios,
@@ -50,6 +51,8 @@ def read_base_case(study: Study, diagnostics: Diagnostics) -> BaseCase:
         intrazonal_trips=reader.intrazonal_trips,
         are_buses_known=reader.are_buses_known,
     )
+    observed = read_observations(base, diagnostics)
+    return replace(base, observed=observed, paths=base.paths + observed.paths) if observed else base
 
 
 class _ScenarioReader:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dndp_core.city.base_case import BaseCase
+from dndp_core.city.bus_times.pivots import with_pivots
 from dndp_core.city.candidates.link_fields import road_and_lane_values
 from dndp_core.city.candidates.new_links import NewLink
 from dndp_core.city.candidates.projects import ReadProjects, read_projects
@@ -129,6 +130,7 @@ def build_city(
         network, scenarios = with_hard_capacities(
             network, scenarios, is_connector, solver.unserved_minutes
         )
+    scenarios = with_pivots(scenarios, base.observed, network, projects)
     return City(base, projects, network, scenarios, is_connector)
 
 

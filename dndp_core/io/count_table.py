@@ -1,7 +1,10 @@
-"""Traffic counts as a CSV file or a workbook has them, before they are matched to links."""
+"""Traffic counts as a CSV file or a workbook has them, before they are matched to links.
+
+Tables of other values by link, such as bus times, are read in the same way.
+"""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
@@ -11,7 +14,7 @@ from dndp_core.io.ceilings import TABLE_BYTES
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.text.decoding import read_text
 from dndp_core.io.text.numbers import decimal_mark, parse, whole_number
-from dndp_core.io.text.sheet import Sheet, heading_key, read_csv
+from dndp_core.io.text.sheet import HeaderTest, Sheet, heading_key, read_csv
 from dndp_core.io.text.workbook import read_workbook
 from dndp_core.model.errors import InputError, listing, suggestion
 
@@ -19,9 +22,20 @@ _TRAVELLED, _DRAWN = ("from_node", "to_node"), ("a_node", "b_node")
 _SIDES = {"_ab": 1, "_ba": -1}
 _DIRECTIONS = {"ab": 1, "ba": -1, "both": 0}
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "-")
-_HEADER_CURE = "Head the table with: link_id, direction, count. Or with: from_node, to_node, count."
+_HEADER_CURE = "Head the table with: link_id, direction, {0}. Or with: from_node, to_node, {0}."
 _ENCODING_CURE = 'Save it as "CSV UTF-8", or name its code page: encoding = "cp1250", say.'
-_SIZE = TABLE_BYTES._replace(cure="Keep only the counts in this file.")
+
+
+class Subject(NamedTuple):
+    """What a table's values are."""
+
+    section: str  # of the study
+    noun: str
+    column: str  # unless the study names another
+    is_mostly_whole: bool
+
+
+COUNTS = Subject("counts", "count", "count", is_mostly_whole=True)
 
 
 class CountRow(NamedTuple):
@@ -29,7 +43,7 @@ class CountRow(NamedTuple):
     link_id: int | None
     nodes: tuple[int, int] | None
     direction: int | None  # 0 is both
-    vehicles: float | None
+    value: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,38 +59,62 @@ def read_count_table(
     layer: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    subject: Subject = COUNTS,
 ) -> CountTable:
     """Raises InputError for a fault of the whole file. Those of a row go to `diagnostics`."""
-    sheet = _open(path, layer, encoding, diagnostics)
-    names, column = list(map(heading_key, sheet.header)), heading_key(column or "count")
+    cure = _HEADER_CURE.format(subject.column)
+    sheet = open_table(path, layer, encoding, diagnostics, subject, _is_header, cure)
+    names, column = list(map(heading_key, sheet.header)), heading_key(column or subject.column)
     ends = next((pair for pair in (_TRAVELLED, _DRAWN) if set(pair) <= set(names)), ())
-    sides = _count_columns(path, names, column)
-    for name in ("link_id", "direction", *ends, *sides):
-        if names.count(name) > 1:
-            raise InputError(path, "header", f"the column '{name}' appears twice", "Remove one.")
-    records = [(place, dict(zip(names, cells, strict=False))) for place, cells in sheet.rows]
-    texts = [cell for _, cells in records for name in sides if isinstance(cell := cells[name], str)]
-    decimal = decimal or decimal_mark(texts, texts, sheet.is_point_usual and not _has_groups(texts))
+    sides = {column + end: side for end, side in _SIDES.items() if column + end in names}
+    # Each column with the direction that its name gives. As with link fields, `x_ab` beats `x`.
+    columns: Mapping[str, int | None] = sides or {column: None}
     rows: list[CountRow] = []
-    for place, cells in records:
+    for cells in _records(sheet, ("link_id", "direction", *ends), columns, decimal, subject):
         with diagnostics.gathering():
-            rows += list(_Cells(path, place, cells, decimal).rows(ends, sides))
-    if not records:
-        raise InputError(path, "", "there are no counts", "Add a row for each counted link.")
-    return CountTable(rows, ends == _TRAVELLED and column in sides)
+            rows += list(cells.rows(ends, columns))
+    return CountTable(rows, ends == _TRAVELLED and not sides)
 
 
-def _open(path: Path, layer: str | None, encoding: str | None, diagnostics: Diagnostics) -> Sheet:
+def values_by_row(
+    sheet: Sheet,
+    keys: Sequence[str],
+    column: str | None,
+    decimal: str | None,
+    subject: Subject,
+    diagnostics: Diagnostics,
+) -> list[tuple[str, list[Any], float | None]]:
+    """For a table that names no links: each row's place, its cells under `keys`, and its value."""
+    column, rows = heading_key(column or subject.column), []
+    for own in _records(sheet, keys, [column], decimal, subject):
+        with diagnostics.gathering():
+            rows.append((own.place, [own.cells[key] for key in keys], own.value(column)))
+    return rows
+
+
+def open_table(
+    path: Path,
+    layer: str | None,
+    encoding: str | None,
+    diagnostics: Diagnostics,
+    subject: Subject,
+    is_header: HeaderTest,
+    header_cure: str,
+) -> Sheet:
+    plural = f"{subject.noun}s"
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
-        cure = f"{_ENCODING_CURE} Counts are read from CSV files and .xlsx workbooks."
-        text = read_text(path, encoding, diagnostics, cure, _SIZE)
-        return read_csv(path, text, _is_header, _HEADER_CURE)
-    sheets = read_workbook(path, _is_header, _HEADER_CURE)
+        cure = (
+            f"{_ENCODING_CURE} {plural.capitalize()} are read from CSV files and .xlsx workbooks."
+        )
+        size = TABLE_BYTES._replace(cure=f"Keep only the {plural} in this file.")
+        text = read_text(path, encoding, diagnostics, cure, size)
+        return read_csv(path, text, is_header, header_cure)
+    sheets = read_workbook(path, is_header, header_cure)
     if layer is None and len(sheets) > 1:
         problem = f"the file holds {len(sheets)} tables of links: {listing(sheets)}"
-        raise InputError(path, "", problem, "Name one with 'layer' in [counts].")
+        raise InputError(path, "", problem, f"Name one with 'layer' in [{subject.section}].")
     if layer is not None and layer not in sheets:
-        problem = f"there is no sheet '{layer}' with counts"
+        problem = f"there is no sheet '{layer}' with {plural}"
         raise InputError(path, "", problem, suggestion(layer, sheets))
     return sheets[layer or next(iter(sheets))]
 
@@ -86,14 +124,25 @@ def _is_header(cells: Sequence[str], _below: Sequence[str]) -> bool:
     return "link_id" in names or set(_TRAVELLED) <= names or set(_DRAWN) <= names
 
 
-def _count_columns(path: Path, names: list[str], column: str) -> dict[str, int | None]:
-    """Each with the direction that its name gives. As with link fields, `x_ab` goes before `x`."""
-    if sides := {column + end: side for end, side in _SIDES.items() if column + end in names}:
-        return dict(sides)
-    if column not in names:
-        cure = f"Name the column of counts with 'column' in [counts]: {listing(names, most=30)}."
-        raise InputError(path, "header", f"the column '{column}' is missing", cure)
-    return {column: None}
+def _records(
+    sheet: Sheet, keys: Sequence[str], columns: Collection[str], mark: str | None, subject: Subject
+) -> list["_Cells"]:
+    """`columns` hold the values, and `mark` is the decimal one if the study names it."""
+    path, names = sheet.path, list(map(heading_key, sheet.header))
+    for name in (*columns, *keys):
+        if name in columns and name not in names:
+            cure = f"Name the column of {subject.noun}s with 'column' in [{subject.section}]: "
+            cure += f"{listing(names, most=30)}."
+            raise InputError(path, "header", f"the column '{name}' is missing", cure)
+        if names.count(name) > 1:
+            raise InputError(path, "header", f"the column '{name}' appears twice", "Remove one.")
+    records = [(place, dict(zip(names, cells, strict=False))) for place, cells in sheet.rows]
+    if not records:
+        raise InputError(path, "", f"there are no {subject.noun}s", "Add a row for each.")
+    texts = [cell for _, own in records for name in columns if isinstance(cell := own[name], str)]
+    may_be_grouped = subject.is_mostly_whole and _has_groups(texts)
+    mark = mark or decimal_mark(texts, texts, sheet.is_point_usual and not may_be_grouped)
+    return [_Cells(path, place, cells, mark, subject) for place, cells in records]
 
 
 def _has_groups(texts: list[str]) -> bool:
@@ -108,12 +157,13 @@ class _Cells:
     place: str
     cells: Mapping[str, Any]
     decimal: str | None
+    subject: Subject
 
     def rows(self, ends: Sequence[str], sides: Mapping[str, int | None]) -> Iterator[CountRow]:
         link_id, ids = self._id("link_id"), [self._id(name) for name in ends]
         given = [each for each in ids if each is not None]
         nodes = (given[0], given[1]) if len(given) == 2 else None
-        counts = {side: self._count(name) for name, side in sides.items()}
+        counts = {side: self.value(name) for name, side in sides.items()}
         filled = {side: count for side, count in counts.items() if count is not None}
         if not filled:
             yield CountRow(self.place, link_id, nodes, None, None)
@@ -144,15 +194,16 @@ class _Cells:
             raise self._error("direction", cure)
         return direction
 
-    def _count(self, name: str) -> float | None:
+    def value(self, name: str) -> float | None:
         if not (text := self._text(name)):
             return None
         try:
             is_number = type(self.cells[name]) in (int, float)
             count = float(text) if is_number else parse(text, self.decimal)
         except ValueError as doubt:
-            cure = 'Set decimal = "." or decimal = "," in [counts].'
-            raise InputError(self.path, self.place, f"the count is {doubt}", cure) from None
+            cure = f'Set decimal = "." or decimal = "," in [{self.subject.section}].'
+            problem = f"the {self.subject.noun} is {doubt}"
+            raise InputError(self.path, self.place, problem, cure) from None
         if count is None or not 0.0 <= count < inf:
             raise self._error(name, "Give a number from 0 up, or leave the cell empty.")
         return count

@@ -34,9 +34,14 @@ DEFAULT_GAP = 1e-8
 def assign_city(city: City, run: Run) -> Result:
     solver = city.study.keys.solver
     gap = solver.gap or DEFAULT_GAP
-    equilibria, stopping = assign_today(city, gap, run, solver.time_limit or inf)
+    equilibria, stopping = assign_today(
+        city, gap, run, (solver.time_limit or inf) - run.seconds_spent
+    )
     judged = [judged_traffic(each, (), stopping.check_clock, True, True) for each in equilibria]
-    seconds, reached = stopping.seconds_used, max(each.gap for each in equilibria)
+    seconds, reached = (
+        run.seconds_spent + stopping.seconds_used,
+        max(each.gap for each in equilibria),
+    )
     traffic, stopped = [each for each, _ in judged], None
     fit = fit_counts(city, traffic)
     skims = skims_of(city, run.diagnostics, today=traffic)

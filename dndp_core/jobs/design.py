@@ -35,7 +35,7 @@ def design_city(city: City, run: Run) -> Result:
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     zones = zone_benefits(solved, read_zone_groups(city.base, run.diagnostics))
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
-    keys |= zone_keys(zones)
+    keys |= zone_keys(zones) | {"seconds": keys["seconds"] + run.seconds_spent}
     return Result(
         keys,
         summarise_design,
@@ -51,7 +51,7 @@ def find_design(city: City, command: str, run: Run, seconds_spent: float = 0.0) 
     """`seconds_spent` are taken off the time limit."""
     problem, settings = pose_design(city, command, run.diagnostics)
     run.diagnostics.raise_errors()
-    seconds = max(settings.time_limit - seconds_spent, 1e-9)
+    seconds = max(settings.time_limit - run.seconds_spent - seconds_spent, 1e-9)
     settings = replace(settings, threads=run.threads, time_limit=seconds)
     journal = run.checkpoint.open(city, run.diagnostics)
     warm_up_design()

@@ -47,7 +47,7 @@ def design_lanes(city: City, run: Run) -> Result:
     zones = zone_benefits(solved, read_zone_groups(city.base, run.diagnostics))
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
     keys |= zone_keys(zones)
-    keys |= {"seconds": keys["seconds"] + seconds, "screening": None}
+    keys |= {"seconds": keys["seconds"] + run.seconds_spent + seconds, "screening": None}
     if screening:
         keys["screening"] = {"bus_links": len(screening.bus_links), "left_out": screening.reasons()}
 

@@ -63,10 +63,13 @@ def run_job(
     with closing(checkpoint):
         # Our matrices are small: BLAS's own threads would only take cores from ours.
         with threadpool_limits(1), _refusing_overflow(read.path):
-            result = job(
-                city,
-                Run(diagnostics, threads, listener, is_cancelled or (lambda: False), checkpoint),
-            )
+            run = Run(diagnostics, threads, listener, is_cancelled or (lambda: False), checkpoint)
+            if city.base.observed:
+                # Other assignments need not wait for the design methods to load.
+                from dndp_core.jobs.bus_times import pivot_on_today
+
+                city, run = pivot_on_today(city, command, run)
+            result = job(city, run)
         result._record(facts)
         if out is not None:
             listener(Progress("write", "Writing the results", 1.0))

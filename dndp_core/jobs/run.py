@@ -14,3 +14,4 @@ class Run(NamedTuple):
     listener: ProgressListener
     is_cancelled: Callable[[], bool]
     checkpoint: Checkpoint
+    seconds_spent: float = 0.0  # on solving before the job; they count towards its time limit

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from dndp_core.model.bus_lanes import BUS_LANE, LANES, LEAST_LANES
+from dndp_core.model.bus_lanes import BUS_LANE, LANES, least_lanes, source_of
 from dndp_core.model.projects import Candidates, Edit, Plan
 from dndp_core.model.variants import edits_by_link
 
@@ -34,7 +34,9 @@ def find_conflicts(candidates: Candidates) -> Iterator[Conflict]:
 def contradict(one: Edit, other: Edit) -> bool:
     """Whether two edits of one link give a field different values, or leave cars no lane."""
     both = {**one.values, **other.values}
-    if BUS_LANE in both and both.get(LANES, LEAST_LANES) < LEAST_LANES:
+    if BUS_LANE in both and LANES in both and both[LANES] < least_lanes(both):
+        return True
+    if len({source_of(each.values) for each in (one, other) if BUS_LANE in each.values}) > 1:
         return True
     if (one.is_sized or other.is_sized) and "capacity" in one.values.keys() & other.values:
         return True

@@ -16,6 +16,9 @@ LINK = np.dtype(
         ("length", np.float64),  # used by Akcelik alone
         ("background", np.float64),  # buses, in PCE
         ("passengers", np.float64),
+        # Where buses were observed, they take (1 − bus_spared) × the link's time + bus_added.
+        ("bus_spared", np.float64),  # from 0 to 1
+        ("bus_added", np.float64),  # minutes, from 0 up
         ("function", np.int64),  # a delay function's code
         ("access", np.int64),  # bit k is set if class k may use the link; 0 is closed or unbuilt
         ("point_count", np.int64),  # of a curve; 0 under any other function
@@ -35,3 +38,15 @@ def is_limited(links: Records) -> Flags:
 @inner_kernel
 def admits(link: Record, vehicle_class: int) -> bool:
     return (link.access >> vehicle_class) & 1 == 1
+
+
+@inner_kernel
+def delayed_passengers(link: Record) -> float:
+    """The passenger-minutes that one minute of the link's time costs."""
+    return link.passengers * (1.0 - link.bus_spared)
+
+
+@inner_kernel
+def added_passenger_minutes(link: Record) -> float:
+    """Those that the link costs whatever its traffic."""
+    return link.passengers * link.bus_added

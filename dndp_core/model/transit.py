@@ -63,6 +63,7 @@ class Transit:
     # By origin: the trips of all other pairs, which walk the whole way under every plan.
     zone_walked_trips: Floats
     zone_walked_minutes: Floats
+    hop_stops: tuple[tuple[str, ...], ...] = ()  # the GTFS ids of each hop's two stops
 
     @property
     def zone_count(self) -> int:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dndp_core.model.arrays import Indices, Ints, Record, Records
-from dndp_core.model.bus_lanes import BUS_LANE, LANES, become_lane, become_road
+from dndp_core.model.bus_lanes import LANES, LAYOUT, become_lane, become_road
+from dndp_core.model.bus_times import PIVOT
 from dndp_core.model.jit import allocating_kernel, kernel
 from dndp_core.model.network import Network
 from dndp_core.model.projects import Candidates, Choices, Edit
@@ -58,6 +59,9 @@ def list_variants(network: Network, links: Records, candidates: Candidates) -> V
             record, layout = _edited(links[road], edits)
             layout.setdefault(LANES, candidates.lanes_today.get(road, 0.0))
             (become_road if link == road else become_lane)(record, layout)
+            # A lane's buses keep to the observations in another way than its road's do.
+            for name in PIVOT:
+                record[name] = links[name][link]
             records.append(record)
         first_variant.append(len(records))
         first_editor.append(len(projects))
@@ -76,7 +80,7 @@ def _edited(today: Record, edits: list[Edit]) -> tuple[Record, dict[str, float]]
     record, layout = today.copy(), dict[str, float]()
     for edit in edits:
         for name, value in edit.values.items():
-            (layout if name in (LANES, BUS_LANE) else record)[name] = value
+            (layout if name in LAYOUT else record)[name] = value
     return record, layout
 
 

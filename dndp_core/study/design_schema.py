@@ -99,12 +99,41 @@ class LanesSection(DesignSection):
     with_projects: bool = False
     shared_with: list[Name] = Field(default=[])
     cost_per_km: Positive = 1.0
+    parking: Name | None = None
+    parking_cost_per_km: Positive | None = None
+    shoulder: Name | None = None
+    shoulder_cost_per_km: Positive | None = None
     max_added_car_time: Money | None = None
     accept_loss: Money | None = None
     min_volume_capacity: NonNegative = 0.85
     min_lanes: Annotated[int, Field(ge=2)] = 2
     min_buses: NonNegative = 0.0
+    min_bus_delay: NonNegative = 0.25
+    rank_by: Literal["merit", "minutes_lost"] | None = None
     max_candidates: Count = 60
     corridors: bool = False
     corridor_km: Positive = 2.0
     corridor_gap_km: NonNegative = 0.3
+
+    def price_of(self, source: str) -> float | None:
+        """The cost per km of a lane from traffic, parking or a shoulder."""
+        spare = {"parking": self.parking_cost_per_km, "shoulder": self.shoulder_cost_per_km}
+        return spare.get(source, self.cost_per_km)
+
+    @property
+    def room_fields(self) -> dict[str, str]:
+        """By kind of spare room: the link field that says where there is some."""
+        return {kind: getattr(self, kind) for kind in self._given("parking", "shoulder")}
+
+    @model_validator(mode="after")
+    def _prices_its_room(self) -> Self:
+        for kind in self.room_fields:
+            if self.candidates:
+                raise ValueError(f"remove '{kind}', which is for screening; rows have 'lane_from'")
+            if self.price_of(kind) is None:
+                raise ValueError(f"add '{kind}_cost_per_km', in the unit of cost_per_km")
+        # Left at its default of 1, a traffic lane would be all but free beside a price in money.
+        prices = self._given("parking_cost_per_km", "shoulder_cost_per_km")
+        if prices and "cost_per_km" not in self.model_fields_set:
+            raise ValueError(f"add 'cost_per_km' for a traffic lane, in the unit of {prices[0]}")
+        return self

@@ -9,6 +9,7 @@ from pydantic import (
 )
 
 from dndp_core.study.appraisal_schema import AppraisalSection, Year
+from dndp_core.study.bus_times_schema import BusTimesSection
 from dndp_core.study.counts_schema import CountsSection
 from dndp_core.study.delay_schema import Delay
 from dndp_core.study.design_schema import DesignSection, LanesSection
@@ -133,6 +134,7 @@ class ScenarioSection(BusLoads):
     capacity_scale: Positive = 1.0
     demand: dict[str, Matrix] = Field(default={})
     transit_demand: Matrix | None = None
+    bus_times: Name | None = None
 
 
 class Solver(Section):
@@ -156,6 +158,7 @@ class StudyFile(Section):
     classes: Annotated[list[ClassSection], Field(alias="class", min_length=1, max_length=62)]
     transit: TransitSection = TransitSection()
     scenario: list[ScenarioSection] = Field(default=[])
+    bus_times: BusTimesSection | None = None
     counts: CountsSection | None = None
     appraisal: AppraisalSection | None = None
     solver: Solver = Solver()
@@ -188,4 +191,6 @@ class StudyFile(Section):
                 raise ValueError(
                     f"remove '{key}' from '{scenario.name}'; it does not fit [transit]"
                 )
+            if scenario.bus_times and not self.bus_times:
+                raise ValueError(f"add [bus_times], which those of '{scenario.name}' belong to")
         return self

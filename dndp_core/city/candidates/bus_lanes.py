@@ -5,7 +5,7 @@ from math import isnan
 from dndp_core.city.base_case import BaseCase
 from dndp_core.city.network.link_records import access_for
 from dndp_core.io.candidates.row import Row
-from dndp_core.model.bus_lanes import BUS_LANE, LANES, LEAST_LANES
+from dndp_core.model.bus_lanes import BUS_LANE, LANE_FROM, LANES, SOURCES, TRAFFIC, least_lanes
 from dndp_core.model.errors import suggestion
 from dndp_core.model.projects import Edit
 from dndp_core.study.study_file import Study
@@ -21,13 +21,25 @@ def bus_lane_edit(base: BaseCase, row: Row, link: int) -> Edit:
     if isnan(lanes):
         cure = "Give it in the column 'lanes', or name a link field in [network] lanes."
         raise row.error("the link's number of lanes is unknown", cure)
-    if lanes < LEAST_LANES:
-        problem = f"the direction has {lanes:g} lane{'s' * (lanes != 1)}, so none is left for cars"
-        raise row.error(problem, "Remove the row, or give the direction that has two or more.")
+    source = lane_source(row)
+    layout: dict[str, float] = {} if source == TRAFFIC else {LANE_FROM: SOURCES.index(source)}
+    if lanes < least_lanes(layout):
+        problem = f"the direction has {lanes:g} lane{'s' * (lanes != 1)}"
+        if source != TRAFFIC:
+            raise row.error(problem, "Give its traffic lanes in the column 'lanes'.")
+        cure = "Remove the row, give the direction that has two or more, or set 'lane_from'."
+        raise row.error(f"{problem}, so none is left for cars", cure)
     modes = row.text("modes")
     sharers = access_for(base.study, modes) if modes else _usual_sharers(base.study)
     # Unless the row differs, another project is free to change the number of lanes.
-    return Edit(link, {BUS_LANE: sharers} | ({} if lanes == today else {LANES: lanes}))
+    return Edit(link, layout | {BUS_LANE: sharers} | ({} if lanes == today else {LANES: lanes}))
+
+
+def lane_source(row: Row) -> str:
+    source = row.text(LANE_FROM).lower() or TRAFFIC
+    if source not in SOURCES:
+        raise row.error(f"a lane cannot come from '{source}'", suggestion(source, SOURCES))
+    return source
 
 
 def _usual_sharers(study: Study) -> int:

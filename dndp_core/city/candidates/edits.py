@@ -3,7 +3,7 @@
 from functools import partial
 
 from dndp_core.city.base_case import BaseCase
-from dndp_core.city.candidates.bus_lanes import bus_lane_edit
+from dndp_core.city.candidates.bus_lanes import bus_lane_edit, lane_source
 from dndp_core.city.candidates.directed_rows import DirectedRows
 from dndp_core.city.candidates.link_finder import LinkFinder
 from dndp_core.city.candidates.new_links import NewLinkReader
@@ -13,7 +13,7 @@ from dndp_core.city.network.units import kilometres_per_length
 from dndp_core.city.new_junctions.nodes import NewJunctions
 from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
-from dndp_core.model.bus_lanes import LANES
+from dndp_core.model.bus_lanes import LANE_FROM, LANES
 from dndp_core.model.errors import suggestion
 from dndp_core.model.projects import Edit
 
@@ -34,6 +34,9 @@ class EditReader:
         action = row.text("action").lower()
         if action not in ACTIONS:
             raise row.error(f"the action '{action}' is unknown", suggestion(action, ACTIONS))
+        if action != "bus_lane" and row.text(LANE_FROM):
+            cure = "Empty the cell, or add a 'bus_lane' row to the project."
+            raise row.error(f"a '{action}' row cannot set {LANE_FROM}", cure)
         if action == "turn":
             # It has no link to edit until the junctions are expanded.
             return []
@@ -57,7 +60,11 @@ class EditReader:
             self.base.study,
             self.base.amounts(self._length_field, "a bus lane's cost"),
         )
-        per_length = study.keys.lanes.cost_per_km * kilometres_per_length(study)
+        source = lane_source(row)
+        if (price := study.keys.lanes.price_of(source)) is None:
+            cure = f"Give one, or add '{source}_cost_per_km' to [lanes]."
+            raise row.error(f"'{row.text('project')}' has no cost", cure)
+        per_length = price * kilometres_per_length(study)
         return per_length * float(lengths[list(self._finder.existing_links(row))].sum()) or None
 
     def _length(self, link: int) -> float:

@@ -25,4 +25,10 @@ def require_buses(base: BaseCase, diagnostics: Diagnostics) -> BaseCase:
             cure = 'Name the link field that holds them: lanes = "lanes", say.'
             problem = "screening needs each link's number of lanes"
             raise study.error(("network", "lanes"), problem, cure)
+    for kind, field in study.keys.lanes.room_fields.items():
+        with diagnostics.gathering():
+            if not base.amounts(field, f"[lanes] {kind}").any():
+                cure = "Give it a number above 0 where there is room for a lane."
+                problem = f"the field '{field}' is 0 or empty on every link"
+                diagnostics.warn(study.path, f"lanes.{kind}", problem, cure)
     return base

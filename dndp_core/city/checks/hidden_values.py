@@ -27,12 +27,15 @@ def warn_of_hidden_values(base: BaseCase, diagnostics: Diagnostics) -> None:
 def _fields_in_use(base: BaseCase) -> list[str]:
     keys = base.study.keys
     loads = [(each.background, each.passengers) for each in (keys.transit, *keys.scenario)]
+    observed = [keys.bus_times and keys.bus_times.field, *(s.bus_times for s in keys.scenario)]
     fields = [
         *(source for each in base.delay_types.sections for source in each.sources.values()),
         base.delay_types.field,
         keys.network.lanes or "lanes",
         *(each.bias for each in keys.classes),
         *(field for pair in loads for field in pair),
+        *keys.lanes.room_fields.values(),
+        *(observed if keys.bus_times and keys.bus_times.field else ()),
         *(limit.field for limit in (*keys.design.limit, *keys.lanes.limit)),
     ]
     return sorted({field.lower() for field in fields if isinstance(field, str)})

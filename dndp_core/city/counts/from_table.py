@@ -11,7 +11,7 @@ from dndp_core.model.errors import Feature, InputError, listing
 from dndp_core.study.counts_schema import CountsSection
 
 
-class _UnmatchedError(Exception):
+class UnmatchedError(Exception):
     """Its arguments are the problem and the cure."""
 
 
@@ -19,7 +19,7 @@ def table_sites(
     path: Path, counts: CountTable, table: LinkTable, keys: CountsSection, diagnostics: Diagnostics
 ) -> tuple[list[Site], int]:
     """Also returns how many rows were left out, each with a warning."""
-    finder, sites, left_out = _LinkFinder(table, counts.are_nodes_as_travelled), [], 0
+    finder, sites, left_out = RowMatcher(table, counts.are_nodes_as_travelled), [], 0
     places: dict[int, str] = {}
     undirected, rows = [], counts.rows
     if keys.two_way and not counts.are_nodes_as_travelled:
@@ -27,10 +27,10 @@ def table_sites(
     for row in rows:
         feature = Feature(link_ids=[row.link_id] if row.link_id else (), ends=row.nodes or ())
         try:
-            if row.vehicles is None:
-                raise _UnmatchedError("the count is empty", "Fill it in, or remove the row.")
+            if row.value is None:
+                raise UnmatchedError("the count is empty", "Fill it in, or remove the row.")
             links = finder.find(row)
-        except _UnmatchedError as unmatched:
+        except UnmatchedError as unmatched:
             problem, cure = unmatched.args
             diagnostics.warn(path, row.place, f"{problem}, so the row is left out", cure, feature)
             left_out += 1
@@ -42,7 +42,7 @@ def table_sites(
         places |= dict.fromkeys(links, row.place)
         if row.direction is None and len(links) == 2:
             undirected.append(row.place)
-        sites += two_way_sites(links, row.vehicles, keys.two_way != "each")
+        sites += two_way_sites(links, row.value, keys.two_way != "each")
     if undirected and keys.two_way is None:
         problem = "a count without a direction is taken as the total of both directions"
         cure = 'Give its direction, or set two_way = "total" or two_way = "each" in [counts].'
@@ -54,7 +54,7 @@ def table_sites(
     return sites, left_out
 
 
-class _LinkFinder:
+class RowMatcher:
     def __init__(self, table: LinkTable, are_nodes_as_travelled: bool) -> None:
         self._is_travelled = are_nodes_as_travelled
         rows, directions = table.directed
@@ -70,16 +70,16 @@ class _LinkFinder:
         if row.link_id is not None:
             return self._of_link(row, row.link_id)
         if row.nodes is None:
-            raise _UnmatchedError("no link is named", "Give its link_id, or both its nodes.")
+            raise UnmatchedError("no link is named", "Give its link_id, or both its nodes.")
         start, end = row.nodes[::-1] if self._is_against_nodes(row) else row.nodes
         ways = dict.fromkeys([(start, end), (end, start)][: 1 + (row.direction == 0)])
         found = [self._by_ends[way] for way in ways]
         if not any(found):
             problem = f"no link leads from node {start} to node {end}"
-            raise _UnmatchedError(problem, "Check the nodes and their order.")
+            raise UnmatchedError(problem, "Check the nodes and their order.")
         if len(parallel := max(found, key=len)) > 1:
             ids = listing(self._ids[link] for link in parallel)
-            raise _UnmatchedError(f"the links {ids} all join these nodes", "Give its link_id.")
+            raise UnmatchedError(f"the links {ids} all join these nodes", "Give its link_id.")
         return tuple(link for own in found for link in own)
 
     def maybe_two_way(self, rows: list[CountRow]) -> list[str]:
@@ -95,15 +95,15 @@ class _LinkFinder:
 
     def _of_link(self, row: CountRow, link_id: int) -> tuple[int, ...]:
         if not (links := self._by_id[link_id]):
-            raise _UnmatchedError(f"the network has no link {link_id}", "Check its link_id.")
+            raise UnmatchedError(f"the network has no link {link_id}", "Check its link_id.")
         if row.nodes and set(row.nodes) != set(self._ends[links[0]]):
             problem = f"link {link_id} does not join the nodes {listing(row.nodes)}"
-            raise _UnmatchedError(problem, "Check that the ids are those of this network.")
+            raise UnmatchedError(problem, "Check that the ids are those of this network.")
         if row.direction:
             links = [link for link in links if self._directions[link] == row.direction]
         if row.nodes and row.direction != 0 and not self._is_against_nodes(row):
             links = [link for link in links if self._ends[link] == row.nodes]
         if not links:
             cure = "Check the direction: 1 is from the link's a_node to its b_node, and -1 back."
-            raise _UnmatchedError(f"link {link_id} does not run in that direction", cure)
+            raise UnmatchedError(f"link {link_id} does not run in that direction", cure)
         return tuple(links)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class TransitBuilder:
             for calls, own in zip(self._calls, links, strict=True)
         ]
         self._warn_of_partial_matches()
+        ids = ([timetable.stop_ids[stop] for stop in calls.stops] for calls in self._calls)
+        self._hop_stops = tuple(hop for own in ids for hop in pairwise(own))
         same = shared_stops(plane.stops, timetable.stop_operators)
         self._calls = [replace(calls, stops=same[calls.stops]) for calls in self._calls]
 
@@ -87,6 +90,7 @@ class TransitBuilder:
             trips=trips[~walks],
             zone_walked_trips=walked_from_each(trips),
             zone_walked_minutes=walked_from_each(trips * metres / speed),
+            hop_stops=self._hop_stops,
         )
 
     def _pairs(self, demand: TripTable, scale: float) -> tuple[Ints, Ints, Ints, Floats]:

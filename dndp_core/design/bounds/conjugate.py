@@ -1,6 +1,7 @@
 """The conjugate of a link's share of the objective, which we call its profit.
 
 A link that carries x PCE of a class with weight r costs f(x) = (r·x + passengers)·t(x + buses).
+Where buses were observed, only the delayed passengers count in that, and f has a constant besides.
 If each PCE paid a `price`, the link could earn at most profit = max over x of price·x − f(x).
 """
 
@@ -10,6 +11,7 @@ from dndp_core.model.arrays import Record
 from dndp_core.model.curves import piece_at, piece_end, piece_slope, piece_start, piece_time
 from dndp_core.model.delay import AKCELIK, BPR2, CURVE, INRETS, delay
 from dndp_core.model.jit import kernel
+from dndp_core.model.links import added_passenger_minutes, delayed_passengers
 
 MAX_STEPS = 60
 # The profit is overstated by at most this share of its terms, unless the steps run out first.
@@ -26,13 +28,19 @@ def make_convex(link: Record) -> None:
 @kernel
 def marginal_cost(link: Record, weight: float, flow: float) -> float:
     time, slope, _ = delay(link, flow + link.background)
-    return weight * time + (weight * flow + link.passengers) * slope
+    return weight * time + (weight * flow + delayed_passengers(link)) * slope
+
+
+@kernel
+def link_cost(link: Record, weight: float, flow: float, time: float) -> float:
+    """f, given the link's `time` under that flow."""
+    return (weight * flow + delayed_passengers(link)) * time + added_passenger_minutes(link)
 
 
 @kernel
 def idle_profit(link: Record) -> float:
     """The profit with no traffic: the buses still run."""
-    return -link.passengers * delay(link, link.background)[0]
+    return -link_cost(link, 0.0, 0.0, delay(link, link.background)[0])
 
 
 @kernel
@@ -60,11 +68,11 @@ def _curve_maximum(
     best, best_flow = -np.inf, 0.0
     for piece in range(piece_at(link, low), piece_at(link, high) + 1):
         start, end = max(piece_start(link, piece), low), min(piece_end(link, piece), high)
-        slope, users = piece_slope(link, piece), weight * (start - low) + link.passengers
+        slope, users = piece_slope(link, piece), weight * (start - low) + delayed_passengers(link)
         rise = price - weight * piece_time(link, piece, start) - users * slope
         volume = min(start + rise / (2.0 * weight * slope), end) if rise > 0.0 else start
         flow = volume - low
-        earned = price * flow - (weight * flow + link.passengers) * piece_time(link, piece, volume)
+        earned = price * flow - link_cost(link, weight, flow, piece_time(link, piece, volume))
         if earned > best:
             best, best_flow = earned, flow
     return best, best_flow
@@ -81,14 +89,14 @@ def _concave_maximum(
     for _ in range(MAX_STEPS):
         flow = volume - link.background
         time, slope, curvature = delay(link, volume)
-        users = weight * flow + link.passengers
+        users = weight * flow + delayed_passengers(link)
         rise = price - weight * time - users * slope
         if rise > 0.0:
             low, tried_low = volume, True
         else:
             high, tried_high = volume, True
         slack = abs(rise) * (high - low)
-        tangent = price * flow - users * time + slack
+        tangent = price * flow - link_cost(link, weight, flow, time) + slack
         if tangent < bound:
             bound = tangent
         if slack <= PRECISION * (price * flow + users * time):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dndp_core.design.bounds.conjugate import idle_profit, price_for_profit, profit
+from dndp_core.design.bounds.conjugate import idle_profit, link_cost, price_for_profit, profit
 from dndp_core.model.arrays import Floats, Record, Records
 from dndp_core.model.delay import delay
 from dndp_core.model.jit import allocating_kernel, kernel
@@ -41,7 +41,7 @@ def _price_link(
     link: Record, flow: float, mean_price: float, market: Market, prices: Floats
 ) -> float:
     time = delay(link, flow + link.background)[0]
-    wanted = mean_price * flow - (market.mean_weight * flow + link.passengers) * time
+    wanted = mean_price * flow - link_cost(link, market.mean_weight, flow, time)
     highest = idle_profit(link)
     for vehicle_class, weight in enumerate(market.weights):
         price = np.inf

@@ -4,6 +4,7 @@ import numpy as np
 
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
 from dndp_core.design.problem import ScenarioModel
+from dndp_core.model.bus_times import bus_minutes
 from dndp_core.model.delay import link_times
 
 
@@ -15,10 +16,10 @@ def transit_floor(model: ScenarioModel) -> float:
     transit, network, variants = model.assignment.transit, model.assignment.network, model.variants
     if transit is None:
         return 0.0
-    least = link_times(model.today, np.zeros(network.link_count))
+    least = bus_minutes(model.today, link_times(model.today, np.zeros(network.link_count)))
     roads = np.repeat(network.road_of[variants.site_link], np.diff(variants.first_variant))
     has_buses = variants.records["background"] > 0.0
-    times = link_times(variants.records, np.zeros(len(roads)))
+    times = bus_minutes(variants.records, link_times(variants.records, np.zeros(len(roads))))
     np.minimum.at(least, roads[has_buses], times[has_buses])
     # Buses that load no road still ride on it, and never leave it for a lane.
     has_no_load = model.today["background"][roads] == 0.0

@@ -16,7 +16,7 @@ NUMBER_COLUMNS = (
     *("link_id", "a_node", "b_node", "direction", "capacity", "time", "speed", "lanes"),
     *("alpha", "beta", "tau", "cost", "capacity_max", "capacity_step", "cost_per_capacity"),
 )
-COLUMNS = ("project", "option", "action", "modes", *NUMBER_COLUMNS)
+COLUMNS = ("project", "option", "action", "modes", *NUMBER_COLUMNS, "lane_from")
 # They place a new link's end at a node that the network does not have yet.
 JUNCTION_COLUMNS = tuple(f"{end}_{name}" for end in "ab" for name in ("link", "share", "x", "y"))
 TURN_COLUMNS = ("from_node", "via_node", "to_node", "penalty")

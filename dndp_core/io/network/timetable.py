@@ -68,6 +68,7 @@ class Timetable:
     crs: str | None
     stop_operators: Ints  # a number for each agency
     warnings: list[str]
+    stop_ids: Sequence[str] = ()  # as in the GTFS feed
 
 
 def read_timetable(
@@ -117,7 +118,8 @@ class _Reader:
         )
         if not patterns:
             raise self._no_trips()
-        return Timetable(self._path, patterns, *self._stop_points(), self._operators(), warnings)
+        points, operators = self._stop_points(), self._operators()
+        return Timetable(self._path, patterns, *points, operators, warnings, self._feed_ids())
 
     def _require_seconds(self) -> None:
         for trip, seq in self._query(
@@ -195,6 +197,15 @@ class _Reader:
         with suppress(sqlite3.OperationalError):
             return [cell for (cell,) in self._query(query, given)]
         return []
+
+    def _feed_ids(self) -> list[str]:
+        """AequilibraE numbers the stops anew, and keeps the feed's ids in `stop`."""
+        columns = (
+            self._optional(f"SELECT {name} FROM stops ORDER BY stop_id")
+            for name in ("stop_id", "stop")
+        )
+        ids = {str(own): str(feeds) for own, feeds in zip(*columns, strict=False) if feeds}
+        return [ids.get(stop, stop) for stop in self._stop_positions]
 
     def _operators(self) -> Ints:
         columns = (

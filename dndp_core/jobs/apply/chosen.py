@@ -10,6 +10,7 @@ from dndp_core.city.base_case import BaseCase
 from dndp_core.city.candidates.rows import candidate_rows
 from dndp_core.city.city import City, build_city
 from dndp_core.city.inspection import inspect_base_case
+from dndp_core.city.lanes.options import LaneSite, lane_rows
 from dndp_core.city.new_junctions.stretches import used_junctions
 from dndp_core.city.turns.rules import TurnRule, at_new_junctions, read_rules
 from dndp_core.io.candidates.row import Row
@@ -18,7 +19,7 @@ from dndp_core.io.network.spatialite import connect
 from dndp_core.io.output.folder import GEOPACKAGE
 from dndp_core.io.text.decoding import read_text
 from dndp_core.model.arrays import Records
-from dndp_core.model.bus_lanes import BUS_LANE, LANES
+from dndp_core.model.bus_lanes import BUS_LANE, LANES, TRAFFIC, source_of
 from dndp_core.model.errors import InputError
 from dndp_core.model.projects import built, choices_of
 from dndp_core.model.variants import links_under, list_variants
@@ -30,7 +31,7 @@ class Chosen(NamedTuple):
     city: City
     links: Records  # under the plan
     lane_counts: dict[int, float]  # by link, where the plan gives one
-    painted: set[int]  # the links that get a bus lane
+    painted: dict[int, str]  # by link that gets a bus lane: where that comes from
     turns_today: list[TurnRule]  # both lists name their turns as `NewJunctions.side` does
     turn_changes: list[TurnRule]
     junctions: set[int]  # the positions of the new nodes that the plan uses
@@ -80,7 +81,7 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
         city,
         links,
         {edit.link: edit.values[LANES] for edit in edits if LANES in edit.values},
-        {edit.link for edit in edits if BUS_LANE in edit.values},
+        {edit.link: source_of(edit.values) for edit in edits if BUS_LANE in edit.values},
         at_new_junctions(base.turns.listed, city.junctions, diagnostics),
         changes,
         used_junctions(city, links),
@@ -107,13 +108,21 @@ def _rows(
     rows = candidate_rows(base, keys.design, diagnostics) if keys.lanes.with_projects else []
     if keys.lanes.candidates:
         return rows + candidate_rows(base, keys.lanes, diagnostics)
-    path, names = result_path.with_name(GEOPACKAGE), ("project", "link_id", "direction", "cost")
-    query = f"SELECT {', '.join(names)} FROM lane_screening WHERE project IS NOT NULL"
+    path, sites = result_path.with_name(GEOPACKAGE), dict[str, list[LaneSite]]()
     try:
         with closing(connect(path)) as layers:
-            lanes = [dict(zip(names, row, strict=True)) for row in layers.execute(query)]
+            layers.row_factory = sqlite3.Row
+            for lane in layers.execute("SELECT * FROM lane_screening WHERE project IS NOT NULL"):
+                sites.setdefault(lane["project"], []).append(_site(dict(lane)))
     except sqlite3.Error as error:
         raise InputError(
             path, "", f"cannot be read ({error})", "Keep it beside its result."
         ) from None
-    return rows + [Row(path, "lane_screening", lane | {"action": "bus_lane"}) for lane in lanes]
+    return rows + [row for name, own in sites.items() for row in lane_rows(path, name, own)]
+
+
+def _site(lane: dict[str, Any]) -> LaneSite:
+    """Release 0.1.0 wrote no `lane_from`, as all its lanes came from traffic."""
+    sources = lane.get("lane_from", TRAFFIC).split(", ")
+    costs = {own: lane["cost" if own == TRAFFIC else f"{own}_cost"] for own in sources}
+    return LaneSite(lane["link_id"], lane["direction"], costs)

@@ -35,6 +35,7 @@ def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
     copy.refuse_within(out)
     try:
         warnings = copy.warnings(out) + _turn_warnings(chosen) + split_warnings(chosen)
+        warnings += _bus_time_warnings(chosen)
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".dndp-", dir=out.absolute().parent) as staging:
             folder = Path(staging, "project")
@@ -86,8 +87,17 @@ def _turn_warnings(chosen: Chosen) -> list[str]:
     return [f"The plan's turns are in {TURN_FILE}, and not in the project's database."]
 
 
+def _bus_time_warnings(chosen: Chosen) -> list[str]:
+    if not chosen.city.base.observed:
+        return []
+    return [
+        "The copy's study has no [bus_times], as they were observed without the plan. Its traffic "
+        "is the plan's, but its buses take the modelled times, so its passengers' time differs."
+    ]
+
+
 def _study_of_copy(chosen: Chosen) -> str:
-    """The same model on the new network, with no question, and without the old one's counts."""
+    """The same model on the new network, with no question and nothing observed on the old one."""
     study = chosen.city.study
     keys: Any = tomlkit.parse(read_study_text(study.path, Diagnostics()))
     if _has_turn_file(chosen):
@@ -96,9 +106,11 @@ def _study_of_copy(chosen: Chosen) -> str:
     if "project_scenario" in keys["network"]:
         keys["network"]["project_scenario"] = "root"
     keys["network"]["project"] = "."
-    for name in ("design", "lanes", "counts", "zones"):
+    for name in ("design", "lanes", "counts", "zones", "bus_times"):
         keys.pop(name, None)
     transit, scenarios = keys.get("transit", {}), keys.get("scenario", [])
+    for scenario in scenarios:
+        scenario.pop("bus_times", None)
     if "timetable" in transit:
         transit["timetable"] = TIMETABLE
     demands = [each for scenario in scenarios for each in scenario.get("demand", {}).values()]

@@ -15,6 +15,7 @@ from dndp_core.city.network.units import kmh_per_speed, minutes_per_time
 from dndp_core.city.new_junctions.pieces import ADDITIVE
 from dndp_core.jobs.apply.spatial_database import SpatialDatabase, quoted
 from dndp_core.model.arrays import Record, Records
+from dndp_core.model.bus_lanes import TRAFFIC
 from dndp_core.model.errors import InputError
 
 # Every link needs some mode. This is AequilibraE's for transit.
@@ -39,7 +40,7 @@ class LinkWriter:
         # By link of the copy that was cloned from one of today's: the id of that one.
         self.originals: dict[int, int] = {}
 
-    def write(self, links: Records, lane_counts: dict[int, float], painted: set[int]) -> None:
+    def write(self, links: Records, lane_counts: dict[int, float], painted: dict[int, str]) -> None:
         """Links are written whole. Splitting them at new junctions comes after this."""
         city, network = self._city, self._city.network
         self._database.execute(
@@ -47,7 +48,9 @@ class LinkWriter:
         )
         today, old_count = city.scenarios[0].links, city.existing_count
         lane_of = dict(zip(network.lane_roads.tolist(), network.lane_links.tolist(), strict=True))
-        edited = np.flatnonzero((links != today)[:old_count]).tolist()
+        # A lane from spare room changes nothing of a road without buses.
+        is_edited = (links != today) | np.isin(np.arange(len(links)), list(painted))
+        edited = np.flatnonzero(is_edited[:old_count]).tolist()
         links, today = self._made_whole(links), self._made_whole(today)
         for link in edited:
             key = int(network.link_ids[link]), int(network.directions[link])
@@ -58,7 +61,7 @@ class LinkWriter:
                 lane = self.bus_links[key] = self.clone(own, key[1])
                 self._set_record(lane, key[1], links[lane_of[link]], today[link], 1, section)
                 self._set(own, key[1], dict.fromkeys(self._bus_fields(), 0))
-                lanes -= 1
+                lanes -= painted[link] == TRAFFIC
             self._set_record(own, key[1], links[link], today[link], lanes, section)
         for link, new in enumerate(city.new_links, start=old_count):
             if links["access"][link]:

@@ -61,7 +61,7 @@ def saturated_links(city: City, traffic: Traffic) -> Ints:
 
 def _queue_time(traffic: Traffic) -> float:
     """The part of the total travel time that is spent in queues."""
-    by_road = traffic.bus_values(traffic.queues)
+    by_road = traffic.bus_values(traffic.queues * (1.0 - traffic.links["bus_spared"]))
     vehicles = traffic.demand.weight_per_pce @ traffic.flows @ traffic.queues
     return float(vehicles + traffic.passengers @ by_road)
 

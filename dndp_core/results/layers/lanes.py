@@ -11,6 +11,7 @@ from dndp_core.design.merit import lane_need
 from dndp_core.design.worth import benefit_per_cost
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Floats
+from dndp_core.model.bus_lanes import BUS_LANE, source_of
 from dndp_core.model.projects import Plan, built
 from dndp_core.results.layers.links import LinkMap
 
@@ -42,6 +43,9 @@ def priority_lanes(links: LinkMap, plan: Plan, before: Traffic, after: Traffic) 
         "merit": np.array(list(map(benefit_per_cost, need, costs))),
     }
     columns = links.identity(shown) | {"project": (str, [name for name, _ in painted])}
+    edits = (edit for own in built(plan) for edit in city.projects.candidates.option(*own).edits)
+    sources = {edit.link: source_of(edit.values) for edit in edits if BUS_LANE in edit.values}
+    columns["lane_from"] = str, [sources[road] for road in first.tolist()]
     return links.layer(columns | {name: (float, v) for name, v in measures.items()}, shown)
 
 

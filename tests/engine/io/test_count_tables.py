@@ -19,7 +19,7 @@ def read(path, **form):
     diagnostics = Diagnostics()
     table = read_count_table(path, diagnostics, **form)
     diagnostics.raise_errors()
-    return [(row.link_id, row.direction, row.vehicles) for row in table.rows]
+    return [(row.link_id, row.direction, row.value) for row in table.rows]
 
 
 @settings(max_examples=60)
