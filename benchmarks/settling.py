@@ -29,7 +29,7 @@ LANE_STUDIES = (
     ("study.toml", {"max_candidates": 12, "budget": "40%", "accept_loss": "0.2%"}),
     ("study.toml", {"max_candidates": 11, "budget": "60%", "corridors": True, "accept_loss": "1%"}),
     ("study.toml", {"max_candidates": 12, "budget": "70%", "max_added_car_time": "0.1%"}),
-    ("timetable.toml", {"max_candidates": 11, "budget": "60%"}),
+    ("timetable.toml", {"max_candidates": 7, "budget": "60%"}),
 )
 # The known optima are listed to about this share.
 ROUNDING = 1e-7

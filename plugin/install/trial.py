@@ -13,7 +13,7 @@ from .failures import require
 
 # An AequilibraE project, an OMX file, a GeoPackage of candidates and a timetable.
 _STUDY = Path(__file__).parent.parent / "sample_project" / "timetable.toml"
-_TODAYS_MINUTES = 819_329.09
+_TODAYS_MINUTES = 854_546.95
 _TOLERANCE = 1e-4
 # By file: what it must hold.
 _OUTPUTS = {"results.gpkg": b"link_flows", "report.html": b"<svg", "result.json": b"selected"}

@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
+from .bus_times import write_bus_times
 from .city import build_city
-from .counts import write_counts
+from .counts import rough_traffic, write_counts
 from .districts import write_districts
 from .turns import write_turns
 from .write_layers import write_candidates, write_river
@@ -33,7 +34,9 @@ def main() -> None:
     write_river(folder)
     write_turns(city.turns, folder)
     write_districts(city.zones, folder)
-    write_counts(city, folder)
+    flows = rough_traffic(city)
+    write_counts(city, flows, folder)
+    write_bus_times(city, flows, folder)
     # Last, because GDAL can crash on writing once AequilibraE has loaded another SpatiaLite.
     write_project(city, folder)
     projects = {edit.project for edit in city.candidates}

@@ -19,9 +19,12 @@ RELATIVE_ERROR = 0.08
 ROUNDS = 200
 
 
-def write_counts(city: City, folder: Path) -> None:
+def rough_traffic(city: City) -> dict[Arc, float]:
     arcs = [arc for link in city.links for arc in link.arcs()]
-    flows = dict(zip(arcs, _rough_flows(city, arcs), strict=True))
+    return dict(zip(arcs, _rough_flows(city, arcs), strict=True))
+
+
+def write_counts(city: City, flows: dict[Arc, float], folder: Path) -> None:
     # A generator of its own leaves the rest of the city as it is.
     rng = np.random.default_rng(SEED)
     bridges = [link for link in city.links if link.road_type == BRIDGE]

@@ -14,6 +14,7 @@ from aequilibrae import Project
 from .bus_lines import BUS_PCE, BusLoad, bus_loads
 from .city import City
 from .network import A_TO_B, TRANSIT, TRUCK, Link, node_positions
+from .parking import has_parking
 from .roads import STREET_TYPES
 from .write_rows import insert
 from .write_timetable import write_timetable
@@ -26,6 +27,7 @@ _DIRECTED_LINK_FIELDS = {
     "lanes": ("Lanes", "INTEGER"),
     "bus_pce": ("Buses per hour, in passenger car equivalents", "NUMERIC"),
     "bus_pax": ("Bus passengers per hour", "NUMERIC"),
+    "parking": ("1 if cars park along the kerb, where a bus lane would fit", "INTEGER"),
 }
 
 
@@ -129,6 +131,7 @@ def _link_row(link: Link, loads: dict[tuple[int, int], BusLoad]) -> dict[str, ob
             f"lanes_{side}": link.lanes,
             f"bus_pce_{side}": load.pce,
             f"bus_pax_{side}": load.passengers,
+            f"parking_{side}": int(has_parking(link)),
         }
     return row
 

@@ -34,7 +34,7 @@ FREE_FORM = {"settings", "selected_options", "selected_capacities", "left_out"}
 def engine_surface(sample, folder):
     surface = {"api": _api(), "flags": _flags(), "study": _study_keys()}
     town = write_town(folder, EVERY_LIST)
-    few_lanes = "--method", "greedy", "--max-candidates", "2", "--budget", "100%"
+    few_lanes = "--method", "greedy", "--corridors", "--max-candidates", "2", "--budget", "100%"
     runs = {
         "assign": (town, "--capacitated"),
         "design": (town, "--capacitated"),

@@ -77,6 +77,12 @@ def test_counts_are_the_same(sample, remade):
     pd.testing.assert_frame_equal(new, old, check_exact=False, rtol=0.02)
 
 
+def test_bus_times_are_the_same(sample, remade):
+    """They rest on the flows behind the counts, whose few vehicles the delay amplifies in turn."""
+    old, new = (pd.read_csv(folder / "bus_times.csv", skiprows=1) for folder in (sample, remade))
+    pd.testing.assert_frame_equal(new, old, check_exact=False, rtol=0.05)
+
+
 def test_demand_is_the_same(sample, remade):
     with (
         openmatrix.open_file(sample / "matrices/demand.omx") as old,

@@ -52,6 +52,8 @@ def planned(sample, folder, name, *replacements):
     write_text(project / "turns.csv", turns)
     text = (sample / name).read_text("utf-8").replace("candidates.gpkg", "new.csv")
     text = re.sub(r"(?m)^(u_)?turns = .*\n", "", text) + '[network.defaults."*"]\ntime = 0.5\n'
+    # A copy keeps no observed bus times, so its passengers could not be compared.
+    text = re.sub(r"(?m)^\[bus_times\]\n(.+\n)+", "", text)
     for old, new in (("[network]\n", '[network]\nturns = "turns.csv"\n'), *replacements):
         text = text.replace(old, new)
     study = write_text(project / "study.toml", text)

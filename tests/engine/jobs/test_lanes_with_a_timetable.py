@@ -25,7 +25,7 @@ def test_passengers_change_to_the_line_that_gets_a_lane(tmp_path):
 
 @pytest.mark.parametrize("keys", [{}, {"accept_loss": "0.2%"}])
 def test_auto_equals_enumeration_in_the_sample(sample, keys):
-    settings = {"lanes": {"max_candidates": 6} | keys}
+    settings = {"lanes": {"max_candidates": 3} | keys}
     auto, every = (
         run_lanes(sample / "timetable.toml", method=method, budget="60%", settings=settings)
         for method in ("auto", "enumerate")

@@ -36,7 +36,7 @@ def test_a_timetable_study_is_solved_and_applied(sample, tmp_path):
     result = json.loads((tmp_path / "result.json").read_text("utf-8"))
     assert result["versions"]["aequilibrae"] is None
     assigned = run_assignment(tmp_path / "copy/study.toml", gap=1e-10)
-    assert assigned["total_travel_time"] == approx(result["total_travel_time"], rel=1e-5)
+    assert assigned["road_travel_time"] == approx(result["road_travel_time"], rel=1e-5)
 
 
 def test_the_example_says_how_to_get_its_data(tmp_path, monkeypatch):
