@@ -11,7 +11,7 @@ from dndp_core.assignment.equilibrium import Assignment, Equilibrium
 from dndp_core.assignment.ties.resolution import Ties
 from dndp_core.city.hard_capacities import with_hard_capacities
 from dndp_core.design.problem import DesignProblem
-from dndp_core.model.bus_lanes import BUS_LANE
+from dndp_core.model.bus_lanes import BUS_LANE, LANE_FROM
 from dndp_core.model.delay import link_times
 from dndp_core.model.projects import Candidates, Edit, Option, Project
 from dndp_core.model.rules import Limit, Rule
@@ -20,12 +20,12 @@ from dndp_core.model.scenario import Scenario
 UNBUILT = 3
 
 
-def random_problem(random, is_capacitated=False, limit_chance=0.2, is_mixed=False):
+def random_problem(random, is_capacitated=False, limit_chance=0.2, is_mixed=False, lane_chance=0.4):
     network, demand = random_city(random, UNBUILT, is_mixed)
     if is_capacitated:
         network.links["background"] /= 8
     candidates = random_candidates(random, network, len(demand.classes))
-    if random.random() < 0.4:
+    if random.random() < lane_chance:
         network, candidates = with_lanes(random, network, candidates)
     scenarios = [Scenario("peak", demand, network.links, random.choice([1.0, 2.5]))]
     if random.random() < 0.3:
@@ -82,6 +82,30 @@ def with_lanes(random, network, candidates):
     return replace(network, lane_roads=roads), Candidates(tuple(projects), lanes)
 
 
+def with_real_buses(random, problem):
+    """Its lanes may also come from parking, and its buses are slower or quicker than the cars."""
+
+    def with_parking(project):
+        [edit, *_] = project.options[0].edits
+        if BUS_LANE not in edit.values:
+            return project
+        parked = Edit(edit.link, {**edit.values, LANE_FROM: 1})
+        option = Option("parking", random.integers(1, 9), (parked,))
+        return replace(project, options=(*project.options, option)[random.integers(2) :])
+
+    def observed(scenario):
+        links = scenario.links.copy()
+        kind = random.integers(3, size=len(links))
+        links["bus_added"] = (kind == 1) * random.uniform(0, 8, len(links))
+        links["bus_spared"] = (kind == 2) * random.uniform(0, 1, len(links))
+        return replace(scenario, links=links)
+
+    projects = tuple(map(with_parking, problem.candidates.projects))
+    candidates = replace(problem.candidates, projects=projects)
+    scenarios, rules = tuple(map(observed, problem.scenarios)), random_rules(random, candidates)
+    return replace(problem, scenarios=scenarios, candidates=candidates, rules=rules)
+
+
 def random_rules(random, candidates):
     def marks(*projects):
         table = candidates.empty_table()
@@ -112,16 +136,19 @@ def random_limits(random, problem, chance):
 
 
 def edited_links(problem, scenario, plan):
-    links, painted = scenario.links.copy(), {}
+    links, painted, parked = scenario.links.copy(), {}, {}
     for project, choice in zip(problem.candidates.projects, plan, strict=True):
         for edit in project.options[choice - 1].edits if choice else ():
             for name, value in edit.values.items():
-                (painted if name == BUS_LANE else links[name])[edit.link] = value
+                layout = {BUS_LANE: painted, LANE_FROM: parked}
+                (layout[name] if name in layout else links[name])[edit.link] = value
     for road, sharers in painted.items():
         lane = problem.network.road_count + problem.network.lane_roads.tolist().index(road)
         links[lane] = links[road]
         links["capacity"][lane] /= problem.candidates.lanes_today[road]
-        links["capacity"][road] -= links["capacity"][lane]
+        links["capacity"][road] -= links["capacity"][lane] * (road not in parked)
+        for name in ("bus_added", "bus_spared"):
+            links[name][lane] = scenario.links[name][lane]
         links["access"][lane] &= sharers
         links["background"][road] = links["passengers"][road] = 0
     links["capacity"] *= scenario.capacity_scale
@@ -145,8 +172,9 @@ def _outcome(problem, assignments, plan):
         traffic = Ties(equilibrium, lambda: None).resolve(tries_others=False)
         minutes = link_times(links, traffic.flows.sum(axis=0)) + traffic.queues
         vehicles = traffic.flows / [[each.pce] for each in classes]
-        users = [each.weight for each in classes] @ vehicles + links["passengers"]
-        time += scenario.weight * users @ minutes
+        users = [each.weight for each in classes] @ vehicles
+        by_bus = minutes - links["bus_spared"] * minutes + links["bus_added"]
+        time += scenario.weight * (users @ minutes + links["passengers"] @ by_bus)
         for place, limit in enumerate(problem.limits):
             by_link = minutes if limit.link_weights is None else limit.link_weights
             total = limit.class_factors @ vehicles @ by_link

@@ -28,6 +28,8 @@ RUNS = {
     "roads": ["design", "--max-equilibria", "80"],
     "lanes": ["lanes", "--method", "greedy", "--corridors", "--accept-loss", "1%"],
 }
+# These go on in [lanes], which ends the study.
+PARKING = 'cost_per_km = 1\nparking = "parking"\nparking_cost_per_km = 2\n'
 
 
 def engine(repository, *arguments):
@@ -47,6 +49,8 @@ def city(request, repository, sample_without_turns, tmp_path_factory):
     original = Project.from_path(sample)
     original.clone_scenario("later")
     original.close()
+    with (sample / "study.toml").open("a", encoding="utf-8") as study:
+        study.write(PARKING)
     before = {path: path.read_bytes() for path in sample.rglob("*.*")}
     engine(repository, command, sample / "study.toml", *flags, "--out", folder)
     places = ["--result", folder / "result.json", "--out", folder / "copy"]
@@ -54,6 +58,10 @@ def city(request, repository, sample_without_turns, tmp_path_factory):
     assert {path: path.read_bytes() for path in sample.rglob("*.*")} == before
     result = json.loads((folder / "result.json").read_text())
     assert result["selected"]
+    if command == "lanes":
+        with closing(sqlite3.connect(folder / "results.gpkg")) as layers:
+            kinds = layers.execute("SELECT DISTINCT lane_from FROM priority_lanes ORDER BY 1")
+            assert kinds.fetchall() == [("parking",), ("traffic",)]
     return folder / "copy", result["total_travel_time"]
 
 

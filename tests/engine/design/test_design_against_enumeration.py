@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_cities import bpr_links, demand_of, network_of
-from random_designs import every_plan, random_problem, ranked_plans
+from random_designs import every_plan, random_problem, ranked_plans, with_real_buses
 
 from dndp_core.design.bounds.cuts import Cut, Relaxation
 from dndp_core.design.bounds.proof import Proof
@@ -100,6 +100,24 @@ def test_the_method_enumerate_finds_it_too(seed):
 def test_auto_finds_it_under_hard_capacities(seed):
     assert_is_the_best(*question(seed, is_capacitated=True))
     assert_cuts_hold(seed, is_capacitated=True)
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=12)
+def test_the_proof_and_its_cuts_hold_with_observed_buses_and_lanes_from_parking(
+    seed, is_capacitated
+):
+    random = np.random.default_rng(seed)
+    problem = random_problem(random, is_capacitated, is_mixed=seed % 2, lane_chance=1.0)
+    problem = with_real_buses(random, problem)
+    with pytest.MonkeyPatch.context() as patch:
+        if seed % 3:
+            without_search(patch)
+        truth, _ = assert_is_the_best(problem, DesignSettings(float(seed % 22), tolerance=1e-7))
+    relaxation, plans = Relaxation(problem, lambda: False), list(truth)
+    for index in random.choice(len(plans), 3):
+        if cut := relaxation.cut_at(plans[index]):
+            assert all(cut.at(plan) <= time * (1 + ROUNDING) for plan, (time, _) in truth.items())
 
 
 @given(seeds, st.booleans())

@@ -8,9 +8,9 @@ from contextlib import closing
 import pytest
 from command_line import dndp
 from pytest import approx
-from study_files import snapshot, write_text
+from study_files import read_table, snapshot, write_text
 
-from dndp_core import InputError, run_assignment, run_design
+from dndp_core import InputError, run_assignment, run_design, run_lanes
 from dndp_core.jobs.apply.job import apply_plan
 from dndp_core.jobs.apply.spatial_database import editing
 
@@ -63,8 +63,8 @@ def test_the_copy_is_the_whole_project_with_the_plan_built(sample, tmp_path):
     assert rows(copy / "scenarios/2040" / DATABASE, count) == rows(study.parent / DATABASE, count)
     assert (copy / "run/__init__.py").read_text() == "def summary(): ..."
     assert rows(copy / "results_database.sqlite", "SELECT * FROM morning") == []
-    left = "candidates.gpkg, counts.csv, new.csv, river.gpkg, study.toml, timetable.toml, "
-    left += "turns.csv."
+    left = "bus_times.csv, candidates.gpkg, counts.csv, districts.csv, new.csv, river.gpkg, "
+    left += "study.toml, timetable.toml, turns.csv."
     assert all(words in run.stdout for words in (left, "root alone", "from before the plan"))
 
     inside = study.parent / "scenarios/built"
@@ -159,6 +159,25 @@ def test_turns_and_a_bus_lane_are_applied(sample, tmp_path):
     written = (tmp_path / "copy/turns.csv").read_text().split()
     assert written[1:] == [f"{slow},0.5,", f"{freed},0.1,c", f"{freed},,T", f"{banned},,T"]
     assert "The plan's turns are in turns.csv" in applied["warnings"][-1]
+
+
+def test_screened_lanes_of_both_kinds_are_applied_without_the_observed_times(sample, tmp_path):
+    study, keys = sample / "timetable.toml", {"max_candidates": 3, "corridors": True}
+    result = run_lanes(study, method="greedy", settings={"lanes": keys}, out=tmp_path)
+    lanes = read_table(tmp_path, "priority_lanes")
+    assert {lane["lane_from"] for lane in lanes} == {"traffic", "parking"}
+
+    applied = apply_plan(study, tmp_path / "result.json", tmp_path / "copy", 1)
+
+    assigned = run_assignment(tmp_path / "copy/study.toml")
+    assert assigned["road_travel_time"] == approx(result["road_travel_time"], rel=1e-6)
+    assert "has no [bus_times]" in applied["warnings"][-1]
+    for lane in lanes:
+        query = f"SELECT lanes_{'ab' if lane['direction'] == 1 else 'ba'} FROM links WHERE "
+        query += f"a_node + b_node = {lane['from_node'] + lane['to_node']} AND "
+        query += f"{lane['from_node']} IN (a_node, b_node) AND direction = {lane['direction']}"
+        left = lane["lanes"] - (lane["lane_from"] == "traffic")
+        assert sorted(rows(tmp_path / "copy" / DATABASE, query)) == [(1,), (left,)]
 
 
 def test_lengths_in_another_unit_are_not_mixed_with_metres(sample, tmp_path):
