@@ -267,11 +267,15 @@ class Equilibrium:
         weights = self.assignment.demand.weight_per_pce
         return objective.congestion_doubt(self.loads, weights, self._excess_cost)
 
-    def time_floor(self, uncounted: Floats | None = None) -> float:
-        """By default the whole bias is `uncounted`, as in `objective.time_floor`."""
+    def time_floor(self, uncounted: Floats | None = None, links: Records | None = None) -> float:
+        """By default the whole bias is `uncounted`, as in `objective.time_floor`.
+
+        `links` may stand in for its own, with other passengers.
+        """
         if not self.assignment.has_floor:
             return 0.0
-        state = self.loads, self._source_costs, self._excess_cost
+        loads = self.loads if links is None else self.loads._replace(links=links)
+        state = loads, self._source_costs, self._excess_cost
         uncounted = self.assignment.bias if uncounted is None else uncounted
         return objective.time_floor(*self._givens(), *state, uncounted)
 

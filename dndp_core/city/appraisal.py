@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dndp_core.city.bus_counts import buses_by_road
 from dndp_core.city.city import City
 from dndp_core.design.settings import FirmnessSettings
 from dndp_core.io.candidates.row import Row
@@ -39,7 +40,8 @@ def read_appraisal(city: City, command: str, diagnostics: Diagnostics) -> Apprai
     periods = keys.periods_per_year * np.array([[each.weight] for each in sections]) * shares
     values = _unit_values(city, keys, diagnostics)
     assets = _lives_and_upkeep(city, keys, diagnostics)
-    return Appraisal(keys.currency, keys.cost_unit, values, timeline, periods, *assets)
+    given = keys.currency, keys.cost_unit, values, timeline, periods, *assets
+    return Appraisal(*given, operating_costs=_operating_costs(city, keys, diagnostics))
 
 
 def seeks_npv(study: Study, command: str) -> bool:
@@ -111,6 +113,22 @@ def _unit_values(city: City, keys: AppraisalSection, diagnostics: Diagnostics) -
     passenger_hour = keys.passenger_value_of_time or keys.value_of_time
     tolls = _by_class(city, "tolls", keys.tolls, diagnostics)
     return UnitValues(np.array(hourly) / 60.0, passenger_hour / 60.0, kinds, tolls, demand.pce)
+
+
+def _operating_costs(city: City, keys: AppraisalSection, diagnostics: Diagnostics) -> Floats | None:
+    if not keys.bus_hour_cost:
+        return None
+    buses = [buses_by_road(city, each) for each in city.scenarios]
+    if any(each is None for each in buses):
+        problem = "the buses are known in PCE only, so their hours cannot be counted"
+        cure = "Give the PCE of one bus as bus_pce in [transit]."
+        raise city.study.error(("appraisal", "bus_hour_cost"), problem, cure)
+    if not np.any(np.array(buses)):
+        if city.base.are_buses_known:
+            problem, cure = "no road has buses, so it counts for nothing", "Check [transit]."
+            diagnostics.warn(city.study.path, "appraisal.bus_hour_cost", problem, cure)
+        return None
+    return np.array(buses) * (keys.bus_hour_cost / 60.0)
 
 
 def _per_vehicle(city: City, key: str, factor: Factor, diagnostics: Diagnostics) -> Floats:

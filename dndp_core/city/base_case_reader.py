@@ -69,6 +69,8 @@ class _ScenarioReader:
         loads, transit = self._buses(section)
         is_ridden = loads.get("passengers", np.zeros(len(roads.links))) > 0.0
         is_ridden[transit.road_links if transit else []] = True
+        if self._study.keys.transit.bus_pce:
+            is_ridden |= loads.get("background", np.zeros(len(roads.links))) > 0.0
         self._links.require_sound(is_ridden)
         links = roads.links.copy()
         for name, values in loads.items():

@@ -12,7 +12,7 @@ from dndp_core.study.study_file import Location
 
 def read_named_plans(city: City, section_name: str, diagnostics: Diagnostics) -> tuple[Plan, ...]:
     """Those that can be read. The others are reported."""
-    names = OptionNames(city.study, city.projects.candidates)
+    names = OptionNames(city.study, city.projects)
     plans = (
         diagnostics.attempt(_plan, city, names, each.build, (section_name, "plan", index))
         for index, each in enumerate(city.study.section(section_name).plan)
@@ -21,6 +21,7 @@ def read_named_plans(city: City, section_name: str, diagnostics: Diagnostics) ->
 
 
 def _plan(city: City, names: OptionNames, build: list[str], at: Location) -> Plan:
+    build = names.rejoined(build)
     names.marks(build, at)
     candidates = city.projects.candidates
     plan = candidates.nothing

@@ -17,6 +17,7 @@ from dndp_core.model.zones import NO_ZONE, ZoneGroup
 from dndp_core.study.zones_schema import ZonesSection
 
 NO_VALUE, WITHOUT_ZONE = "(no value)", "(bus passengers without a zone)"
+OPERATOR, WITH_OPERATOR = "(bus operator)", "(bus operator, and passengers without a zone)"
 
 
 def read_zone_groups(base: BaseCase, diagnostics: Diagnostics) -> list[ZoneGroup]:
@@ -24,6 +25,17 @@ def read_zone_groups(base: BaseCase, diagnostics: Diagnostics) -> list[ZoneGroup
     if (keys := base.study.keys.zones) is None:
         return []
     return diagnostics.attempt(_groups, base, keys, diagnostics) or []
+
+
+def with_group_of_no_zone(groups: list[ZoneGroup]) -> list[ZoneGroup]:
+    """With the bus operator in each field's last group, which any passengers of no zone share."""
+    extended = []
+    for field in dict.fromkeys(each.field for each in groups):
+        own = [each for each in groups if each.field == field]
+        zoned = [each for each in own if NO_ZONE not in each.zone_ids]
+        name = OPERATOR if len(zoned) == len(own) else WITH_OPERATOR
+        extended += [*zoned, ZoneGroup(field, name, np.array([NO_ZONE]))]
+    return extended
 
 
 def _groups(base: BaseCase, keys: ZonesSection, diagnostics: Diagnostics) -> list[ZoneGroup]:

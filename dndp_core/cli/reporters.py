@@ -70,7 +70,9 @@ class TerminalReporter:
         if progress.npv is not None:
             text += f": best NPV {progress.npv:,.0f}"
         elif progress.best is not None:
-            text += f": best {progress.best:,.0f}"
+            text += (
+                f": best {'bus passenger time ' * progress.is_passenger_time}{progress.best:,.0f}"
+            )
         if progress.best and progress.lower_bound is not None:
             text += f", gap {1.0 - progress.lower_bound / progress.best:.2%}"
         total = None if progress.fraction is None else 1.0

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dndp_core.assignment.equilibrium import Assignment
+from dndp_core.design.bus_operator import BusOperator
 from dndp_core.model.appraisal import Appraisal
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
@@ -37,6 +38,19 @@ class ScenarioModel:
     today: Records
     variants: Variants
     link_charges: Floats | None = None  # [class, link]: minutes that one PCE adds to the objective
+    operator: BusOperator | None = None  # where bus-hours are a part of the objective
+
+    @property
+    def has_charges(self) -> bool:
+        """Whether its traffic costs more than travel time."""
+        return self.link_charges is not None or self.operator is not None
+
+    def with_buses_as_passengers(self) -> "ScenarioModel":
+        """For bounds, which know no operator."""
+        if (own := self.operator) is None:
+            return self
+        today, variants = own.as_passengers(self.today), own.in_variants(self.variants)
+        return replace(self, today=today, variants=variants, operator=None)
 
     @cached_property
     def uncounted_bias(self) -> Floats:
@@ -175,7 +189,14 @@ class DesignProblem:
             scenario.scaled(scenario.links),
             variants._replace(records=scenario.scaled(variants.records)),
             link_charges,
+            self._operator(index),
         )
+
+    def _operator(self, index: int) -> BusOperator | None:
+        if self.aim is None or self.aim.operating_costs is None:
+            return None
+        weights = self.aim.operating_costs[index] / self.aim.values.passenger_minute
+        return BusOperator(weights, self.network, self.scenarios[index].links)
 
     def constraints(self, budget: float) -> "Constraints":
         costs, per_capacity = self.candidates.costs, self.candidates.costs_per_capacity

@@ -19,11 +19,14 @@ from dndp_core.results.count_fit import fit_counts
 from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, unconverged_cure
 from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.counts import count_keys
+from dndp_core.results.keys.operation import operation_keys, routes_today
+from dndp_core.results.keys.outcomes import ROUTE_MEASURES, ROUTE_NAMES
 from dndp_core.results.keys.queues import overflow_warnings, queue_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.links import LinkMap, flow_layers
 from dndp_core.results.layers.queues import queue_layers
+from dndp_core.results.layers.transit import transit_layers
 from dndp_core.results.result import Result
 from dndp_core.results.skims.matrices import skims_of
 from dndp_core.results.words.summary import summarise_assignment
@@ -65,6 +68,8 @@ def assign_city(city: City, run: Run) -> Result:
         "command": "assign",
         **total_keys(city, traffic),
         **queue_keys(city, traffic),
+        **operation_keys(city, traffic),
+        "routes": routes_today(city, traffic),
         "beckmann": sum(
             s.weight * _beckmann(t) for s, t in zip(city.scenarios, traffic, strict=True)
         ),
@@ -144,6 +149,10 @@ def _layers(
 ) -> dict[str, Layer]:
     links = LinkMap.of(city)
     layers = flow_layers(links, traffic) | queue_layers(links, traffic)
+    layers |= transit_layers(links, traffic[0])
+    if routes := routes_today(city, traffic):
+        columns = {"scenario": str} | ROUTE_NAMES | dict.fromkeys(ROUTE_MEASURES, float)
+        layers["routes"] = Layer.of_rows(columns, routes)
     steps = [
         {"scenario": scenario.name, "iteration": iteration, "relative_gap": gap}
         for scenario, own in zip(city.scenarios, gaps, strict=True)

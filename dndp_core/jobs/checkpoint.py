@@ -30,6 +30,9 @@ class Checkpoint:
             return Journal()
         path, header = self._folder / CHECKPOINT, self._header(city)
         entries = [] if city.study.keys.solver.restart else read_checkpoint(path)
+        if entries:
+            renamed = city.projects.former_names
+            entries[0]["options"] = [renamed.get(each, each) for each in entries[0]["options"]]
         if entries and (changes := list(_changes(entries[0], header))):
             problem = f"it was made before a change to {listing(changes)}"
             # A run that was stopped in good order has given its result, so nothing is lost.

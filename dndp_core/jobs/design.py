@@ -15,8 +15,10 @@ from dndp_core.jobs.run import Run
 from dndp_core.jobs.warm_up import warm_up_design, warm_up_ties
 from dndp_core.model.errors import StoppedError, listing
 from dndp_core.results.count_fit import fit_counts
+from dndp_core.results.keys.cost_label import cost_label
 from dndp_core.results.keys.counts import count_keys
 from dndp_core.results.keys.design import design_keys
+from dndp_core.results.keys.operation import operation_change_keys
 from dndp_core.results.keys.zones import zone_keys
 from dndp_core.results.layers.counts import count_layers
 from dndp_core.results.layers.design import design_layers
@@ -35,7 +37,7 @@ def design_city(city: City, run: Run) -> Result:
     skims = skims_of(city, run.diagnostics, before=solved.before, after=solved.after)
     zones = zone_benefits(solved, read_zone_groups(city.base, run.diagnostics))
     keys = design_keys(solved, run.diagnostics.warning_texts()) | count_keys(city, fit)
-    keys |= zone_keys(zones)
+    keys |= zone_keys(zones) | operation_change_keys(solved) | {"cost_label": cost_label(solved)}
     return Result(
         keys,
         summarise_design,

@@ -21,10 +21,12 @@ class Accounts(NamedTuple):
     crashes: float
     co2: float
     tolls: float  # a transfer from drivers to the state, and so no cost to society
+    bus_operation: float = 0.0  # of the bus-hours on the roads; no plan changes the others
 
 
 DISTANCE_KINDS = "running", "crashes", "co2"
-BENEFIT_KINDS = "road_time", "bus_time", *DISTANCE_KINDS
+TIME_KINDS = "road_time", "bus_time"
+BENEFIT_KINDS = *TIME_KINDS, "bus_operation", *DISTANCE_KINDS
 COST_KINDS = "construction", "renewal", "upkeep", "residual"
 
 
@@ -104,6 +106,8 @@ class Appraisal:
     upkeep: Floats  # a year, in the unit of costs
     upkeep_share: Floats  # more upkeep a year, as a share of the cost
     time_factor: float = 1.0  # on all values of time, in a test of firmness
+    # [scenario, road]: what the operator pays in a period for each minute of the road's bus time.
+    operating_costs: Floats | None = None
 
     @cached_property
     def present_periods(self) -> Floats:
@@ -118,8 +122,13 @@ class Appraisal:
     @cached_property
     def account_weights(self) -> Floats:
         """[scenario, field of Accounts]: what one unit adds to the present cost of travel."""
-        counted = dict.fromkeys(BENEFIT_KINDS, self.time_factor) | dict.fromkeys(DISTANCE_KINDS, 1)
+        counted = dict.fromkeys(BENEFIT_KINDS, 1.0) | dict.fromkeys(TIME_KINDS, self.time_factor)
         return np.outer(self.present_periods, [counted.get(name, 0.0) for name in Accounts._fields])
+
+    def operating_cost(self, scenario: int, bus_times: Floats) -> float:
+        """In one period, from the minutes by road."""
+        costs = self.operating_costs
+        return 0.0 if costs is None else float(costs[scenario] @ bus_times)
 
     def option_costs(self, project: int, choice: int, cost: float) -> Floats:
         """[kind, year], in money."""

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dndp_core.model.arrays import Floats, Ints
+from dndp_core.model.schedule import Schedule
 
 
 class Step(IntEnum):
@@ -36,6 +37,7 @@ class Transit:
     """
 
     routes: tuple[Route, ...]
+    schedule: Schedule
 
     hop_route: Ints
     hop_buses: Floats  # trips in the period

@@ -70,6 +70,11 @@ class SolvedDesign:
     def benefit(self, evaluation: Evaluation) -> float:
         return self.total_time(self.answer.today) - self.total_time(evaluation)
 
+    def passenger_benefit(self, evaluation: Evaluation) -> dict[str, float]:
+        """A plan's key for the aim, where that is not everyone's `benefit`."""
+        saved = self.answer.today.time - evaluation.time
+        return {"passenger_benefit": saved} if self.favours_transit else {}
+
     def benefit_error(self, evaluation: Evaluation) -> float:
         if not any(evaluation.plan) or evaluation.time == float("inf"):
             return 0.0

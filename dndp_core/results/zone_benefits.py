@@ -1,17 +1,18 @@
 """What the chosen plan gives to the trips of each class from each zone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dndp_core.assignment.traffic import Traffic
+from dndp_core.city.zone_groups import with_group_of_no_zone
 from dndp_core.model.appraisal import UnitValues
 from dndp_core.model.arrays import Flags, Floats, Ints
 from dndp_core.model.zones import NO_ZONE, ZoneGroup
 from dndp_core.results.solved_design import SolvedDesign
 
-PASSENGERS = "bus passengers"
+PASSENGERS, OPERATOR = "bus passengers", "bus operator"
 # Minutes a trip. A zone whose trips change by less neither gains nor loses.
 SLIGHT_CHANGE = 0.01
 
@@ -69,7 +70,7 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
         ]
         money["present_benefit"] = total(appraisal.present_periods, [-each[0] for each in rises])
         money["present_tolls"] = total(appraisal.present_periods, [each[1] for each in rises])
-    return ZoneBenefits(
+    benefits = ZoneBenefits(
         zone_id=rows[:, 0],
         class_names=[names[index] for index in rows[:, 1]],
         weight=np.array([*(each.weight for each in classes), 1.0])[rows[:, 1]],
@@ -78,6 +79,28 @@ def zone_benefits(solved: SolvedDesign, groups: list[ZoneGroup]) -> ZoneBenefits
         minutes_after=total(weights, [each.minutes for each in after]),
         money=money,
         groups=groups,
+    )
+    return _with_operator(benefits, solved)
+
+
+def _with_operator(benefits: ZoneBenefits, solved: SolvedDesign) -> ZoneBenefits:
+    """Its gain is a last row, of no zone. It has money alone, as its hours are no one's trips."""
+    appraisal = solved.problem.appraisal
+    if appraisal is None or appraisal.operating_costs is None:
+        return benefits
+    pairs = enumerate(zip(solved.before, solved.after, strict=True))
+    saved = [appraisal.operating_cost(k, old.bus_times - new.bus_times) for k, (old, new) in pairs]
+    own = {"present_benefit": float(appraisal.present_periods @ saved)}
+    return replace(
+        benefits,
+        zone_id=np.append(benefits.zone_id, NO_ZONE),
+        class_names=[*benefits.class_names, OPERATOR],
+        weight=np.append(benefits.weight, 0.0),
+        trips=np.append(benefits.trips, np.nan),
+        minutes_before=np.append(benefits.minutes_before, 0.0),
+        minutes_after=np.append(benefits.minutes_after, 0.0),
+        money={name: np.append(rows, own.get(name, 0.0)) for name, rows in benefits.money.items()},
+        groups=with_group_of_no_zone(benefits.groups),
     )
 
 

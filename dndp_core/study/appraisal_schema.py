@@ -71,6 +71,7 @@ class AppraisalSection(Section):
     value_of_time: Positive
     class_values_of_time: dict[str, NonNegative] = Field(default={})
     passenger_value_of_time: Positive | None = None
+    bus_hour_cost: NonNegative = 0.0
     periods_per_year: Positive
     discount_rate: Rate
     base_year: Year

@@ -77,6 +77,7 @@ class DesignSection(Section):
     decimal: DecimalMark | None = None
     units: Literal["standard", "network"] | None = None
     budget: Money | None = None
+    cost_label: Name | None = None
     objective: Literal["npv", "time"] | None = None
     method: Name = "auto"
     alpha: Annotated[float, Field(ge=0, le=1), NOT_A_FLAG] | None = None

@@ -111,11 +111,14 @@ class TransitSection(BusLoads, Matrix):
     inclusion: Literal["start", "end", "midpoint", "any"] = "start"
     walk_speed: Positive = 4.8
     walk_metres: Positive = 800.0
+    bus_pce: Positive | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
+        if self.bus_pce and self.matrix:
+            raise ValueError("remove 'bus_pce': with a matrix, the timetable counts the buses")
         if not self.timetable:
-            for key in sorted(self.model_fields_set - {"background", "passengers"}):
+            for key in sorted(self.model_fields_set - {"background", "passengers", "bus_pce"}):
                 raise ValueError(f"add 'timetable', which '{key}' belongs to")
         elif not self.period:
             raise ValueError('add the timetable\'s period, such as period = ["07:00", "08:00"]')

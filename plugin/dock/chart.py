@@ -17,7 +17,7 @@ class Chart(QWidget):
 
     def __init__(self, x_title: str) -> None:
         super().__init__()
-        self._x_title = x_title
+        self.x_title = x_title
         self.lines: dict[str, Points] = {}
         self.setMinimumHeight(100)
 
@@ -36,7 +36,7 @@ class Chart(QWidget):
         painter.drawText(side, align.AlignRight | align.AlignTop, number(high))
         painter.drawText(side, align.AlignRight | align.AlignBottom, number(low))
         places = align.AlignLeft, align.AlignHCenter, align.AlignRight
-        for place, text in zip(places, (number(left), self._x_title, number(right))):
+        for place, text in zip(places, (number(left), self.x_title, number(right))):
             painter.drawText(below, place | align.AlignBottom, text)
         painter.setPen(QColor(palette.QUIET_ROAD))
         painter.drawRect(area)

@@ -27,7 +27,7 @@ from ..results.run_layers import RunLayers
 from ..toolkit import tr
 from .chart import Chart
 from .form import plain_label
-from .verdict import saving, verdict
+from .verdict import saving, saving_columns, verdict
 from .widgets import number, side_by_side, stack
 from .workbench import Workbench
 
@@ -98,18 +98,19 @@ class ResultsTab(QWidget):
         ]
         titled += [(tr("No. {}", each["rank"]), each) for each in self.values.get("plans", ())]
         titled += [(tr("Budget {}", number(each["budget"])), each) for each in sweep]
-        key, heading = "benefit", tr("Saves (min)")
-        if self.values.get("objective") == "npv":
-            key, heading = "npv", tr("NPV ({})", self.values["appraisal"]["currency"])
+        columns, unit = saving_columns(self.values), self.values.get("cost_label")
+        cost = tr("Cost ({})", unit) if unit else tr("Cost")
         self.plans.clear()
-        self.plans.setHeaderLabels([tr("Plan"), tr("Cost"), heading, tr("Projects")])
+        self.plans.setHeaderLabels([tr("Plan"), cost, *columns.values(), tr("Projects")])
+        self.plans.setColumnCount(len(columns) + 3)
         self._listed = [plan for _, plan in titled]
         for title, plan in titled:
-            QTreeWidgetItem(
-                self.plans, [title, number(plan["cost"]), saving(plan, key), _describe(plan)]
-            )
+            savings = (saving(plan, key) for key in columns)
+            QTreeWidgetItem(self.plans, [title, number(plan["cost"]), *savings, _describe(plan)])
         for column in range(self.plans.columnCount()):
             self.plans.resizeColumnToContents(column)
+        key, heading = next(iter(columns.items()))
+        self.curve.x_title = tr("Budget ({})", unit) if unit else tr("Budget")
         self.curve.show_lines({heading: [(p["budget"], p[key]) for p in sweep]})
 
     def _shown_plan(self) -> dict[str, Any]:

@@ -58,6 +58,7 @@ class RunTab(QWidget):
         self.plan.text(tr("Best plans to prove"), "best_plans", "1")
         self.plan.choice(tr("Method"), "method", lambda: METHODS)
         self.lanes = StudyForm(document, lambda: ("lanes",))
+        self.lanes.text(tr("Cost of a km of lane"), "cost_per_km", tr("1: the budget is in km"))
         self.lanes.text(tr("Most added car time"), "max_added_car_time", tr("Minutes or %"))
         self.lanes.text(tr("Accepted overall loss"), "accept_loss", tr("None"))
         self.lanes.tick(tr("Join links into corridors"), "corridors")
@@ -105,6 +106,8 @@ class RunTab(QWidget):
         self._stage.setText(progress.message)
         self._bar.setValue(round(100 * (progress.fraction or 0.0)))
         values = progress.best, progress.lower_bound
+        if progress.is_passenger_time:
+            self._best_title = tr("Bus passengers (min)")
         if progress.npv is not None:
             values, self._best_title = (progress.npv, progress.npv_bound), tr("Best plan (NPV)")
         for points, value in zip((self._best, self._bound), values):

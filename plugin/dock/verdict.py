@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import Any
 
 from ..engine.events import Result
 from ..toolkit import tr
 from .widgets import number
+
+# A wider gap shows that the bound is weak, and says nothing of how much a plan could gain.
+_WIDEST_TELLING_GAP = 0.5
 
 
 def verdict(result: Result) -> str:
@@ -17,15 +20,37 @@ def verdict(result: Result) -> str:
 
 def saving(plan: dict[str, Any], key: str = "benefit") -> str:
     """With no more digits than are known. Older results do not say how many that is."""
-    benefit, error = plan[key], plan.get(f"{key}_error")
+    benefit, error = plan[key], plan.get(f"{key.removeprefix('passenger_')}_error")
     return number(round(benefit, -floor(log10(error))) + 0.0 if benefit and error else benefit)
+
+
+def aims_at_passengers(values: dict[str, Any]) -> bool:
+    """With an accepted loss, estimates and bounds are of the bus passengers' time alone."""
+    return values.get("objective") == "transit_travel_time"
+
+
+def saving_columns(values: dict[str, Any]) -> dict[str, str]:
+    """The headings of a plan's figures by their keys, the aim first."""
+    if values.get("objective") == "npv":
+        return {"npv": tr("NPV ({})", values["appraisal"]["currency"])}
+    if not aims_at_passengers(values):
+        return {"benefit": tr("Saves (min)")}
+    # Release 0.1.0 gave everyone's saving only.
+    theirs = {"passenger_benefit": tr("Passengers save (min)")}
+    return (theirs if "passenger_benefit" in values else {}) | {
+        "benefit": tr("Everyone saves (min)")
+    }
 
 
 def _standing(values: dict[str, Any]) -> str:
     if "status" not in values:
         return ""
     if values["status"] == "optimal":
-        return tr("Proven best.")
+        return (
+            tr("Proven best for bus passengers.")
+            if aims_at_passengers(values)
+            else tr("Proven best.")
+        )
     if values.get("settled"):
         return tr("Settled: more time is unlikely to find a better plan.")
     if values.get("stopped"):
@@ -44,10 +69,18 @@ def _room(values: dict[str, Any]) -> str:
         return tr("That is an estimate, not a guarantee.")
     if regret is not None:
         minutes = number(float(f"{regret:.2g}"))
+        if aims_at_passengers(values):
+            return tr("By our estimate, one could save passengers up to {} minutes more.", minutes)
         return tr("By our estimate, one could save up to {} minutes more.", minutes)
-    if gap is not None:
-        return tr("The best is at most {}% quicker.", number(round(100 * gap, 2)))
-    return ""
+    if gap is None:
+        return ""
+    if gap > _WIDEST_TELLING_GAP:
+        return tr("No useful bound is known.")
+    # Rounded up, since it is a bound.
+    percent = number(ceil(round(1e4 * gap, 6)) / 100)
+    if aims_at_passengers(values):
+        return tr("The best is at most {}% quicker for bus passengers.", percent)
+    return tr("The best is at most {}% quicker.", percent)
 
 
 def _room_in_money(appraisal: dict[str, Any]) -> str:

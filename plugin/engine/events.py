@@ -19,6 +19,7 @@ class Progress:
     selected: tuple[str, ...]
     npv: float | None = None
     npv_bound: float | None = None
+    is_passenger_time: bool = False  # Whose minutes `best` and `lower_bound` are.
 
 
 @dataclass(frozen=True)
@@ -65,4 +66,5 @@ def _progress(fields: dict[str, Any]) -> Progress:
         selected=tuple(fields.get("selected") or ()),
         npv=fields.get("npv"),
         npv_bound=fields.get("npv_bound"),
+        is_passenger_time=bool(fields.get("is_passenger_time")),
     )

@@ -47,6 +47,8 @@ def show_result(result: Result, feedback: QgsProcessingFeedback) -> None:
 
 def _log_line(progress: Progress) -> str:
     figures = ((tr("best so far"), progress.best), (tr("lower bound"), progress.lower_bound))
+    if progress.is_passenger_time:
+        figures = ((tr("least bus passenger time so far"), progress.best), figures[1])
     if progress.npv is not None:
         figures = ((tr("best NPV so far"), progress.npv), (tr("at most"), progress.npv_bound))
     known = [

@@ -7,7 +7,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsProviderRegistry
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 RESULTS, PROBLEMS = "results.gpkg", "problems.gpkg"
 CHECKPOINT = "checkpoint.jsonl"
@@ -17,6 +17,14 @@ def table_sources(path: Path) -> dict[str, str]:
     """The layer source of each table, by the table's name."""
     tables = QgsProviderRegistry.instance().querySublayers(str(path))
     return {table.name(): f"{path}|layername={table.name()}" for table in tables}
+
+
+def run_facts(layer: QgsVectorLayer) -> dict[str, str]:
+    """The table `metadata` of the layer's GeoPackage. Empty if there is none."""
+    path = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path")
+    table = QgsVectorLayer(f"{path}|layername=metadata", "", "ogr")
+    rows = table.getFeatures() if table.isValid() else ()
+    return {row["key"]: row["value"] for row in rows if row["value"]}
 
 
 def folder_free_to_write(folder: Path, project: QgsProject | None, name: str = RESULTS) -> Path:

@@ -15,10 +15,16 @@ from ..styles.flows import style_flow_change, style_traffic
 from ..styles.lanes import style_priority_lanes, style_screening
 from ..styles.projects import style_candidates, style_selected_projects
 from ..styles.queues import style_queues, style_unserved
+from ..styles.transit import (
+    style_passenger_change,
+    style_passengers,
+    style_route_lines,
+    style_stops,
+)
 from ..styles.turns import style_turns
 from ..styles.zones import style_zone_benefits
 from ..toolkit import tr
-from .geopackage import table_sources
+from .geopackage import run_facts, table_sources
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class View:
     visible: bool = True
 
     def apply_to(self, layer: QgsVectorLayer) -> None:
-        set_aliases(layer)
+        set_aliases(layer, run_facts(layer))
         # A network without coordinates gives plain tables.
         if self.style is not None and layer.isSpatial():
             self.style(layer)
@@ -52,6 +58,8 @@ def assignment_views() -> list[View]:
         _count_view(visible=True),
         View(tr("Turns"), "turn_flows", style_turns, visible=False),
         *_queue_views(),
+        *_service_views(""),
+        View(tr("Bus passengers"), "passenger_loads", style_passengers, visible=False),
         View(tr("Traffic"), "link_flows", style_traffic),
         *_table_views(),
     ]
@@ -93,6 +101,8 @@ def _traffic_views() -> list[View]:
         _count_view(visible=False),
         View(tr("Turns after"), "turn_flows", partial(style_turns, state="_after"), visible=False),
         *_queue_views(),
+        *_service_views("_after"),
+        *_passenger_views(),
         View(tr("Flow change"), "link_flows", style_flow_change),
         View(tr("Traffic after"), "link_flows", style_after, visible=False),
         View(tr("Traffic before"), "link_flows", style_before, visible=False),
@@ -100,6 +110,22 @@ def _traffic_views() -> list[View]:
         View(tr("Benefits by group"), "group_benefits"),
         *_table_views(),
     ]
+
+
+def _service_views(state: str) -> list[View]:
+    return [
+        View(tr("Bus stops"), "stops", partial(style_stops, state=state), visible=False),
+        View(tr("Bus route lines"), "route_lines", style_route_lines, visible=False),
+    ]
+
+
+def _passenger_views() -> list[View]:
+    styles: dict[str, Callable[[QgsVectorLayer], None]] = {
+        tr("Passenger change"): style_passenger_change,
+        tr("Passengers after"): partial(style_passengers, state="_after"),
+        tr("Passengers before"): partial(style_passengers, state="_before"),
+    }
+    return [View(title, "passenger_loads", style, visible=False) for title, style in styles.items()]
 
 
 def _count_view(*, visible: bool) -> View:
@@ -121,6 +147,7 @@ def _table_views() -> list[View]:
         View(tr("Budget sweep"), "budget_sweep"),
         View(tr("Build order"), "build_order"),
         View(tr("Bus routes"), "routes"),
+        View(tr("Nearest misses"), "nearest_misses"),
         View(tr("Scenarios"), "scenarios"),
         View(tr("Limits"), "limits"),
         View(tr("Convergence"), "convergence"),

@@ -7,10 +7,36 @@ from qgis.core import QgsVectorLayer
 from ..toolkit import tr
 
 
-def set_aliases(layer: QgsVectorLayer) -> None:
+def set_aliases(layer: QgsVectorLayer, facts: dict[str, str]) -> None:
+    """`facts` are the run's plain keys, which tell the unit of costs and whose time is the aim."""
+    own = _aliases_in_run(facts)
+    if "route" in layer.fields().names():
+        # On a link, buses are PCE.
+        own["buses"] = tr("Trips in the period")
     for index, name in enumerate(layer.fields().names()):
         if name != "fid":
-            layer.setFieldAlias(index, alias_of(name))
+            layer.setFieldAlias(index, own.get(name) or alias_of(name))
+
+
+def _aliases_in_run(facts: dict[str, str]) -> dict[str, str]:
+    aliases = {}
+    if unit := facts.get("cost_label"):
+        costs = "cost", "cumulative_cost", "budget"
+        aliases = {name: f"{alias_of(name)} ({unit})" for name in costs}
+    if facts.get("objective") == "transit_travel_time":
+        aliases |= {
+            "benefit": tr("Everyone's time saved (min)"),
+            "cumulative_benefit": tr("Everyone's time saved so far (min)"),
+            "benefit_alone": tr("Bus passengers' time saved if built alone"),
+            "benefit_in_plan": tr("Bus passengers' time saved within the plan"),
+            "benefit_per_cost": tr("Bus passengers' time saved per unit of cost"),
+            "makes_worse": tr("Makes bus trips slower"),
+            "behind_best": tr("Bus passengers' time behind the best plan (min)"),
+            "best": tr("Bus passengers' time in the best plan (min)"),
+            "lower_bound": tr("Proven lower bound on bus passengers' time (min)"),
+            "estimated_regret": tr("Bus passengers' time that a better plan might save (min)"),
+        }
+    return aliases
 
 
 def alias_of(field: str) -> str:
@@ -70,6 +96,14 @@ def _measure_alias(field: str) -> str:
         "benefit_cost_ratio_in_plan": tr("Benefit-cost ratio within the plan"),
         "chosen_in": tr("Chosen in which cases"),
         "run_minutes": tr("Time of one run (min)"),
+        "bus_hours": tr("Bus-hours"),
+        "bus_hours_saved": tr("Bus-hours saved"),
+        "buses_needed": tr("Buses needed, without layover"),
+        "stop_id": tr("Stop ID"),
+        "passenger_benefit": tr("Bus passengers' time saved (min)"),
+        "road_minutes_lost": tr("Other road users' time lost (min)"),
+        "break_even_factor": tr("Breaks even at this multiple of the ridership"),
+        "break_even_passengers": tr("Passengers needed to break even"),
         "zone_id": tr("Zone of origin"),
         "minutes": tr("Time of all trips (min)"),
         "minutes_saved": tr("Time saved by all trips (min)"),

@@ -55,11 +55,11 @@ class BandScale:
         line.setDataDefinedProperty(properties.PropertyOffset, QgsProperty.fromExpression(offset))
         return line
 
-    def legend_entry(self) -> QgsRuleBasedRenderer.Rule:
+    def legend_entry(self, unit: str | None = None) -> QgsRuleBasedRenderer.Rule:
         """A rule that matches nothing: QGIS has no legend of its own for line widths."""
         flow = round_down(self.largest_flow)
         line = stroke(palette.QUIET_ROAD, _WIDEST_MM * flow / self.largest_flow, cap="flat")
-        return rule(tr("This width is {} PCE", format_flow(flow)), "FALSE", line)
+        return rule(tr("This width is {} {}", format_flow(flow), unit or tr("PCE")), "FALSE", line)
 
 
 def round_down(flow: float) -> float:

@@ -29,6 +29,7 @@ class Terms:
     upkeep: np.ndarray
     upkeep_share: np.ndarray
     time_factor: float = 1.0
+    bus_minute: float = 0.0  # the operator's cost, for one PCE of buses
 
 
 def appraised_problem(random, is_capacitated=False, is_mixed=False):
@@ -68,11 +69,16 @@ def appraised_problem(random, is_capacitated=False, is_mixed=False):
     periods = np.array(terms.periods)[:, None] * timeline.shares_of(terms.years)
     assets = terms.lives, terms.upkeep, terms.upkeep_share
     appraisal = Appraisal("EUR", terms.cost_unit, values, timeline, periods, *assets)
+    if random.random() < 0.6:
+        # A PCE of buses is small here, and is made dear enough to decide between plans.
+        terms = replace(terms, bus_minute=10 ** random.uniform(-0.5, 2))
+        buses = [problem.network.by_road(each.links["background"]) for each in problem.scenarios]
+        appraisal = replace(appraisal, operating_costs=terms.bus_minute * np.array(buses))
     return replace(problem, appraisal=appraisal, seeks_npv=True), terms
 
 
-def period_costs(problem, values):
-    """By plan that gives all trips a path: [scenario, (time, distance)] in money.
+def period_costs(problem, terms):
+    """By plan that gives all trips a path: [scenario, (travellers' time, the rest)] in money.
 
     Also says whether any plan has other equilibria, in which flows differ.
     """
@@ -85,23 +91,26 @@ def period_costs(problem, values):
         ]
         if all(each.is_routable for each in equilibria):
             traffics = [Ties(e.settle_flows(), lambda: None).resolve(True) for e in equilibria]
-            found[plan] = np.array([_period_costs(each, values) for each in traffics])
+            found[plan] = np.array([_period_costs(each, terms) for each in traffics])
             is_ambiguous |= any(each.others for each in traffics)
     return found, is_ambiguous
 
 
-def _period_costs(traffic, values):
+def _period_costs(traffic, terms):
+    values = terms.values
     minutes = link_times(traffic.links, traffic.flows.sum(axis=0)) + traffic.queues
     vehicles, passengers = traffic.flows / values.pce[:, None], traffic.links["passengers"]
     by_minute = values.vehicle_minute @ vehicles + values.passenger_minute * passengers
-    return by_minute @ minutes, sum((vehicles * each).sum() for each in values.kinds.values())
+    by_distance = sum((vehicles * each).sum() for each in values.kinds.values())
+    operation = terms.bus_minute * traffic.links["background"] @ minutes
+    return by_minute @ minutes, by_distance + operation
 
 
 def plain_npv(terms, plan, saved):
-    """`saved` is [scenario, (time, distance)]."""
+    """`saved` is [scenario, (travellers' time, the rest)]."""
     by_year = {}
-    for year, periods, (time, distance) in zip(terms.years, terms.periods, saved, strict=True):
-        by_year[year] = by_year.get(year, 0.0) + periods * (terms.time_factor * time + distance)
+    for year, periods, (time, rest) in zip(terms.years, terms.periods, saved, strict=True):
+        by_year[year] = by_year.get(year, 0.0) + periods * (terms.time_factor * time + rest)
     modelled, last = sorted(by_year), terms.opening + terms.duration - 1
     flows = {
         year: np.interp(year, modelled, [by_year[each] for each in modelled])

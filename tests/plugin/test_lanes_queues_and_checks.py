@@ -2,8 +2,15 @@ from pathlib import Path
 
 import pytest
 from osgeo_utils.samples import validate_gpkg
-from plugin_support import SAMPLE, layer_named, run
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from plugin_support import SAMPLE, Recorder, layer_named, run
+from qgis.core import (
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingException,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
 
 pytestmark = pytest.mark.usefixtures("qgis_new_project")
 
@@ -20,6 +27,43 @@ def test_lanes_are_mapped_and_keep_their_style(tmp_path):
     assert layer_named("Screening").featureCount() > lanes.featureCount()
     reopened = QgsVectorLayer(outputs["PRIORITY_LANES"])
     assert [rule.label() for rule in reopened.renderer().rootRule().children()] == ["Bus lane"]
+
+
+def test_a_timetables_routes_stops_and_passengers_are_drawn(tmp_path):
+    from dndp.styles import palette
+
+    feedback, study = Recorder(), str(SAMPLE / "timetable.toml")
+    options = {"METHOD": "greedy", "CORRIDORS": True, "ACCEPT_LOSS": "1%", "BUDGET": "2"}
+    run("lanes", tmp_path, feedback, STUDY=study, MAX_EQUILIBRIA=30, **options)
+    expected = {
+        "Bus stops": {palette.HALO},
+        "Bus route lines": set(palette.ROUTES[:3]),
+        "Passengers before": {palette.BUS_LANE},
+        "Passengers after": {palette.BUS_LANE},
+        "Passenger change": {palette.BUS_LANE, palette.FEWER_PASSENGERS},
+    }
+    for name, colours in expected.items():
+        assert colours <= colours_drawn(layer_named(name)), name
+    candidates = layer_named("Candidates")
+    aliases = candidates.attributeAliases()
+    assert aliases["cost"] == "Cost (km of lane)"
+    assert aliases["benefit_alone"].startswith("Bus passengers'")
+    assert not any("best so far" in line for line in feedback.log)
+
+
+def colours_drawn(layer):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setBackgroundColor(QColor("yellow"))
+    settings.setOutputSize(QSize(500, 500))
+    settings.setOutputDpi(200)
+    settings.setExtent(layer.extent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    return {image.pixelColor(x, y).name() for x in range(0, 500, 2) for y in range(0, 500, 2)}
 
 
 def test_hard_capacities_show_queues_and_unserved_trips(tmp_path):

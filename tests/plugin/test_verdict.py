@@ -2,6 +2,7 @@ import pytest
 from plugin_support import SAMPLE, run
 
 SETTLED = {"status": "feasible", "settled": True, "optimality_gap": 0.03}
+FOR_PASSENGERS = {"objective": "transit_travel_time"}
 IN_MONEY = {"currency": "EUR", "estimated_npv_regret": None, "npv_bound": 900.0}
 
 
@@ -39,6 +40,15 @@ def verdict_of(values):
             SETTLED | {"objective": "npv", "settled": False, "appraisal": IN_MONEY},
             "Not proven best. The best is worth at most EUR 900.",
         ),
+        (
+            SETTLED | FOR_PASSENGERS | {"settled": False, "optimality_gap": 0.03001},
+            "Not proven best. The best is at most 3.01% quicker for bus passengers.",
+        ),
+        (
+            SETTLED | FOR_PASSENGERS | {"settled": False, "optimality_gap": 0.9966},
+            "Not proven best. No useful bound is known.",
+        ),
+        (FOR_PASSENGERS | {"status": "optimal"}, "Proven best for bus passengers."),
         # As release 0.1.0 wrote it.
         ({"status": "feasible", "optimality_gap": None, "stopped": None}, "Not proven best."),
         ({"command": "assign"}, ""),
@@ -46,6 +56,14 @@ def verdict_of(values):
 )
 def test_the_verdict_says_proven_settled_or_cut_short(values, words):
     assert verdict_of(values) == words
+
+
+def test_with_an_accepted_loss_the_passengers_saving_comes_first():
+    from dndp.dock.verdict import saving_columns
+
+    columns = saving_columns(FOR_PASSENGERS | {"passenger_benefit": 1.0})
+    assert list(columns.values()) == ["Passengers save (min)", "Everyone saves (min)"]
+    assert list(saving_columns(FOR_PASSENGERS)) == ["benefit"]
 
 
 def test_savings_are_rounded_to_their_error():

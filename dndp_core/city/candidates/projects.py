@@ -33,6 +33,12 @@ class ReadProjects:
     pieces: Pieces
 
     @property
+    def former_names(self) -> dict[str, str]:
+        """Today's name of each screened lane, by its name in release 0.1.0."""
+        firsts = (rows[0] for rows in self.rows.values())
+        return {row.former_project: row.text("project") for row in firsts if row.former_project}
+
+    @property
     def lane_roads(self) -> Ints:
         """The roads that may get a bus lane."""
         return np.array(list(self.candidates.lanes_today), np.int64)

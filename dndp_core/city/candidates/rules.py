@@ -20,7 +20,7 @@ def read_rules(
     study: Study, section_name: str, projects: ReadProjects, diagnostics: Diagnostics
 ) -> list[Rule]:
     """Those that can be read. The others are reported."""
-    keys, names, rules = study.section(section_name), OptionNames(study, projects.candidates), []
+    keys, names, rules = study.section(section_name), OptionNames(study, projects), []
     for name in keys.must_build:
         with diagnostics.gathering():
             marks = names.marks([name], (section_name, "must_build"))
@@ -95,6 +95,8 @@ def _amounts(row: Row, column: str) -> tuple[float, float]:
 
 
 def _matches(row: Row, where: dict[str, str]) -> bool:
-    return all(
-        row.text(column).casefold() == composed(value).casefold() for column, value in where.items()
-    )
+    def texts(column: str) -> set[str]:
+        former = row.former_project if column_key(column) == "project" else None
+        return {row.text(column).casefold(), (former or row.text(column)).casefold()}
+
+    return all(composed(value).casefold() in texts(column) for column, value in where.items())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
 from dndp_core.city.lanes.corridors import Streets, find_corridors
+from dndp_core.city.lanes.names import LaneNames, former_names
 from dndp_core.design.merit import lane_need
 from dndp_core.design.worth import benefit_per_cost
 from dndp_core.io.candidates.row import Row
@@ -70,13 +72,11 @@ class Screening:
         is_wanted = is_paintable & (self._loads >= least)
         self.left_out[is_paintable & ~is_wanted] = f"volume/capacity under {least:g}"
         groups = sorted(self._groups(is_paintable, is_wanted), key=self._merit, reverse=True)
-        rows, taken = [], Counter[str]()
-        for links in groups[: self._keys.max_candidates]:
-            name = self._name(links)
-            taken[name] += 1
-            name += f" ({taken[name]})" * (taken[name] > 1)
+        rows, kept = [], groups[: self._keys.max_candidates]
+        names = LaneNames(self._city, self._kilometres).of(groups)
+        for links, name, former in zip(kept, names, former_names(self._city, kept), strict=False):
             self._project[links], self.left_out[links] = name, None
-            rows += [self._row(name, link) for link in links]
+            rows += [replace(self._row(name, link), former_project=former) for link in links]
         for links in groups[self._keys.max_candidates :]:
             self.left_out[links] = TOO_LITTLE_MERIT
         return rows
@@ -105,12 +105,6 @@ class Screening:
 
     def _merit(self, links: Ints) -> float:
         return benefit_per_cost(np.sum(self._need[links]), np.sum(self._costs[links]))
-
-    def _name(self, links: Ints) -> str:
-        network = self._city.network
-        start, end = network.node_ids[[network.tail[links[0]], network.head[links[-1]]]]
-        streets = Counter(filter(None, (self._city.link_names[link] for link in links)))
-        return f"{streets.most_common(1)[0][0] if streets else 'Lane'} {start}-{end}"
 
     def _row(self, name: str, link: int) -> Row:
         network = self._city.network

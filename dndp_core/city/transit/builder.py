@@ -9,6 +9,7 @@ import numpy as np
 from dndp_core.city.transit.graph import joined_zones, strategy_edges
 from dndp_core.city.transit.legs import Legs, find_legs
 from dndp_core.city.transit.plane import Plane
+from dndp_core.city.transit.schedule import schedule_of
 from dndp_core.city.transit.shared_stops import shared_stops
 from dndp_core.city.transit.walks import transfer_walks, zone_walks
 from dndp_core.io.matrices.trip_table import TripTable
@@ -65,6 +66,7 @@ class TransitBuilder:
         first_hops = np.cumsum([0, *hop_counts[:-1]])
         return Transit(
             routes=routes,
+            schedule=schedule_of(self._timetable, self._calls),
             hop_route=np.repeat(pattern_route, hop_counts),
             hop_buses=np.repeat([float(each.trips) for each in self._patterns], hop_counts),
             hop_dwell=np.concatenate([np.append(0.0, c.dwell_minutes[1:-1]) for c in self._calls]),

@@ -65,7 +65,8 @@ class Relaxation:
     ) -> None:
         self._is_hurried, self._journal = is_hurried, journal or Journal()
         self._candidates, self._charges = problem.candidates, problem.charges
-        self._scenarios = [_RelaxedScenario(m, problem.network, pool) for m in problem.models]
+        models = [each.with_buses_as_passengers() for each in problem.models]
+        self._scenarios = [_RelaxedScenario(m, problem.network, pool) for m in models]
         self._transit_floor = sum(each.weight * transit_floor(each) for each in problem.models)
         self._warm_starts = WarmStarts(len(problem.candidates))
         self.latest_cuts: deque[Cut] = deque(maxlen=KEPT_CUTS)

@@ -9,6 +9,7 @@ from dndp_core.design.bounds.cuts import RELAXATION_GAP, Cut, relaxation_for
 from dndp_core.design.bounds.enumerator import PlanEnumerator
 from dndp_core.design.bounds.exclusion import Exclusion, Guess
 from dndp_core.design.bounds.plan_count import count_plans_under
+from dndp_core.design.bounds.transit_floor import passengers_only_floor
 from dndp_core.design.context import SolverContext
 from dndp_core.design.evaluation.equilibria import EXACT
 from dndp_core.design.ranking import Ranking
@@ -41,6 +42,7 @@ class Proof:
         self._context, self._candidates = context, context.candidates
         self._evaluator, self._stopping = context.evaluator, context.stopping
         self._relaxation = relaxation_for(context)
+        self._floor = sum(m.weight * passengers_only_floor(m) for m in context.problem.models)
         self._root_cuts: dict[Plan, Cut] = {}
         self._plan_count = min(prod(self._candidates.choice_counts.tolist()), 10**100)
 
@@ -135,7 +137,7 @@ class Proof:
         enumerator = PlanEnumerator(
             self._candidates, ranking.constraints, np.arange(len(self._candidates)), 2
         )
-        ranking.raise_bound(0.0)
+        ranking.raise_bound(self._floor)
         for cut in cuts:
             enumerator.add_cut(cut.constant, cut.terms)
             ranking.raise_bound(enumerator.root_bound())

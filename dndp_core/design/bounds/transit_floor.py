@@ -4,6 +4,7 @@ import numpy as np
 
 from dndp_core.assignment.transit.optimal_strategies import assign_passengers
 from dndp_core.design.problem import ScenarioModel
+from dndp_core.model.arrays import Floats
 from dndp_core.model.delay import link_times
 
 
@@ -12,9 +13,24 @@ def transit_floor(model: ScenarioModel) -> float:
 
     Optimal strategies never take longer when a bus gets quicker.
     """
-    transit, network, variants = model.assignment.transit, model.assignment.network, model.variants
-    if transit is None:
+    transit = model.assignment.transit
+    return assign_passengers(transit, _least_bus_times(model)).minutes if transit else 0.0
+
+
+def passengers_only_floor(model: ScenarioModel) -> float:
+    """The same for passengers of any kind, where only their time counts; otherwise zero.
+
+    Cuts are far lower then, because drivers whose time is worth nothing can be sent anywhere.
+    """
+    if model.assignment.demand.weight_per_pce.any():
         return 0.0
+    if model.assignment.transit:
+        return transit_floor(model)
+    return float(model.today["passengers"] @ _least_bus_times(model))
+
+
+def _least_bus_times(model: ScenarioModel) -> Floats:
+    network, variants = model.assignment.network, model.variants
     least = link_times(model.today, np.zeros(network.link_count))
     roads = np.repeat(network.road_of[variants.site_link], np.diff(variants.first_variant))
     has_buses = variants.records["background"] > 0.0
@@ -23,4 +39,4 @@ def transit_floor(model: ScenarioModel) -> float:
     # Buses that load no road still ride on it, and never leave it for a lane.
     has_no_load = model.today["background"][roads] == 0.0
     np.minimum.at(least, roads[has_no_load], times[has_no_load])
-    return assign_passengers(transit, least).minutes
+    return least

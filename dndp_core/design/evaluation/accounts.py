@@ -12,10 +12,14 @@ from dndp_core.model.demand import Demand
 
 def accounts_of(problem: DesignProblem, traffics: Sequence[Traffic]) -> tuple[Accounts, ...]:
     """By scenario. Empty unless the problem is appraised."""
-    if problem.appraisal is None:
+    if (appraisal := problem.appraisal) is None:
         return ()
-    pairs = zip(problem.scenarios, traffics, strict=True)
-    return tuple(_accounts(problem.appraisal.values, own.demand, each) for own, each in pairs)
+    return tuple(
+        _accounts(appraisal.values, scenario.demand, traffic)._replace(
+            bus_operation=appraisal.operating_cost(index, traffic.bus_times)
+        )
+        for index, (scenario, traffic) in enumerate(zip(problem.scenarios, traffics, strict=True))
+    )
 
 
 def _accounts(values: UnitValues, demand: Demand, traffic: Traffic) -> Accounts:

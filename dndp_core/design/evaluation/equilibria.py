@@ -1,6 +1,6 @@
 """Solving one plan's user equilibria, no further than the purpose at hand needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from math import inf, sqrt
 
@@ -10,7 +10,7 @@ from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.evaluation.accounts import accounts_of
 from dndp_core.design.evaluation.ties import judged_traffic, outcome_in
 from dndp_core.design.evaluation.warm_starts import Starts
-from dndp_core.design.problem import DesignProblem
+from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.stopping import StopSignal
 from dndp_core.model.appraisal import Accounts
 from dndp_core.model.arrays import Floats
@@ -176,7 +176,8 @@ class _Judge:
         """With the ties as they fell."""
         equilibria = self._equilibria
         flows = [each.flows for each in equilibria] if self._problem.seeks_npv else []
-        return self._with_charges([each.total_time() for each in equilibria], flows)
+        time = self._with_charges([each.total_time() for each in equilibria], flows)
+        return time + self._operation(each.traffic() for each in equilibria)
 
     def time(self) -> float:
         if not self._problem.may_go_by_ties:
@@ -185,7 +186,7 @@ class _Judge:
 
     def floor(self) -> float:
         pairs = zip(self._equilibria, self._problem.models, strict=True)
-        return self._with_charges([own.time_floor(m.uncounted_bias) for own, m in pairs], [])
+        return self._with_charges([_floor_of(own, m) for own, m in pairs], [])
 
     def verdict(self) -> tuple[float, tuple[float, ...], tuple[float, ...], tuple[Accounts, ...]]:
         """The time, the outcomes, the spreads and the accounts."""
@@ -204,7 +205,15 @@ class _Judge:
         return self._time_of(traffics), outcomes, totals if any(totals) else (), accounts
 
     def _time_of(self, traffics: Sequence[Traffic]) -> float:
-        return self._with_charges([t.total_time for t in traffics], [t.flows for t in traffics])
+        time = self._with_charges([t.total_time for t in traffics], [t.flows for t in traffics])
+        return time + self._operation(traffics)
+
+    def _operation(self, traffics: Iterable[Traffic]) -> float:
+        """The charge for bus-hours. Without one, the traffics are not asked for."""
+        if self._problem.models[0].operator is None:
+            return 0.0
+        pairs = zip(self._problem.models, traffics, strict=True)
+        return sum(m.weight * m.operator.charge(own) for m, own in pairs if m.operator)
 
     def _with_charges(self, times: list[float], flows: list[Floats]) -> float:
         charged = zip(self._problem.models, flows, strict=False)
@@ -217,6 +226,11 @@ class _Judge:
             judged_traffic(each, *self._given, is_shown, EXACT_GAP, values, model.link_charge)
             for each, model in zip(self._equilibria, self._problem.models, strict=True)
         ]
+
+
+def _floor_of(equilibrium: Equilibrium, model: ScenarioModel) -> float:
+    links = model.operator.as_passengers(equilibrium.loads.links) if model.operator else None
+    return equilibrium.time_floor(model.uncounted_bias, links)
 
 
 def _sum_of_counted(weights: Sequence[float], values: Sequence[float]) -> float:
@@ -240,7 +254,7 @@ def _step(
         equilibrium.step(max(gap, aim, min(target.finest_gap, equilibrium.gap / 2)))
     elif target.cutoff == inf or not problem.has_floor:
         equilibrium.step(gap)
-    elif len(problem.models) == 1 and problem.models[0].link_charges is None:
+    elif len(problem.models) == 1 and not problem.models[0].has_charges:
         equilibrium.step(gap, (target.cutoff - charge) / problem.models[0].weight)
     else:
         equilibrium.step(gap, passes=1)

@@ -138,8 +138,8 @@ class Sizer:
         return self._ranges.slopes(levels, np.array(elasticities))
 
     def _is_beyond_the_adjoint(self, equilibria: list[Equilibrium]) -> bool:
-        """It knows nothing of charges for links, the least queues, or how classes are split."""
-        if equilibria and self._problem.models[0].link_charges is not None:
+        """It knows nothing of charges for traffic, the least queues, or how classes are split."""
+        if equilibria and self._problem.models[0].has_charges:
             return True
         return self._problem.may_go_by_ties and any(
             each.assignment.has_queues

@@ -33,6 +33,7 @@ class Row:
     geometry: Any = None
     crs: str | None = None
     units: str | None = None  # of its times, speeds and capacities, as the study says
+    former_project: str | None = None  # a screened lane's name in release 0.1.0
     decimal_cure: ClassVar[str] = 'Set decimal = "." or decimal = "," beside the candidates.'
 
     def error(self, problem: str, cure: str) -> InputError:

@@ -67,6 +67,8 @@ class Timetable:
     stop_points: Floats  # x and y of the stops that are called at
     crs: str | None
     stop_operators: Ints  # a number for each agency
+    stop_names: dict[str, str | None]  # by id, in the order of the points
+    period_minutes: float
     warnings: list[str]
 
 
@@ -117,7 +119,9 @@ class _Reader:
         )
         if not patterns:
             raise self._no_trips()
-        return Timetable(self._path, patterns, *self._stop_points(), self._operators(), warnings)
+        stops = *self._stop_points(), self._operators(), self._stop_names()
+        minutes = (self._period[1] - self._period[0]) / 60.0
+        return Timetable(self._path, patterns, *stops, minutes, warnings)
 
     def _require_seconds(self) -> None:
         for trip, seq in self._query(
@@ -196,14 +200,22 @@ class _Reader:
             return [cell for (cell,) in self._query(query, given)]
         return []
 
-    def _operators(self) -> Ints:
-        columns = (
+    def _of_stops(self, column: str) -> list[Any]:
+        """For the stops that are called at. All None if the table has no such column."""
+        ids, cells = (
             self._optional(f"SELECT {name} FROM stops ORDER BY stop_id")
-            for name in ("stop_id", "agency_id")
+            for name in ("stop_id", column)
         )
-        agencies = {str(stop): str(agency) for stop, agency in zip(*columns, strict=False)}
-        own = [agencies.get(stop, "") for stop in self._stop_positions]
-        return np.unique(own, return_inverse=True)[1]
+        by_id = dict(zip(map(str, ids), cells, strict=False))
+        return [by_id.get(stop) for stop in self._stop_positions]
+
+    def _operators(self) -> Ints:
+        return np.unique(list(map(str, self._of_stops("agency_id"))), return_inverse=True)[1]
+
+    def _stop_names(self) -> dict[str, str | None]:
+        """A stop without a name goes by its code in the feed."""
+        stops = zip(self._stop_positions, *map(self._of_stops, ("name", "stop")), strict=True)
+        return {stop: str(name or code or "") or None for stop, name, code in stops}
 
     def _headway(self, trips: list[tuple[int, float, float]]) -> float:
         """True for a regular service, although the count of its trips depends on the inclusion."""

@@ -9,16 +9,13 @@ from dndp_core.model.arrays import Floats
 from dndp_core.model.transit import Transit
 from dndp_core.results.solved_design import SolvedDesign
 
-ROUTE_COLUMNS: dict[str, type] = {
-    "route": str,
-    "name": str,
-    "buses": int,
-    "run_minutes_before": float,
-    "run_minutes_after": float,
-    "boardings_before": float,
-    "boardings_after": float,
-    "passenger_minutes_saved": float,
-}
+ROUTE_MEASURES = "run_minutes", "boardings", "bus_hours", "buses_needed"
+ROUTE_NAMES: dict[str, type] = {"route": str, "name": str, "buses": int}
+ROUTE_COLUMNS = (
+    ROUTE_NAMES
+    | {f"{name}_{when}": float for name in ROUTE_MEASURES for when in ("before", "after")}
+    | {"passenger_minutes_saved": float}
+)
 
 
 def scenarios(solved: SolvedDesign) -> list[dict[str, Any]]:
@@ -55,18 +52,36 @@ def routes(solved: SolvedDesign) -> list[dict[str, Any]]:
 
 def route_rows(transit: Transit, before: Rides, after: Rides) -> list[dict[str, Any]]:
     """One row per route. Passengers who change route count half, as in the rule of a half."""
-
-    def by_route(values: Floats) -> Floats:
-        return np.bincount(transit.hop_route, values, len(transit.routes)).astype(np.float64)
-
-    buses = np.array([route.buses for route in transit.routes])
     passengers = (before.hop_passengers + after.hop_passengers) / 2.0
-    columns = {"passenger_minutes_saved": passengers * (before.hop_minutes - after.hop_minutes)}
-    for when, rides in (("before", before), ("after", after)):
-        share_of_buses = transit.hop_buses / buses[transit.hop_route]
-        columns[f"run_minutes_{when}"] = share_of_buses * (rides.hop_minutes + transit.hop_dwell)
-        columns[f"boardings_{when}"] = rides.hop_boardings
-    totals = {name: by_route(columns[name]) for name in ROUTE_COLUMNS if name in columns}
+    by_hop = {
+        f"{name}_{when}": values
+        for when, rides in (("before", before), ("after", after))
+        for name, values in _hop_measures(transit, rides).items()
+    }
+    by_hop["passenger_minutes_saved"] = passengers * (before.hop_minutes - after.hop_minutes)
+    return _by_route(transit, {name: by_hop[name] for name in ROUTE_COLUMNS if name in by_hop})
+
+
+def route_states(transit: Transit, rides: Rides) -> list[dict[str, Any]]:
+    """One row per route, with nothing to compare."""
+    return _by_route(transit, _hop_measures(transit, rides))
+
+
+def _hop_measures(transit: Transit, rides: Rides) -> dict[str, Floats]:
+    """Each adds up over a route's hops to one of `ROUTE_MEASURES`."""
+    schedule, minutes = transit.schedule, rides.hop_minutes + transit.hop_dwell
+    buses = np.array([route.buses for route in transit.routes])
+    return {
+        "run_minutes": minutes * transit.hop_buses / buses[transit.hop_route],
+        "boardings": rides.hop_boardings,
+        "bus_hours": schedule.hop_runs * minutes / 60.0,
+        "buses_needed": minutes / schedule.hop_headway,
+    }
+
+
+def _by_route(transit: Transit, by_hop: dict[str, Floats]) -> list[dict[str, Any]]:
+    count = len(transit.routes)
+    totals = {name: np.bincount(transit.hop_route, own, count) for name, own in by_hop.items()}
     return [
         {"route": route.route, "name": route.name, "buses": route.buses}
         | {name: float(values[position]) for name, values in totals.items()}

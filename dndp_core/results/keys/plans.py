@@ -27,6 +27,7 @@ def describe(solved: SolvedDesign, evaluation: Evaluation) -> Entry:
         "total_travel_time": solved.total_time(evaluation),
         "benefit": solved.benefit(evaluation),
         "benefit_error": solved.benefit_error(evaluation),
+        **solved.passenger_benefit(evaluation),
         **present_values(solved, evaluation),
     }
 

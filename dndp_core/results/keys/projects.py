@@ -46,6 +46,7 @@ def build_order(solved: SolvedDesign) -> list[Entry]:
             "cumulative_benefit": solved.benefit(step.evaluation),
             "benefit_error": solved.benefit_error(step.evaluation),
         }
+        | solved.passenger_benefit(step.evaluation)
         | present_values(solved, step.evaluation, is_step=True)
         for rank, step in enumerate(solved.answer.build_order, start=1)
     ]

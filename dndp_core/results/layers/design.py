@@ -7,11 +7,13 @@ import numpy as np
 
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.model.arrays import Records
+from dndp_core.results.keys.nearest_misses import MISS_COLUMNS
 from dndp_core.results.keys.outcomes import ROUTE_COLUMNS
 from dndp_core.results.layers.appraisal import appraisal_tables
 from dndp_core.results.layers.lanes import priority_lanes
 from dndp_core.results.layers.links import LinkMap, flow_layers, on_map
 from dndp_core.results.layers.queues import queue_layers
+from dndp_core.results.layers.transit import transit_layers
 from dndp_core.results.layers.turns import turn_lines
 from dndp_core.results.solved_design import SolvedDesign
 from dndp_core.results.words.labels import plan_labels
@@ -42,17 +44,18 @@ _TABLES = {
     | _types(real="benefit_error"),
     "scenarios": _types("name", real="weight baseline_travel_time total_travel_time benefit"),
     "routes": _types("scenario") | ROUTE_COLUMNS,
+    "nearest_misses": MISS_COLUMNS,
     "limits": _types("name", real="at_most baseline value"),
     "classes": _types("name", real="trips baseline_vehicle_minutes vehicle_minutes bias_minutes"),
 }
 _CONVERGENCE = _types(whole="equilibria iteration", real="seconds best lower_bound") | _EVIDENCE
 
 
-# The columns that an appraisal adds to those tables whose rows have them.
-_MONEY = _types(
+# The columns that an appraisal or an accepted loss adds to those tables whose rows have them.
+_OPTIONAL = _types(
     real="present_benefits present_costs npv benefit_cost_ratio npv_bound estimated_npv_regret "
     "present_benefits_alone npv_alone benefit_cost_ratio_alone present_benefits_in_plan "
-    "npv_in_plan benefit_cost_ratio_in_plan npv_error cost_may_rise"
+    "npv_in_plan benefit_cost_ratio_in_plan npv_error cost_may_rise passenger_benefit"
 ) | _types("cost_rise_limited_by chosen_in")
 
 
@@ -64,7 +67,10 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
     chosen = [record for record in records if record["selected"]]
     layers = {
         name: on_map(
-            city, Layer.of_rows(_with_money(_CANDIDATE, records), rows), geometry, "MultiLineString"
+            city,
+            Layer.of_rows(_with_optional(_CANDIDATE, records), rows),
+            geometry,
+            "MultiLineString",
         )
         for name, rows, geometry in (
             ("selected_projects", chosen, shapes[is_chosen]),
@@ -73,21 +79,22 @@ def design_layers(solved: SolvedDesign, keys: Mapping[str, Any]) -> dict[str, La
     }
     layers |= flow_layers(links, solved.after, solved.before)
     layers |= queue_layers(links, solved.after)
+    layers |= transit_layers(links, solved.after[0], solved.before[0])
     if solved.command == "lanes" or len(city.network.lane_roads):
         states = solved.before[0], solved.after[0]
         layers["priority_lanes"] = priority_lanes(links, solved.best.plan, *states)
     for name, types in _TABLES.items():
-        if rows := keys[name]:
+        if rows := keys.get(name):
             layers[name] = Layer.of_rows(
-                _with_money(types, rows), [_flattened(row) for row in rows]
+                _with_optional(types, rows), [_flattened(row) for row in rows]
             )
     layers |= appraisal_tables(keys["appraisal"]) if "appraisal" in keys else {}
     history = keys["history"]
-    return layers | {"convergence": Layer.of_rows(_with_money(_CONVERGENCE, history), history)}
+    return layers | {"convergence": Layer.of_rows(_with_optional(_CONVERGENCE, history), history)}
 
 
-def _with_money(types: dict[str, type], rows: list[dict[str, Any]]) -> dict[str, type]:
-    return types | {name: kind for name, kind in _MONEY.items() if rows and name in rows[0]}
+def _with_optional(types: dict[str, type], rows: list[dict[str, Any]]) -> dict[str, type]:
+    return types | {name: kind for name, kind in _OPTIONAL.items() if rows and name in rows[0]}
 
 
 def _flattened(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,8 @@ WIDTH, HEIGHT, MARGIN = 760.0, 560.0, 15.0
 # Smaller changes than this share of the largest would colour nearly every street.
 NOTABLE_CHANGE = 0.05
 
+Theme = tuple[str, str, float, Records]  # a name, a colour, a width and lines
+
 
 class Stroke(NamedTuple):
     name: str
@@ -28,6 +30,14 @@ class Map(NamedTuple):
 
 
 def draw_map(layers: Mapping[str, Layer]) -> Map | None:
+    return _drawn(layers, _themes(layers))
+
+
+def draw_bus_map(layers: Mapping[str, Layer]) -> Map | None:
+    return _drawn(layers, _bus_themes(layers)) if "passenger_loads" in layers else None
+
+
+def _drawn(layers: Mapping[str, Layer], themes: Iterator[Theme]) -> Map | None:
     roads = layers["link_flows"]
     if roads.geometry is None or not shapely.is_geometry(roads.geometry).any():
         return None
@@ -46,7 +56,7 @@ def draw_map(layers: Mapping[str, Layer]) -> Map | None:
 
     strokes = [
         Stroke(name, colour, width, _path(on_page(lines)))
-        for name, colour, width, lines in _themes(layers)
+        for name, colour, width, lines in themes
         if len(lines)
     ]
     labels = []
@@ -57,7 +67,7 @@ def draw_map(layers: Mapping[str, Layer]) -> Map | None:
     return Map(strokes, labels)
 
 
-def _themes(layers: Mapping[str, Layer]) -> Iterator[tuple[str, str, float, Records]]:
+def _themes(layers: Mapping[str, Layer]) -> Iterator[Theme]:
     roads = layers["link_flows"]
     is_road = np.asarray(roads.columns["connector"][1]) == 0
 
@@ -78,6 +88,25 @@ def _themes(layers: Mapping[str, Layer]) -> Iterator[tuple[str, str, float, Reco
     is_chosen = np.array(layers["candidates"].columns["selected"][1], bool)
     yield "Not chosen", "#7b8490", 2.4, lines(layers["candidates"], ~is_chosen)
     yield "Chosen", "#1c2530", 5.0, lines(layers["candidates"], is_chosen)
+
+
+def _bus_themes(layers: Mapping[str, Layer]) -> Iterator[Theme]:
+    """Widths by passengers, in up to three classes of round bounds."""
+    yield next(_themes(layers))
+    loads = layers["passenger_loads"]
+    field = "passengers_after" if "passengers_after" in loads.columns else "passengers"
+    passengers, lines = np.array(loads.columns[field][1]), np.asarray(loads.geometry)
+    most = passengers.max(initial=1.0)
+    low, high = (float(f"{share * most:.1g}") for share in (0.2, 0.5))
+    yield f"Under {low:,g} passengers", "#9fd8c6", 1.6, lines[passengers < low]
+    yield f"{low:,g} to {high:,g}", "#3cb393", 3.0, lines[(low <= passengers) & (passengers < high)]
+    yield f"{high:,g} or more", "#00694c", 4.6, lines[passengers >= high]
+    if lanes := layers.get("priority_lanes"):
+        yield "Bus lane", "#d55e00", 5.0, np.asarray(lanes.geometry)
+    if misses := layers.get("nearest_misses"):
+        near, candidates = set(misses.columns["project"][1]), layers["candidates"]
+        is_near = np.array([name in near for name in candidates.columns["project"][1]])
+        yield "Nearest miss", "#cc79a7", 5.0, np.asarray(candidates.geometry)[is_near]
 
 
 def _path(lines: Records) -> str:

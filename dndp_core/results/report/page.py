@@ -1,6 +1,7 @@
 """Filling the page's template from a result and its layers."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from importlib.resources import files
 from math import log10
 from typing import Any
@@ -10,13 +11,13 @@ from jinja2 import Environment, StrictUndefined
 from dndp_core.io.output.geopackage import Layer
 from dndp_core.results.layers.counts import COUNT_LAYER
 from dndp_core.results.report.charts import Chart, Series, line_chart
-from dndp_core.results.report.map import draw_map
+from dndp_core.results.report.map import draw_bus_map, draw_map
 from dndp_core.results.report.scatter import count_scatter
-from dndp_core.results.words import appraisal_tables
+from dndp_core.results.words import appraisal_tables, buses
 from dndp_core.results.words.certainty import standing
 from dndp_core.results.words.counts import share_in_words
-from dndp_core.results.words.labels import plan_labels
-from dndp_core.results.words.money import MoneyColumn
+from dndp_core.results.words.labels import aims_at_passengers, plan_labels, saving_columns
+from dndp_core.results.words.money import MoneyColumn, with_cost_unit
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
 
@@ -30,11 +31,17 @@ def render_report(result: Values, layers: Mapping[str, Layer]) -> str:
         r=as_shown(result) if is_design else result,
         is_design=is_design,
         map=draw_map(layers),
+        bus_map=draw_bus_map(layers) if result["command"] != "design" else None,
         curve=_budget_curve(result) if is_design else None,
         convergence=_proof_chart(result) if is_design else _gap_chart(layers["convergence"]),
         scatter=count_scatter(layers[COUNT_LAYER]) if COUNT_LAYER in layers else None,
         money=appraisal_tables if "appraisal" in result else None,
         amount=MoneyColumn(result) if "appraisal" in result else None,
+        buses=buses,
+        savings=saving_columns(result),
+        saved=lambda plan: [plan[key] for key in saving_columns(result).values()],
+        for_passengers=aims_at_passengers(result),
+        with_unit=partial(with_cost_unit, result),
         has_turns="turn_flows" in layers,
         settings=list(_flattened(result["settings"])),
     )
@@ -55,14 +62,18 @@ def _npv_curve(result: Values) -> Chart | None:
 def _budget_curve(result: Values) -> Chart | None:
     if result["objective"] == "npv":
         return _npv_curve(result)
-    if sweep := [each for each in result["budget_sweep"] if each["benefit"] is not None]:
-        points = [(each["budget"], each["benefit"]) for each in sweep]
-        return line_chart("Budget", "Minutes saved in all", Series("Best plan found", points))
-    steps = [
-        (each["cumulative_cost"], each["cumulative_benefit"]) for each in result["build_order"]
-    ]
+    title, key, step_key = "Minutes saved in all", "benefit", "cumulative_benefit"
+    if aims_at_passengers(result):
+        title, key, step_key = "Bus passengers' minutes saved", *["passenger_benefit"] * 2
+    if sweep := [each for each in result["budget_sweep"] if each[key] is not None]:
+        points = [(each["budget"], each[key]) for each in sweep]
+        return line_chart(
+            with_cost_unit(result, "Budget"), title, Series("Best plan found", points)
+        )
+    steps = [(each["cumulative_cost"], each[step_key]) for each in result["build_order"]]
     points = [(0.0, 0.0), *(step for step in steps if step[1] is not None)]
-    return line_chart("Spent", "Minutes saved in all", Series("The plan, step by step", points))
+    series = Series("The plan, step by step", points)
+    return line_chart(with_cost_unit(result, "Spent"), title, series)
 
 
 def _proof_chart(result: Values) -> Chart | None:
@@ -78,7 +89,8 @@ def _proof_chart(result: Values) -> Chart | None:
         )
         return line_chart("Equilibria solved", f"NPV, {shown.unit}", *lines)
     lines = series("Best plan", "best"), series("Proven bound", "lower_bound")
-    return line_chart("Equilibria solved", "Minutes", *lines)
+    title = "Bus passengers' minutes" if aims_at_passengers(result) else "Minutes"
+    return line_chart("Equilibria solved", title, *lines)
 
 
 def _gap_chart(steps: Layer) -> Chart | None:

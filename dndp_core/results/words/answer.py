@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from dndp_core.results.words.appraisal import firmness_in_words, unspent_in_words, value_in_words
+from dndp_core.results.words.buses import misses_in_words, operation_in_words
 from dndp_core.results.words.certainty import STOPS, certainty_in_words
-from dndp_core.results.words.labels import plan_labels
-from dndp_core.results.words.money import cost_in_words
+from dndp_core.results.words.labels import aims_at_passengers, plan_labels
+from dndp_core.results.words.money import budget_in_words, cost_in_words
 from dndp_core.results.words.plain_text import number
-from dndp_core.results.words.rounding import Values, as_shown, in_two_digits
+from dndp_core.results.words.rounding import Values, as_shown, in_two_digits, rounded
 from dndp_core.results.words.zones import who_gains_in_words
 
 
@@ -21,37 +22,57 @@ def assignment_in_words(result: Values) -> str:
         lines.append(f"Bus passengers: {number(result['transit_travel_time'])} minutes")
     if result["intrazonal_trips"]:
         lines.append(f"Trips within one zone, on no link: {number(result['intrazonal_trips'])}")
-    return "\n".join([*lines, *_queues(result)])
+    return "\n".join([*lines, *operation_in_words(result), *_queues(result)])
 
 
 def design_in_words(result: Values) -> list[str]:
     """The recommendation, then its certainty, who gains and any screening."""
     shown = as_shown(result)
-    lines = _recommendation(shown), *_precision(shown), *_winners(shown), *_queues(shown)
-    more = certainty_in_words(result), firmness_in_words(result)
+    lines = _recommendation(shown), *_precision(shown), *_winners(shown)
+    lines += *operation_in_words(result), *_queues(shown)
+    more = misses_in_words(result), certainty_in_words(result), firmness_in_words(result)
     last = who_gains_in_words(result), _screening(result)
     return ["\n".join([*lines, *unspent_in_words(result)]), *filter(None, [*more, *last])]
 
 
 def _recommendation(result: Values) -> str:
-    count, benefit, today = (
-        len(result["selected"]),
-        result["benefit"],
-        result["baseline_travel_time"],
-    )
-    budget = f"a budget of {cost_in_words(result, result['budget'])}"
+    count, today = len(result["selected"]), result["baseline_travel_time"]
+    budget = budget_in_words(result)
+    if count == 0 and aims_at_passengers(result):
+        theirs = number(result["baseline_transit_travel_time"])
+        return f"{_nothing(result)}, with {budget}.\nBus passengers' time stays {theirs} minutes."
     if count == 0:
         return (
             f"{_nothing(result)}, with {budget}.\nTotal travel time stays {number(today)} minutes."
         )
     cost = cost_in_words(result, result["cost"])
-    share = f" ({abs(benefit) / today:.2%})" if today else ""
+    chosen = [each["action"] for each in result["candidates"] if each["selected"]]
+    what = "bus lane" if set(chosen) == {"bus_lane"} else "project"
     return (
-        f"Build {count} project{'s' * (count > 1)} for {cost} of {budget}:\n"
+        f"Build {count} {what}{'s' * (count > 1)} for {cost} of {budget}:\n"
         + "".join(f"  {label}\n" for label in _with_capacities(result))
         + "".join(f"{line}\n" for line in value_in_words(result))
-        + f"Total travel time goes from {number(today)} to {number(result['total_travel_time'])} "
-        f"minutes, {number(abs(benefit))} {'less' if benefit >= 0 else 'more'}{share}."
+        + "\n".join(_times(result))
+    )
+
+
+def _times(result: Values) -> Iterator[str]:
+    """The aim comes first."""
+    today, benefit = result["baseline_travel_time"], result["benefit"]
+    if not aims_at_passengers(result):
+        yield f"Total travel time {_change(today, benefit)}."
+        return
+    theirs, loss = result["baseline_transit_travel_time"], result["limits"][-1]
+    yield f"Bus passengers' time {_change(theirs, result['passenger_benefit'])}."
+    accepted = number(rounded(loss["at_most"] - loss["baseline"], result["benefit_error"]))
+    yield f"Everyone's time {_change(today, benefit)}; up to {accepted} more is accepted."
+
+
+def _change(today: float, saved: float) -> str:
+    share = f" ({abs(saved) / today:.2%})" if today else ""
+    return (
+        f"goes from {number(today)} to {number(today - saved)} minutes, "
+        f"{number(abs(saved))} {'less' if saved >= 0 else 'more'}{share}"
     )
 
 
@@ -78,6 +99,11 @@ def _nothing(result: Values) -> str:
         return "No link passed the screening, so no lane is proposed"
     if min(each["cost"] for each in result["candidates"]) > result["budget"]:
         return "No lane is affordable"
+    if aims_at_passengers(result):
+        what = "saves bus passengers time within the accepted loss"
+        return (
+            f"No lane {what}" if result["status"] == "optimal" else f"No lane was found that {what}"
+        )
     return "No lane pays" if result["status"] == "optimal" else "No lane that pays was found"
 
 

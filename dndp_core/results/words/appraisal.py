@@ -10,6 +10,7 @@ from dndp_core.results.words.rounding import Values
 KIND_NAMES = {
     "road_time": "Road users' time",
     "bus_time": "Bus passengers' time",
+    "bus_operation": "Bus operating costs",
     "running": "Running costs",
     "crashes": "Crashes",
     "co2": "CO2",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dndp_core.results.words.labels import aims_at_passengers
 from dndp_core.results.words.money import money
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, in_two_digits
@@ -22,9 +23,8 @@ def certainty_in_words(result: Values) -> str:
     if not result["candidates"]:
         return ""
     lines = list(_verdict(result))
-    if result["objective"] == "transit_travel_time":
-        aim = "The aim is the bus passengers' time: the bound and the savings below are theirs"
-        lines.insert(0, f"{aim} alone.")
+    if aims_at_passengers(result):
+        lines.insert(0, "Plans within the accepted loss are ranked by the bus passengers' time.")
     return "\n".join(filter(None, lines))
 
 
@@ -50,7 +50,7 @@ def _verdict(result: Values) -> Iterator[str]:
 def _margin(result: Values) -> str:
     if result["objective"] != "npv":
         share = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
-        return f"more than {share}% better"
+        return f"more than {share}% better" + " for them" * aims_at_passengers(result)
     own = result["appraisal"]
     # Rounded up, since it is a bound.
     margin = money(in_two_digits(1.05 * own["npv_tolerance"]), own["currency"])
@@ -73,7 +73,8 @@ def _evidence(result: Values) -> str:
         hope = f"A better plan might be worth up to {amount} more"
     else:
         saving = result[f"baseline_{_objective(result)}"] - result[result["objective"]]
-        hope = f"A better plan might save up to {number(in_two_digits(regret))} minutes more"
+        hope = f"A better plan might save{' them' * aims_at_passengers(result)} up to "
+        hope += f"{number(in_two_digits(regret))} minutes more"
         hope += f" ({_percent(regret / saving)} of the saving)" if saving > regret else ""
     return (
         f"{tried}. {hope}. That is an estimate and not a guarantee: it rests on forecasts that "
@@ -101,8 +102,9 @@ def _bound(result: Values) -> str:
         )
     if result["lower_bound"] is None:
         return "Nothing is proven about better plans."
+    takes = "takes bus passengers" if aims_at_passengers(result) else "takes"
     text = (
-        f"It is not proven best. What is certain is that no plan takes less than "
+        f"It is not proven best. What is certain is that no plan {takes} less than "
         f"{number(result['lower_bound'])} minutes, which is {result['optimality_gap']:.2%} less"
     )
     if result["method"] == "auto":

@@ -3,6 +3,18 @@
 from dndp_core.results.words.rounding import Values
 
 
+def aims_at_passengers(result: Values) -> bool:
+    """With an accepted loss. Bounds, ranks and the projects' worth then count no one else."""
+    return bool(result.get("objective") == "transit_travel_time")
+
+
+def saving_columns(result: Values) -> dict[str, str]:
+    """A plan's keys by their headings, the aim first."""
+    if aims_at_passengers(result):
+        return {"Passengers save": "passenger_benefit", "Everyone saves": "benefit"}
+    return {"Minutes saved": "benefit"}
+
+
 def plan_labels(plan: Values) -> list[str]:
     options = plan["selected_options"]
     return [f"{name}: {options[name]}" if name in options else name for name in plan["selected"]]

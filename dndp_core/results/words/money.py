@@ -18,10 +18,19 @@ def money(amount: float, currency: str, error: float | None = None) -> str:
 
 
 def cost_in_words(result: Values, cost: float | None) -> str:
-    """A cost or a budget. Without an appraisal, its unit is not known."""
+    """A cost or a budget: money with an appraisal, and else a bare number."""
     if cost is None or "appraisal" not in result:
         return number(cost)
     return money(cost * result["appraisal"]["cost_unit"], result["appraisal"]["currency"])
+
+
+def budget_in_words(result: Values) -> str:
+    label = None if "appraisal" in result else result.get("cost_label")
+    return f"a budget of {cost_in_words(result, result['budget'])}" + f" {label}" * bool(label)
+
+
+def with_cost_unit(result: Values, heading: str) -> str:
+    return f"{heading} ({label})" if (label := result.get("cost_label")) else heading
 
 
 def ratio(value: float | None) -> str:

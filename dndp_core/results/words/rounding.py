@@ -7,12 +7,12 @@ from typing import Any
 Values = Mapping[str, Any]
 
 # By list of a result: its keys that are as precise as the entry's `benefit_error`.
-_PLAN = "benefit", "total_travel_time"
+_PLAN = "benefit", "total_travel_time", "passenger_benefit"
 _MINUTES = {
     "plans": _PLAN,
     "budget_sweep": _PLAN,
     "named_plans": (*_PLAN, "behind_best"),
-    "build_order": ("total_travel_time", "cumulative_benefit"),
+    "build_order": ("total_travel_time", "cumulative_benefit", "passenger_benefit"),
     "candidates": ("benefit_alone", "benefit_in_plan"),
 }
 _PARTS = "road_travel_time", "transit_travel_time"
@@ -52,4 +52,4 @@ def as_shown(result: Values) -> dict[str, Any]:
 
 
 def _with_rounded(record: Values, keys: tuple[str, ...], error: float | None) -> dict[str, Any]:
-    return {**record, **{key: rounded(record[key], error) for key in keys}}
+    return {**record, **{key: rounded(record[key], error) for key in keys if key in record}}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dndp_core.results.words.labels import aims_at_passengers
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, rounded
 from dndp_core.results.zone_benefits import SLIGHT_CHANGE
@@ -15,7 +16,9 @@ def who_gains_in_words(result: Values) -> str:
     if not (result["selected"] and result["who_gains"]["zones"]):
         return ""
     fields = dict.fromkeys(each["field"] for each in result["group_benefits"])
-    return "\n".join([" ".join(_zones(result["who_gains"])), *(_groups(result, f) for f in fields)])
+    whose = ["This counts everyone, by car and by bus."] * aims_at_passengers(result)
+    zones = " ".join([*_zones(result["who_gains"]), *whose])
+    return "\n".join([zones, *(_groups(result, field) for field in fields)])
 
 
 def _zones(own: Values) -> Iterator[str]:
@@ -40,6 +43,8 @@ def _zones(own: Values) -> Iterator[str]:
 def _groups(result: Values, field: str) -> str:
     """Groups differ in size, so the worst is the one that loses the largest share of its time."""
     groups = [each for each in result["group_benefits"] if each["field"] == field]
+    # The bus operator's has no travel time.
+    groups = [each for each in groups if each["baseline_travel_time"]] or groups
     worst = min(groups, key=_share_saved)
     losers = sum(_share_saved(each) < -_ROUNDING for each in groups)
     tally = f"{losers:,} of {len(groups):,} groups lose{'s' * (losers == 1)}"

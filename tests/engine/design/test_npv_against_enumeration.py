@@ -25,7 +25,7 @@ class Truth:
         self.random = np.random.default_rng(seed)
         self.problem, self.terms = appraised_problem(self.random, **kind)
         self.budget = float(self.random.integers(0, 26))
-        self.travel, self.is_ambiguous = period_costs(self.problem, self.terms.values)
+        self.travel, self.is_ambiguous = period_costs(self.problem, self.terms)
         self.today = self.travel[self.problem.candidates.nothing]
         self.whole = plain_npv(self.terms, b"", self.today)
         self.rounding = ROUNDING * self.whole

@@ -128,7 +128,7 @@ def test_a_lane_costs_its_length_unless_it_has_a_cost(tmp_path):
 )
 def test_screening_says_why_it_left_a_link_out(tmp_path, more, fields, reason):
     result = run_lanes(bus_town(tmp_path, more, None, fields), out=tmp_path)
-    assert column(result["candidates"], "project") == ["Lane 70-20"]
+    assert column(result["candidates"], "project") == ["Link 11 eastbound"]
     assert result["screening"] == {"bus_links": 2, "left_out": {reason: 1}}
     assert column(read_table(tmp_path, "lane_screening"), "left_out") == [None, reason]
 
@@ -142,9 +142,9 @@ def test_screening_may_leave_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("more", "corridors"),
     [
-        ("", ["Lane 1-6"]),
-        ("corridor_gap_km = 0", ["Lane 1-3", "Lane 4-6"]),
-        ("corridor_km = 0.9", ["Lane 1-5", "Lane 5-6"]),
+        ("", ["Link 1 to link 5 eastbound"]),
+        ("corridor_gap_km = 0", ["Link 1 to link 2 eastbound", "Link 4 to link 5 eastbound"]),
+        ("corridor_km = 0.9", ["Link 1 to link 4 eastbound", "Link 5 eastbound"]),
     ],
 )
 def test_corridors_join_links_and_bridge_short_gaps(tmp_path, more, corridors):
