@@ -12,7 +12,7 @@ import numpy as np
 
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.assignment.traffic import Traffic
-from dndp_core.design.evaluation.equilibria import EXACT_GAP, Evaluation
+from dndp_core.design.evaluation.equilibria import EXACT_GAP, Evaluation, at_gap
 from dndp_core.design.evaluation.plan_solver import PlanSolver
 from dndp_core.design.evaluation.ties import judged_traffic
 from dndp_core.design.solve import TIGHTEST_GAP
@@ -50,7 +50,7 @@ def _entries(
     solved: SolvedDesign, lanes: list[Lane], run: Run, stopping: StoppingCriteria
 ) -> Iterator[dict[str, Any]]:
     problem, settings, check_clock = solved.problem, solved.settings, stopping.check_clock
-    gap, target = min(settings.gap or TIGHTEST_GAP, EXACT_GAP), solved.answer.precision.for_today()
+    gap = min(settings.gap or TIGHTEST_GAP, EXACT_GAP)
     with ThreadPool(run.threads) as pool:
         solver = PlanSolver(problem, settings.budget, gap, pool)
         for option, known in lanes:
@@ -59,6 +59,7 @@ def _entries(
                 raise StopSignal("max_equilibria")
             seconds = solved.answer.seconds + stopping.seconds_used
             run.listener(Progress("appraise", "Finding the nearest misses", 1.0, seconds))
+            target = at_gap(known.gap)
             evaluation, equilibria = solver.solve_at(known.plan, known.sizes, check_clock, target)
             solver.remember((evaluation, equilibria))
             stopping.equilibria_used += len(equilibria)

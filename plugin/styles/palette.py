@@ -6,7 +6,7 @@ LESS_TRAFFIC = "#56b4e9"
 CHOSEN = "#f0e442"
 BUS_LANE = "#009e73"
 BUS_ROUTE = "#9fd8c6"
-FEWER_PASSENGERS = "#cc79a7"
+PASSENGERS, OFF_ROAD_PASSENGERS, FEWER_PASSENGERS = "#0072b2", "#a9c8de", "#cc79a7"
 # Routes take these in turn.
 ROUTES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2530")
 UNSERVED = "#cc79a7"

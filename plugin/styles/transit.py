@@ -29,8 +29,12 @@ def style_passengers(layer: QgsVectorLayer, state: str = "") -> None:
         layer, ['"passengers_before"', '"passengers_after"'] if state else [load]
     )
     rules = [
-        rule(tr("On the road"), '"link_id" IS NOT NULL', scale.band(palette.BUS_LANE, load)),
-        rule(tr("Not matched to a road"), '"link_id" IS NULL', scale.band(palette.BUS_ROUTE, load)),
+        rule(tr("On the road"), '"link_id" IS NOT NULL', scale.band(palette.PASSENGERS, load)),
+        rule(
+            tr("Not matched to a road"),
+            '"link_id" IS NULL',
+            scale.band(palette.OFF_ROAD_PASSENGERS, load),
+        ),
     ]
     layer.setRenderer(renderer([*rules, scale.legend_entry(tr("passengers"))]))
 
@@ -46,7 +50,7 @@ def style_passenger_change(layer: QgsVectorLayer) -> None:
             f"{change} <= -{least}",
             scale.band(palette.FEWER_PASSENGERS, size),
         ),
-        rule(tr("More passengers"), f"{change} >= {least}", scale.band(palette.BUS_LANE, size)),
+        rule(tr("More passengers"), f"{change} >= {least}", scale.band(palette.PASSENGERS, size)),
     ]
     layer.setRenderer(renderer([*rules, scale.legend_entry(tr("passengers"))]))
 
@@ -65,7 +69,7 @@ def style_route_lines(layer: QgsVectorLayer) -> None:
 def style_stops(layer: QgsVectorLayer, state: str = "") -> None:
     """A stop's area goes by its boardings."""
     field = f"boardings{state}"
-    most = layer.maximumValue(layer.fields().indexOf(field)) or 1.0
+    most = max((stop[field] for stop in layer.getFeatures()), default=0.0) or 1.0
     size = f'max({_SMALLEST_STOP_MM}, {_LARGEST_STOP_MM} * sqrt("{field}" / {most:.6g}))'
     stop, shown = _disc(2.0), round_down(most)
     stop.setDataDefinedSize(QgsProperty.fromExpression(size))

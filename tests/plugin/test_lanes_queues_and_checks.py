@@ -38,9 +38,9 @@ def test_a_timetables_routes_stops_and_passengers_are_drawn(tmp_path):
     expected = {
         "Bus stops": {palette.HALO},
         "Bus route lines": set(palette.ROUTES[:3]),
-        "Passengers before": {palette.BUS_LANE},
-        "Passengers after": {palette.BUS_LANE},
-        "Passenger change": {palette.BUS_LANE, palette.FEWER_PASSENGERS},
+        "Passengers before": {palette.PASSENGERS},
+        "Passengers after": {palette.PASSENGERS},
+        "Passenger change": {palette.PASSENGERS, palette.FEWER_PASSENGERS},
     }
     for name, colours in expected.items():
         assert colours <= colours_drawn(layer_named(name)), name

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from heapq import heappop, heappush
 from math import cos, hypot, radians
 
 import numpy as np
@@ -13,6 +14,8 @@ from dndp_core.model.arrays import Floats, Ints
 
 # An end between junctions is placed by a cross street up to so far along its own street.
 REACH_KM = 1.0
+# Failing that, as on a motorway with unnamed ramps, by any street within so short a drive.
+NEAR_KM = 0.5
 # A corridor whose ends are nearer than this share of its length bends too much to have a heading.
 LEAST_STRAIGHTNESS = 0.4
 MOST_STREETS = 3
@@ -47,6 +50,8 @@ class LaneNames:
         street, heading = self._street(run), self._heading(run)
         start = self._place(self._tail[run[0]], run[0], self._head[run[0]], "after")
         end = self._place(self._head[run[-1]], run[-1], self._tail[run[-1]], "before")
+        start = start or self._near(self._tail[run[0]], run)
+        end = end or self._near(self._head[run[-1]], run)
         if start and end:
             return f"{street or 'Unnamed road'} {heading}".rstrip() + f", {start} to {end}"
         first, last = (self._link(run[k], is_directed=not heading) for k in (0, -1))
@@ -104,6 +109,22 @@ class LaneNames:
                 break
             node, road = own[0]
             kilometres += self._kilometres[road]
+        return ""
+
+    def _near(self, node: int, run: list[int]) -> str:
+        own = {"", *(self._streets[road] for road in run)}
+        waiting, passed = [(0.0, node)], set[int]()
+        while waiting and waiting[0][0] <= NEAR_KM:
+            kilometres, node = heappop(waiting)
+            if node in passed:
+                continue
+            passed.add(node)
+            if others := {self._streets[road] for road in self._roads_at[node]} - own:
+                return f"near {min(others)}"
+            for road in self._roads_at[node]:
+                if (length := float(self._kilometres[road])) > 0.0:
+                    other_end = self._tail[road] + self._head[road] - node
+                    heappush(waiting, (kilometres + length, other_end))
         return ""
 
     def _link(self, road: int, is_directed: bool = True) -> str:

@@ -77,6 +77,10 @@ def _figure(value: float, error: float | None = None) -> str:
     return f"{round(rounded(value, error) or 0.0, 0 if abs(value) >= 10 else 1) + 0.0:,.10g}"
 
 
+def _roughly(passengers: float) -> str:
+    return _figure(float(f"{passengers:.3g}"))
+
+
 def misses_in_words(result: Values) -> str:
     if not (misses := result.get("nearest_misses")):
         return ""
@@ -99,7 +103,7 @@ def misses_in_words(result: Values) -> str:
     else:
         text += f"It would break even at {factor:,.2f} times today's ridership"
         if needed is not None:
-            text += f": {_figure(needed)} passengers on its busiest link, where there are "
+            text += f": about {_roughly(needed)} passengers on its busiest link, where there are "
             text += _figure(first["passengers"])
         text += f". {break_even_note(result)}"
     return text + f" It does not fit: {'; '.join(first['breaks'])}." * bool(first["breaks"])
@@ -134,4 +138,4 @@ def _break_even(miss: Values) -> str:
     if (factor := miss["break_even_factor"]) is None:
         return "never"
     needed = miss["break_even_passengers"]
-    return f"x{factor:,.2f}" if needed is None else f"{_figure(needed)} (x{factor:,.2f})"
+    return f"x{factor:,.2f}" if needed is None else f"{_roughly(needed)} (x{factor:,.2f})"

@@ -126,7 +126,7 @@ def test_the_nearest_misses_say_who_gains_and_loses(tmp_path):
     far, near = ([miss[key] for key in keys] for miss in read_table(tmp_path, "nearest_misses"))
     assert (far, near) == (approx([1800, 3600, 2.4, 200]), approx([360, 900, 0.6, 100]))
     assert "The nearest miss is Far" in result["in_words"][1]
-    assert "2.00 times today's ridership: 200 passengers" in result["in_words"][1]
+    assert "2.00 times today's ridership: about 200 passengers" in result["in_words"][1]
     assert run_lanes(town(tmp_path, riders=(400, 100)))["nearest_misses"] == []
 
 

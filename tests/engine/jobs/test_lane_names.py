@@ -41,6 +41,10 @@ def high_street(folder, more="", names=("High Street",) * 4, crossings=CROSSINGS
         ({}, WHOLE),
         ({"trip": (5, 1)}, "High Street southbound, Quay Road to Mill Lane"),
         ({"names": "AABB"}, "A / B northbound, Mill Lane to Quay Road"),
+        (
+            {"names": ["A", "A", "A", None], "crossings": {1: "Mill Lane", 3: "Church Way"}},
+            "A northbound, Mill Lane to near Church Way",
+        ),
         ({"names": [None] * 4}, "Unnamed road northbound, Mill Lane to Quay Road"),
         (
             {"crossings": {1: "Mill Lane"}},
