@@ -133,6 +133,11 @@ class Traffic:
             self.demand.weight_per_pce @ (self.felt_bias * self.flows).sum(axis=1)
         )
 
+    @property
+    def passenger_user_time(self) -> float:
+        """The passengers' part of the `user_time`."""
+        return self.transit_time + float(self.surplus_minutes[-1])
+
     def sums_by_source(self, values: Floats) -> Floats:
         """From values per vehicle by [kind, class, link]: their sums by [kind, source]."""
         assert self.source_flows, "only an equilibrium's own traffic knows its routes"

@@ -72,7 +72,8 @@ class TerminalReporter:
         elif progress.user_benefit is not None:
             text += f": best benefit {progress.user_benefit:,.0f}"
         elif progress.best is not None:
-            text += f": best {progress.best:,.0f}"
+            whose = "bus passenger time " * progress.is_passenger_time
+            text += f": best {whose}{progress.best:,.0f}"
         if progress.best and progress.lower_bound is not None:
             text += f", gap {1.0 - progress.lower_bound / progress.best:.2%}"
         total = None if progress.fraction is None else 1.0

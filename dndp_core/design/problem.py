@@ -11,6 +11,7 @@ from dndp_core.assignment.response.curves import DemandCurves
 from dndp_core.assignment.response.equilibrium import RespondingEquilibrium
 from dndp_core.assignment.response.growth import area_under_growth
 from dndp_core.assignment.threads import ThreadPool
+from dndp_core.design.bus_operator import BusOperator
 from dndp_core.model.appraisal import Appraisal
 from dndp_core.model.arrays import Floats, Ints, Records
 from dndp_core.model.demand import Demand
@@ -43,6 +44,19 @@ class ScenarioModel:
     variants: Variants
     link_charges: Floats | None = None  # [class, link]: minutes that one PCE adds to the objective
     curves: DemandCurves | None = None
+    operator: BusOperator | None = None  # where bus-hours are a part of the objective
+
+    @property
+    def has_charges(self) -> bool:
+        """Whether its traffic costs more than travel time."""
+        return self.link_charges is not None or self.operator is not None
+
+    def with_buses_as_passengers(self) -> "ScenarioModel":
+        """For bounds, which know no operator."""
+        if (own := self.operator) is None:
+            return self
+        today, variants = own.as_passengers(self.today), own.in_variants(self.variants)
+        return replace(self, today=today, variants=variants, operator=None)
 
     def equilibrium(
         self,
@@ -225,7 +239,14 @@ class DesignProblem:
             variants._replace(records=scenario.scaled(variants.records)),
             link_charges,
             self.curves[index] if self.curves else None,
+            self._operator(index),
         )
+
+    def _operator(self, index: int) -> BusOperator | None:
+        if self.aim is None or self.aim.operating_costs is None:
+            return None
+        weights = self.aim.operating_costs[index] / self.aim.values.passenger_minute
+        return BusOperator(weights, self.network, self.scenarios[index].links)
 
     def constraints(self, budget: float) -> "Constraints":
         costs, per_capacity = self.candidates.costs, self.candidates.costs_per_capacity

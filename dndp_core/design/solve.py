@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
+from dndp_core.assignment.response.curves import DemandCurves
 from dndp_core.assignment.threads import ThreadPool
 from dndp_core.design import refinement
 from dndp_core.design.context import Milestone, SolverContext
@@ -64,6 +65,7 @@ class Answer:
     is_worth_complete: bool = False
     firmness: Firmness | None = None
     fixed_demand_benefit: float | None = None  # of the best plan, where demand responds
+    curves: tuple[DemandCurves, ...] = ()  # on which that response pivots
     history: list[Milestone] = field(default_factory=list)
     stopped: str | None = None
     equilibria: int = 0
@@ -96,6 +98,7 @@ def solve_design(
             evaluator.start_from(problem.candidates.nothing, today_starts)
         context = _start_context(evaluator, settings, listener)
         answer = Answer(context.precision, evaluator.today, (), context.rankings)
+        answer.curves = problem.curves
         answer.named = [_evaluate_required(context, plan) for plan in settings.named_plans]
         _optimise(context, settings, answer)
         answer.plans_visited = _count_visited(context)

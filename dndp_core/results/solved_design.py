@@ -76,6 +76,11 @@ class SolvedDesign:
             return user_minutes_of(self.problem, both[0]) - user_minutes_of(self.problem, both[1])
         return self.total_time(both[0]) - self.total_time(both[1])
 
+    def passenger_benefit(self, evaluation: Evaluation) -> dict[str, float]:
+        """A plan's key for the aim, where that is not everyone's `benefit`."""
+        saved = self.answer.today.time - evaluation.time
+        return {"passenger_benefit": saved} if self.favours_transit else {}
+
     def benefit_error(self, evaluation: Evaluation) -> float:
         if not any(evaluation.plan) or evaluation.time == float("inf"):
             return 0.0

@@ -128,13 +128,16 @@ class TransitSection(BusLoads, Matrix):
     walk_speed: Positive = 4.8
     walk_metres: Positive = 800.0
     ridership_elasticity: Elasticity = 0.0
+    bus_pce: Positive | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if self.ridership_elasticity and self.matrix:
             raise ValueError("remove 'ridership_elasticity': a matrix responds by [mode_shift]")
+        if self.bus_pce and self.matrix:
+            raise ValueError("remove 'bus_pce': with a matrix, the timetable counts the buses")
         if not self.timetable:
-            of_links = {"background", "passengers", "ridership_elasticity"}
+            of_links = {"background", "passengers", "bus_pce", "ridership_elasticity"}
             for key in sorted(self.model_fields_set - of_links):
                 raise ValueError(f"add 'timetable', which '{key}' belongs to")
         elif not self.period:

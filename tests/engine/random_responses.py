@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from random_designs import edited_links, random_problem
+from random_designs import edited_links, random_problem, with_real_buses
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from dndp_core.assignment.equilibrium import Assignment, Equilibrium
@@ -18,6 +18,8 @@ WAIT = 3.0
 def responding_problem(random, kinds, is_mixed=False):
     """`kinds` has any of "elasticity", "shift" and "ridership"."""
     problem = random_problem(random, limit_chance=0.0, is_mixed=is_mixed)
+    if random.random() < 0.4:
+        problem = with_real_buses(random, problem)
     classes, shift = problem.scenarios[0].demand.classes, None
     elasticities = random.choice([0.0, -0.3, -1.0, -1.6], len(classes)) * ("elasticity" in kinds)
     elasticities[-1] = elasticities[-1] or -0.5 * ("elasticity" in kinds)
@@ -45,6 +47,7 @@ def direct_buses(random, problem, scenario):
     stop, aboard = 2 * zones + hops, 2 * zones + count + hops
     return Transit(
         routes=(Route("1", "", 1),),
+        schedule=None,
         hop_route=0 * hops,
         hop_buses=one,
         hop_dwell=0 * one,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from dndp_core.assignment.traffic import Traffic
 from dndp_core.city.city import City
 from dndp_core.city.lanes.corridors import Streets, find_corridors
+from dndp_core.city.lanes.names import LaneNames, former_names
 from dndp_core.city.lanes.options import LaneSite, lane_rows
 from dndp_core.design.merit import lane_need
 from dndp_core.design.worth import benefit_per_cost
@@ -107,13 +109,12 @@ class Screening:
         reason += f", and bus delay under {self._keys.min_bus_delay:.0%}"
         self.left_out[is_paintable & ~is_wanted & self._is_observed] = reason
         groups = sorted(self._groups(is_paintable, is_wanted), key=self._score, reverse=True)
-        rows, taken = [], Counter[str]()
-        for links in groups[: self._keys.max_candidates]:
-            name = self._name(links)
-            taken[name] += 1
-            name += f" ({taken[name]})" * (taken[name] > 1)
+        rows, kept = [], groups[: self._keys.max_candidates]
+        names = LaneNames(self._city, self._kilometres).of(groups)
+        for links, name, former in zip(kept, names, former_names(self._city, kept), strict=False):
             self._project[links], self.left_out[links] = name, None
-            rows += lane_rows(self._city.study.path, name, list(map(self._site, links)))
+            own = lane_rows(self._city.study.path, name, list(map(self._site, links)))
+            rows += [replace(row, former_project=former) for row in own]
         for links in groups[self._keys.max_candidates :]:
             self.left_out[links] = OUTRANKED[self._rank_by]
         return rows
@@ -148,12 +149,6 @@ class Screening:
 
     def _merit(self, links: Ints) -> float:
         return benefit_per_cost(np.sum(self._need[links]), np.sum(self._costs[links]))
-
-    def _name(self, links: Ints) -> str:
-        network = self._city.network
-        start, end = network.node_ids[[network.tail[links[0]], network.head[links[-1]]]]
-        streets = Counter(filter(None, (self._city.link_names[link] for link in links)))
-        return f"{streets.most_common(1)[0][0] if streets else 'Lane'} {start}-{end}"
 
     def _site(self, link: int) -> LaneSite:
         network, costs = self._city.network, self._costs_by_source.items()

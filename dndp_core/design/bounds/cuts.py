@@ -117,12 +117,15 @@ class _RelaxedScenario:
         self._pool = pool
         assignment, demand = model.assignment, model.assignment.demand
         most, curves, self._responding_floor = float(demand.class_volume.sum()), None, 0.0
-        today, records = _convex(model.today), _convex(model.variants.records)
+        with_buses = model.with_buses_as_passengers()
+        today, records = _convex(with_buses.today), _convex(with_buses.variants.records)
         if model.curves:
             curves, self._responding_floor = relaxed_curves(model, model.curves)
             most = curves.most_volume
             if curves.response.ridership_elasticity:
-                today["passengers"] = records["passengers"] = 0.0
+                # The true passengers are in that floor, and only the operator's remain.
+                today["passengers"] -= model.today["passengers"]
+                records["passengers"] -= model.variants.records["passengers"]
         charges = model.link_charges
         charges = np.zeros_like(assignment.bias) if charges is None else charges
         self.market = Market(demand.weight_per_pce, demand.mean_weight or 1.0, most, charges)

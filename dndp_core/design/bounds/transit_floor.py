@@ -18,6 +18,18 @@ def transit_floor(model: ScenarioModel) -> float:
     return assign_passengers(transit, least_bus_times(model)).minutes if transit else 0.0
 
 
+def passengers_only_floor(model: ScenarioModel) -> float:
+    """The same for fixed passengers of any kind, where only their time counts; otherwise zero.
+
+    Cuts are far lower then, because drivers whose time is worth nothing can be sent anywhere.
+    """
+    if model.curves or model.assignment.demand.weight_per_pce.any():
+        return 0.0
+    if model.assignment.transit:
+        return transit_floor(model)
+    return float(model.today["passengers"] @ least_bus_times(model))
+
+
 def least_bus_times(model: ScenarioModel) -> Floats:
     network, variants = model.assignment.network, model.variants
     least = bus_minutes(model.today, link_times(model.today, np.zeros(network.link_count)))

@@ -1,6 +1,6 @@
 """Solving one plan's user equilibria, no further than the purpose at hand needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf, sqrt
@@ -12,7 +12,7 @@ from dndp_core.assignment.traffic import Traffic
 from dndp_core.design.evaluation.accounts import accounts_of, responding_minutes
 from dndp_core.design.evaluation.ties import judged_traffic, outcome_in
 from dndp_core.design.evaluation.warm_starts import Starts
-from dndp_core.design.problem import DesignProblem
+from dndp_core.design.problem import DesignProblem, ScenarioModel
 from dndp_core.design.stopping import StopSignal
 from dndp_core.model.appraisal import Accounts
 from dndp_core.model.arrays import Floats
@@ -203,7 +203,8 @@ class _Judge:
         if self._problem.response:
             return self._time_of([each.traffic() for each in equilibria])
         flows = [each.flows for each in equilibria] if self._problem.seeks_npv else []
-        return self._with_charges([each.total_time() for each in equilibria], flows)
+        time = self._with_charges([each.total_time() for each in equilibria], flows)
+        return time + self._operation(each.traffic() for each in equilibria)
 
     def time(self) -> float:
         if not self._problem.may_go_by_ties:
@@ -212,7 +213,7 @@ class _Judge:
 
     def floor(self) -> float:
         pairs = zip(self._equilibria, self._problem.models, strict=True)
-        return self._with_charges([own.time_floor(m.uncounted_bias) for own, m in pairs], [])
+        return self._with_charges([_floor_of(own, m) for own, m in pairs], [])
 
     def verdict(self) -> _Verdict:
         problem, is_shown = self._problem, self._target.is_shown
@@ -233,7 +234,16 @@ class _Judge:
     def _time_of(self, traffics: Sequence[Traffic]) -> float:
         pairs = zip(traffics, self._problem.models, strict=True)
         times = [each.social_time + model.surplus_offset for each, model in pairs]
-        return self._with_charges(times, [each.flows for each in traffics])
+        return self._with_charges(times, [each.flows for each in traffics]) + self._operation(
+            traffics
+        )
+
+    def _operation(self, traffics: Iterable[Traffic]) -> float:
+        """The charge for bus-hours. Without one, the traffics are not asked for."""
+        if self._problem.models[0].operator is None:
+            return 0.0
+        pairs = zip(self._problem.models, traffics, strict=True)
+        return sum(m.weight * m.operator.charge(own) for m, own in pairs if m.operator)
 
     def _with_charges(self, times: list[float], flows: list[Floats]) -> float:
         charged = zip(self._problem.models, flows, strict=False)
@@ -246,6 +256,11 @@ class _Judge:
             judged_traffic(each, *self._given, is_shown, EXACT_GAP, values, model.link_charge)
             for each, model in zip(self._equilibria, self._problem.models, strict=True)
         ]
+
+
+def _floor_of(equilibrium: Equilibrium, model: ScenarioModel) -> float:
+    links = model.operator.as_passengers(equilibrium.loads.links) if model.operator else None
+    return equilibrium.time_floor(model.uncounted_bias, links)
 
 
 def _sum_of_counted(weights: Sequence[float], values: Sequence[float]) -> float:
@@ -269,7 +284,7 @@ def _step(
         equilibrium.step(max(gap, aim, min(target.finest_gap, equilibrium.gap / 2)))
     elif target.cutoff == inf or not problem.has_floor:
         equilibrium.step(gap)
-    elif len(problem.models) == 1 and problem.models[0].link_charges is None:
+    elif len(problem.models) == 1 and not problem.models[0].has_charges:
         equilibrium.step(gap, (target.cutoff - charge) / problem.models[0].weight)
     else:
         equilibrium.step(gap, passes=1)

@@ -138,9 +138,9 @@ class Sizer:
         return self._ranges.slopes(levels, np.array(elasticities))
 
     def _is_beyond_the_adjoint(self, equilibria: list[Equilibrium]) -> bool:
-        """It knows no charges for links, response of demand, least queues or split of classes."""
+        """It knows no charges, response of demand, least queues or split of classes."""
         model = self._problem.models[0]
-        if equilibria and (model.link_charges is not None or model.curves):
+        if equilibria and (model.has_charges or model.curves):
             return True
         return self._problem.may_go_by_ties and any(
             each.assignment.has_queues

@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 
+from dndp_core.city.response import read_response
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.aequilibrae_project import DATABASE
 from dndp_core.io.network.timetable import DATABASE as TIMETABLE
@@ -35,7 +36,7 @@ def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
     copy.refuse_within(out)
     try:
         warnings = copy.warnings(out) + _turn_warnings(chosen) + split_warnings(chosen)
-        warnings += _bus_time_warnings(chosen)
+        warnings += _bus_time_warnings(chosen) + _demand_warnings(chosen)
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".dndp-", dir=out.absolute().parent) as staging:
             folder = Path(staging, "project")
@@ -93,6 +94,15 @@ def _bus_time_warnings(chosen: Chosen) -> list[str]:
     return [
         "The copy's study has no [bus_times], as they were observed without the plan. Its traffic "
         "is the plan's, but its buses take the modelled times, so its passengers' time differs."
+    ]
+
+
+def _demand_warnings(chosen: Chosen) -> list[str]:
+    if read_response(chosen.city, "design", None) is None:
+        return []
+    return [
+        "The copy has today's matrices, without the trips that the plan adds, ends or moves to the "
+        "bus. Assigning it gives the plan under fixed demand."
     ]
 
 

@@ -13,7 +13,7 @@ from dndp_core.results.keys.ambiguity import ambiguity_warning, flow_warnings, u
 from dndp_core.results.keys.appraisal import appraisal_keys
 from dndp_core.results.keys.assumptions import assumption_keys
 from dndp_core.results.keys.queues import queue_keys
-from dndp_core.results.keys.response import response_keys
+from dndp_core.results.keys.response import gains_by_class, response_keys
 from dndp_core.results.keys.totals import total_keys
 from dndp_core.results.keys.zones import zone_warnings
 from dndp_core.results.solved_design import SolvedDesign
@@ -28,6 +28,9 @@ def design_keys(solved: SolvedDesign, input_warnings: Sequence[str]) -> dict[str
     for own, today in zip(after["classes"], before["classes"], strict=True):
         own["baseline_vehicle_minutes"] = today["vehicle_minutes"]
         own |= {"baseline_trips": today["trips"]} if solved.problem.response else {}
+    if solved.problem.response:
+        for own, gain in zip(after["classes"], gains_by_class(solved), strict=False):
+            own["user_benefit"] = gain
     queued_today = queue_keys(city, solved.before)
     queued_today.pop("unserved_minutes", None)
     return {

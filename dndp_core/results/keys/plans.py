@@ -28,6 +28,7 @@ def describe(solved: SolvedDesign, evaluation: Evaluation) -> Entry:
         "benefit": solved.benefit(evaluation),
         "benefit_error": solved.benefit_error(evaluation),
         **({"user_benefit": solved.benefit(evaluation)} if solved.problem.response else {}),
+        **solved.passenger_benefit(evaluation),
         **present_values(solved, evaluation),
     }
 

@@ -21,15 +21,27 @@ def response_keys(solved: SolvedDesign) -> dict[str, Any]:
         for each in (solved.before, solved.after)
     )
     bound = solved.problem.user_benefit(solved.answer.today.time, solved.ranking.lower_bound)
+    tolerance = solved.settings.tolerance * solved.best.time
     return {
         "response": {
             **after,
             **{f"baseline_{name}": value for name, value in before.items()},
             "trips_gained": after["trips"] - before["trips"],
             "fixed_demand_benefit": solved.answer.fixed_demand_benefit,
+            "passenger_user_benefit": gains_by_class(solved)[-1],
             "user_benefit_bound": bound,
+            "user_benefit_tolerance": None if solved.problem.seeks_npv else tolerance,
         }
     }
+
+
+def gains_by_class(solved: SolvedDesign) -> list[float]:
+    """Each class's gain in consumer surplus, in vehicle-minutes, and last the passengers'."""
+    gains = np.zeros(len(solved.before[0].flows) + 1)
+    for scenario, *states in zip(solved.city.scenarios, solved.before, solved.after, strict=True):
+        for sign, origins in zip((1.0, -1.0), (each.origins for each in states), strict=True):
+            np.add.at(gains, origins.traveller_class, sign * scenario.weight * origins.user_minutes)
+    return list(gains.tolist())
 
 
 def _state(solved: SolvedDesign, state: list[Traffic], kilometres: Floats | None) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """How sure a design's answer is, in plain words: proven, settled or cut short."""
 
 from collections.abc import Iterator
+from math import ceil
 
+from dndp_core.results.words.labels import aims_at_passengers
 from dndp_core.results.words.money import money
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, in_two_digits
@@ -22,9 +24,8 @@ def certainty_in_words(result: Values) -> str:
     if not result["candidates"]:
         return ""
     lines = list(_verdict(result))
-    if result["objective"] == "transit_travel_time":
-        aim = "The aim is the bus passengers' time: the bound and the savings below are theirs"
-        lines.insert(0, f"{aim} alone.")
+    if aims_at_passengers(result):
+        lines.insert(0, "Plans within the accepted loss are ranked by the bus passengers' time.")
     return "\n".join(filter(None, lines))
 
 
@@ -48,9 +49,13 @@ def _verdict(result: Values) -> Iterator[str]:
 
 
 def _margin(result: Values) -> str:
+    if result["objective"] == "user_benefit":
+        # Rounded up, since it is a bound.
+        minutes = in_two_digits(1.05 * result["response"]["user_benefit_tolerance"])
+        return f"better for travellers by more than {number(minutes)} minutes"
     if result["objective"] != "npv":
         share = f"{100 * result['tolerance']:.6f}".rstrip("0").rstrip(".")
-        return f"more than {share}% better"
+        return f"more than {share}% better" + " for them" * aims_at_passengers(result)
     own = result["appraisal"]
     # Rounded up, since it is a bound.
     margin = money(in_two_digits(1.05 * own["npv_tolerance"]), own["currency"])
@@ -72,8 +77,9 @@ def _evidence(result: Values) -> str:
         amount = money(in_two_digits(regret), result["appraisal"]["currency"])
         hope = f"A better plan might be worth up to {amount} more"
     else:
-        saving = result[f"baseline_{_objective(result)}"] - result[result["objective"]]
-        hope = f"A better plan might save up to {number(in_two_digits(regret))} minutes more"
+        saving = result["passenger_benefit" if aims_at_passengers(result) else "benefit"]
+        hope = f"A better plan might save{' them' * aims_at_passengers(result)} up to "
+        hope += f"{number(in_two_digits(regret))} minutes more"
         hope += f" ({_percent(regret / saving)} of the saving)" if saving > regret else ""
     return (
         f"{tried}. {hope}. That is an estimate and not a guarantee: it rests on forecasts that "
@@ -81,28 +87,27 @@ def _evidence(result: Values) -> str:
     )
 
 
-def _objective(result: Values) -> str:
-    return "travel_time" if result["objective"] == "total_travel_time" else result["objective"]
-
-
 def _percent(share: float) -> str:
     return "under 0.01%" if share < 1e-4 else f"{in_two_digits(100 * share):g}%"
+
+
+def _ceiling(result: Values, what: str) -> str:
+    usual = "; even the best plan is usually well below that" * (result["method"] == "auto")
+    return f"It is not proven best. What is certain is that no plan {what}{usual}."
 
 
 def _bound(result: Values) -> str:
     if (npv := result.get("appraisal", {}).get("npv_bound")) is not None:
         # Rounded up, since it is a bound.
         most = money(npv + 5e-4 * abs(npv), result["appraisal"]["currency"])
-        text = f"It is not proven best. What is certain is that no plan is worth over {most}"
-        return (
-            text
-            + "; even the best plan is usually well below that" * (result["method"] == "auto")
-            + "."
-        )
+        return _ceiling(result, f"is worth over {most}")
+    if (gain := result.get("response", {}).get("user_benefit_bound")) is not None:
+        return _ceiling(result, f"gains travellers over {ceil(gain):,} minutes")
     if result["lower_bound"] is None:
         return "Nothing is proven about better plans."
+    takes = "takes bus passengers" if aims_at_passengers(result) else "takes"
     text = (
-        f"It is not proven best. What is certain is that no plan takes less than "
+        f"It is not proven best. What is certain is that no plan {takes} less than "
         f"{number(result['lower_bound'])} minutes, which is {result['optimality_gap']:.2%} less"
     )
     if result["method"] == "auto":

@@ -1,6 +1,6 @@
 """Studies whose demand responds, with answers that are known or can be worked out on paper."""
 
-from math import exp, log
+from math import ceil, exp, log
 
 import pytest
 from pytest import approx
@@ -17,7 +17,7 @@ from study_files import (
 from timetable_files import STUDY as BUS_STUDY
 from timetable_files import Line, write_bus_town
 
-from dndp_core import InputError, run_assignment, run_design
+from dndp_core import InputError, run_assignment, run_design, run_lanes
 
 ELASTIC = STUDY.replace('core = "cars"', 'core = "cars"\nelasticity = -1')
 APPRAISAL = """
@@ -136,6 +136,28 @@ def test_a_bus_five_minutes_quicker_wins_its_share(tmp_path):
     assert sum(zones.values()) == approx(result["user_benefit"])
     assert abs(zones["car"]) < 2
     assert "from 20.00% to 23.39%" in result["in_words"][0]
+
+
+def test_an_unproven_plan_is_judged_by_the_gain_and_not_by_time(data):
+    result = run_design(data / "cases/sioux_falls/elastic.toml", max_equilibria=25)
+    bound = result["response"]["user_benefit_bound"]
+    assert (result["status"], result["lower_bound"]) == ("feasible", None)
+    assert bound >= 1_838_128.48
+    assert f"no plan gains travellers over {ceil(bound):,} minutes" in result["in_words"][1]
+
+
+def test_a_near_miss_is_solved_with_the_response_too(tmp_path):
+    keys = "[transit]\nbackground = 'buses'\npassengers = 'riders'\nridership_elasticity = -0.5\n"
+    keys += "[lanes]\ncandidates = 'lanes.csv'\nbudget = 1\n"
+    links = town_links(riders=[10, 0, 0], buses=[5, 0, 0])
+    study = write_town(tmp_path, keys, study=ELASTIC, links=links)
+    rows = "project,action,link_id,direction,lanes,cost\nLane,bus_lane,12,1,2,1\n"
+    write_text(tmp_path / "lanes.csv", rows)
+    (miss,), built = run_lanes(study)["nearest_misses"], run_lanes(study, must_build=["Lane"])
+    assert miss["benefit"] == approx(built["user_benefit"])
+    assert miss["passenger_minutes_saved"] == approx(built["response"]["passenger_user_benefit"])
+    assert -miss["road_minutes_lost"] == approx(built["classes"][0]["user_benefit"])
+    assert miss["benefit"] != approx(built["response"]["fixed_demand_benefit"], rel=0.01)
 
 
 def test_those_who_leave_their_cars_make_room_for_the_rest(tmp_path):
