@@ -85,7 +85,7 @@ class RespondingEquilibrium(Equilibrium):
     def warm_start(self) -> WarmStart:
         return WarmStart(self.routes, self.flows, self.assignment.trips.volume)
 
-    def time_floor(self, uncounted: Floats | None = None) -> float:
+    def time_floor(self, uncounted: Floats | None = None, links: Records | None = None) -> float:
         return 0.0
 
     def traffic(self) -> Traffic:
