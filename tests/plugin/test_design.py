@@ -15,8 +15,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-MAP_LAYERS = ["Selected projects", "Candidates", "Fit to counts", "Turns after", "Flow change"]
-MAP_LAYERS += ["Traffic after", "Traffic before"]
+MAP_LAYERS = ["Selected projects", "Candidates", "Fit to counts", "Turns after"]
+MAP_LAYERS += ["Passenger change", "Passengers after", "Passengers before"]
+MAP_LAYERS += ["Flow change", "Traffic after", "Traffic before"]
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +48,9 @@ def legend_entries_by_feature(layer):
 def test_layers_arrive_in_one_group_with_the_plan_on_top(design):
     (group,) = QgsProject.instance().layerTreeRoot().children()
     names = [node.name() for node in group.children()]
-    assert names[:7] == MAP_LAYERS
-    assert {"Plans", "Convergence"} <= set(names[7:])
-    shown = [node.name() for node in group.children()[:7] if node.isVisible()]
+    assert names[:10] == MAP_LAYERS
+    assert {"Plans", "Convergence"} <= set(names[10:])
+    shown = [node.name() for node in group.children()[:10] if node.isVisible()]
     assert shown == ["Selected projects", "Candidates", "Flow change"]
 
 

@@ -17,8 +17,12 @@ pytestmark = pytest.mark.usefixtures("qgis_new_project")
 STUDY = str(SAMPLE / "study.toml")
 
 
-def test_lanes_are_mapped_and_keep_their_style(tmp_path):
-    outputs = run("lanes", tmp_path, STUDY=STUDY, METHOD="greedy", CORRIDORS=True, ACCEPT_LOSS="1%")
+def test_lanes_routes_stops_and_passengers_are_mapped_and_keep_their_style(tmp_path):
+    from dndp.styles import palette
+
+    feedback, study = Recorder(), str(SAMPLE / "timetable.toml")
+    options = {"METHOD": "greedy", "CORRIDORS": True, "ACCEPT_LOSS": "1%", "BUDGET": "3"}
+    outputs = run("lanes", tmp_path, feedback, STUDY=study, **options)
     lanes = layer_named("Bus lanes")
     assert {lane["project"] for lane in lanes.getFeatures()} == set(outputs["SELECTED"].split("; "))
     assert lanes.featureCount() > len(outputs["SELECTED"].split("; "))
@@ -28,13 +32,6 @@ def test_lanes_are_mapped_and_keep_their_style(tmp_path):
     reopened = QgsVectorLayer(outputs["PRIORITY_LANES"])
     assert [rule.label() for rule in reopened.renderer().rootRule().children()] == ["Bus lane"]
 
-
-def test_a_timetables_routes_stops_and_passengers_are_drawn(tmp_path):
-    from dndp.styles import palette
-
-    feedback, study = Recorder(), str(SAMPLE / "timetable.toml")
-    options = {"METHOD": "greedy", "CORRIDORS": True, "ACCEPT_LOSS": "1%", "BUDGET": "2"}
-    run("lanes", tmp_path, feedback, STUDY=study, MAX_EQUILIBRIA=30, **options)
     expected = {
         "Bus stops": {palette.HALO},
         "Bus route lines": set(palette.ROUTES[:3]),
@@ -48,7 +45,7 @@ def test_a_timetables_routes_stops_and_passengers_are_drawn(tmp_path):
     aliases = candidates.attributeAliases()
     assert aliases["cost"] == "Cost (km of lane)"
     assert aliases["benefit_alone"].startswith("Bus passengers'")
-    assert not any("best so far" in line for line in feedback.log)
+    assert any("least bus passenger time so far" in line for line in feedback.log)
 
 
 def colours_drawn(layer):

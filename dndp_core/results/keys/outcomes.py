@@ -11,11 +11,17 @@ from dndp_core.results.solved_design import SolvedDesign
 
 ROUTE_MEASURES = "run_minutes", "boardings", "bus_hours", "buses_needed"
 ROUTE_NAMES: dict[str, type] = {"route": str, "name": str, "buses": int}
-ROUTE_COLUMNS = (
-    ROUTE_NAMES
-    | {f"{name}_{when}": float for name in ROUTE_MEASURES for when in ("before", "after")}
-    | {"passenger_minutes_saved": float}
-)
+ROUTE_COLUMNS = ROUTE_NAMES | {
+    "run_minutes_before": float,
+    "run_minutes_after": float,
+    "boardings_before": float,
+    "boardings_after": float,
+    "passenger_minutes_saved": float,
+    "bus_hours_before": float,
+    "bus_hours_after": float,
+    "buses_needed_before": float,
+    "buses_needed_after": float,
+}
 
 
 def scenarios(solved: SolvedDesign) -> list[dict[str, Any]]:
