@@ -18,6 +18,9 @@ WAIT = 3.0
 def responding_problem(random, kinds, is_mixed=False):
     """`kinds` has any of "elasticity", "shift" and "ridership"."""
     problem = random_problem(random, limit_chance=0.0, is_mixed=is_mixed)
+    if "shift" in kinds:
+        # A study has passengers on links or in a matrix, and never both.
+        problem.network.links["passengers"] = 0.0
     if random.random() < 0.4:
         problem = with_real_buses(random, problem)
     classes, shift = problem.scenarios[0].demand.classes, None
@@ -25,7 +28,6 @@ def responding_problem(random, kinds, is_mixed=False):
     elasticities[-1] = elasticities[-1] or -0.5 * ("elasticity" in kinds)
     if "shift" in kinds:
         shift = ModeShift(0, random.choice([0.02, 0.1, 0.4]), classes[0].weight)
-        problem.network.links["passengers"] = 0.0
         scenarios = (
             replace(s, transit=direct_buses(random, problem, s)) for s in problem.scenarios
         )

@@ -4,6 +4,7 @@ Between two passes of the solver, each pair's trips take a step towards its dema
 costs, and its routes are scaled to match. Routes and trips thus converge together.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
@@ -28,6 +29,8 @@ from dndp_core.model.response import Response
 MISFIT_PER_GAP = 4.0
 # Trips stay as they are while the routes' gap is over so many times their own.
 ROUTES_FIRST = 10.0
+# Settling the flows may widen a tighter gap to this.
+SETTLED_GAP = 1e-10
 # In the logarithm of a pair's trips.
 LONGEST_STEP = 0.7
 # However dear a pair gets, it keeps this share of today's trips, and so its routes.
@@ -87,6 +90,15 @@ class RespondingEquilibrium(Equilibrium):
 
     def time_floor(self, uncounted: Floats | None = None, links: Records | None = None) -> float:
         return 0.0
+
+    def settle_flows(self, check_clock: Callable[[], None] = lambda: None) -> Equilibrium:
+        """Flows that settle move the costs a little, so the trips may have to catch up."""
+        met = max(self.gap, SETTLED_GAP)
+        super().settle_flows(check_clock)
+        while self.can_approach(met):
+            check_clock()
+            self.step(met)
+        return self
 
     def traffic(self) -> Traffic:
         if self._traffic is None:

@@ -2,7 +2,7 @@ from math import inf
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from random_appraisals import appraised
 from random_responses import (
@@ -93,6 +93,7 @@ def test_today_is_reproduced_exactly_and_mode_shift_loses_nobody(seed):
 
 
 @given(seeds, kinds, st.booleans(), st.booleans())
+@example(602, "elasticity", True, True)  # Settling the flows widens the trips' gap.
 @settings(max_examples=40)
 def test_auto_finds_what_trying_every_plan_finds_and_no_cut_is_too_high(
     seed, kind, is_searched, in_money
