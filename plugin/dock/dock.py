@@ -23,6 +23,7 @@ from ..toolkit import plugin_display_name, profile_path, tr
 from .candidates_tab import CandidatesTab
 from .form import plain_label
 from .input_tabs import DemandTab, ModelTab, TransitTab
+from .money_tab import MoneyTab
 from .results_tab import ResultsTab
 from .run_tab import RunTab
 from .widgets import side_by_side, stack
@@ -47,16 +48,17 @@ class Dock(QgsDockWidget):
             RunTab(bench),
             ResultsTab(bench),
         )
-        titles = (
-            tr("Model"),
-            tr("Demand"),
-            tr("Transit"),
-            tr("Candidates"),
-            tr("Run"),
-            tr("Results"),
-        )
-        tabs = self.model, self.demand, self.transit, self.candidates, self.run, self.results
-        for tab, title in zip(tabs, titles):
+        self.money = MoneyTab(bench)
+        tabs = {
+            tr("Model"): self.model,
+            tr("Demand"): self.demand,
+            tr("Transit"): self.transit,
+            tr("Candidates"): self.candidates,
+            tr("Money"): self.money,
+            tr("Run"): self.run,
+            tr("Results"): self.results,
+        }
+        for title, tab in tabs.items():
             self.tabs.addTab(tab, title)
         self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; }")
         self.sample_button = QPushButton(tr("Open sample"), clicked=lambda: self._open_sample())

@@ -31,7 +31,12 @@ class Workbench(QObject):
         super().__init__()
         self.iface, self.document = iface, StudyDocument()
         self.inventory: dict[str, Any] = {}  # the project's fields, modes and matrices
+        # Each is asked before the study runs, and says whether it may.
+        self.before_run: list[Callable[[], bool]] = []
+        self.shown_folder: Path | None = None  # the results on the map, of the open study
         self._task: EngineTask | None = None
+        self.finished.connect(lambda folder, _: setattr(self, "shown_folder", folder))
+        self.document.opened.connect(lambda: setattr(self, "shown_folder", None))
 
     @property
     def is_busy(self) -> bool:
@@ -77,7 +82,7 @@ class Workbench(QObject):
     def start(self, command: str, options: dict[str, Any] | None = None) -> None:
         """Save the study, check it, and run it unless it has errors."""
         study = self.document.path
-        if study is None or not self.save():
+        if study is None or not all(ask() for ask in self.before_run) or not self.save():
             return
 
         def solve(check: Result) -> None:

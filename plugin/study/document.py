@@ -13,6 +13,7 @@ from .text import read_study_text
 
 class StudyDocument(QObject):
     changed = pyqtSignal()
+    opened = pyqtSignal()  # Another study has taken its place: forget all about the last one.
 
     def __init__(self) -> None:
         super().__init__()
@@ -27,10 +28,12 @@ class StudyDocument(QObject):
         """Raises OSError or ValueError, and then changes nothing."""
         self._keys = tomlkit.parse(read_study_text(path))
         self.path, self._saved = path, tomlkit.dumps(self._keys)
+        self.opened.emit()
         self.changed.emit()
 
     def begin(self, path: Path) -> None:
         self.path, self._keys, self._saved = path, tomlkit.parse("format = 1\n"), ""
+        self.opened.emit()
         self.changed.emit()
 
     def save(self) -> None:
