@@ -1,5 +1,6 @@
 """What a result was made from."""
 
+from datetime import date
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -14,6 +15,7 @@ _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
     return {
+        "date": date.today().isoformat(),
         "inputs": [
             {"path": str(path.absolute()), "sha256": sha256_of(path)}
             for path in dict.fromkeys(inputs)
@@ -25,7 +27,7 @@ def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
 
 def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:
     """Without what only adds to the outputs, and so may change while a run is interrupted."""
-    aside = {"counts": study.count_files()}
+    aside = {"counts": study.count_files(), "report": []}
     limits = *study.keys.design.limit, *study.keys.lanes.limit
     if not any(each.total == "group_loss" for each in limits):
         aside["zones"] = study.zone_files()

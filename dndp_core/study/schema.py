@@ -173,6 +173,11 @@ class Solver(Section):
     unserved_minutes: Positive | None = None
 
 
+class ReportSection(Section):
+    title: Name | None = None
+    period: Name | None = None
+
+
 class StudyFile(Section):
     format: Annotated[Literal[1], BeforeValidator(lambda given: 1 if given == "1" else given)]
     network: NetworkSection
@@ -184,6 +189,7 @@ class StudyFile(Section):
     bus_times: BusTimesSection | None = None
     counts: CountsSection | None = None
     appraisal: AppraisalSection | None = None
+    report: ReportSection = ReportSection()
     solver: Solver = Solver()
     design: DesignSection = DesignSection()
     lanes: LanesSection = LanesSection()

@@ -43,7 +43,7 @@ def test_lanes_routes_stops_and_passengers_are_mapped_and_keep_their_style(tmp_p
         assert colours <= colours_drawn(layer_named(name)), name
     candidates = layer_named("Candidates")
     aliases = candidates.attributeAliases()
-    assert aliases["cost"] == "Cost (km of lane)"
+    assert aliases["cost"] == "Cost (weighted km)"
     assert aliases["benefit_alone"].startswith("Bus passengers'")
     assert any("least bus passenger time so far" in line for line in feedback.log)
 

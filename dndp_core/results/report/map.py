@@ -1,116 +1,91 @@
-"""The result's layers as the strokes of a small map."""
+"""The result's layers as the strokes of small maps."""
 
-from collections.abc import Iterator, Mapping
-from math import cos, radians
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from dndp_core.io.output.geopackage import Layer
-from dndp_core.model.arrays import Flags, Records
+from dndp_core.model.arrays import Floats, Records
+from dndp_core.results.report import map_themes
+from dndp_core.results.report.map_frame import WIDTH, Frame, ScaleBar
+from dndp_core.results.report.map_labels import Label, place_labels
+from dndp_core.results.report.map_themes import Symbol, Theme
+from dndp_core.results.report.tables import in_build_order
+from dndp_core.results.words.rounding import Values
 
-WIDTH, HEIGHT, MARGIN = 760.0, 560.0, 15.0
-# Smaller changes than this share of the largest would colour nearly every street.
-NOTABLE_CHANGE = 0.05
-
-Theme = tuple[str, str, float, Records]  # a name, a colour, a width and lines
-
-
-class Stroke(NamedTuple):
-    name: str
-    colour: str
-    width: float
-    path: str
+# The plan's map shares the first page with all else that a decision needs.
+PLAN_HEIGHT, HEIGHT = 310.0, 440.0
+MOST_LABELS = 40
+# A plan's map spans at least this share of the network, so that a single lane can be placed.
+LEAST_SPAN = 0.15
 
 
 class Map(NamedTuple):
-    strokes: list[Stroke]
-    labels: list[tuple[float, float, str]]  # each chosen project's place in the build order
+    height: float
+    strokes: list[tuple[Symbol, str]]  # each with its SVG path
+    scale: ScaleBar | None
+    labels: list[Label]
 
 
-def draw_map(layers: Mapping[str, Layer]) -> Map | None:
-    return _drawn(layers, _themes(layers))
-
-
-def draw_bus_map(layers: Mapping[str, Layer]) -> Map | None:
-    return _drawn(layers, _bus_themes(layers)) if "passenger_loads" in layers else None
-
-
-def _drawn(layers: Mapping[str, Layer], themes: Iterator[Theme]) -> Map | None:
-    roads = layers["link_flows"]
-    if roads.geometry is None or not shapely.is_geometry(roads.geometry).any():
+def plan_map(result: Values, layers: Mapping[str, Layer]) -> Map | None:
+    """Zoomed to the chosen projects, or else to all candidates."""
+    if (whole := _bounds(layers["link_flows"].geometry)) is None or not result["candidates"]:
         return None
-    west, south, east, north = shapely.total_bounds(roads.geometry)
-    squeeze = cos(radians((south + north) / 2.0)) if roads.crs == "EPSG:4326" else 1.0
-    size = max(
-        (east - west) * squeeze / (WIDTH - 2 * MARGIN), (north - south) / (HEIGHT - 2 * MARGIN)
-    )
-    middle, scale = (
-        np.array([west + east, south + north]) / 2.0,
-        np.array([squeeze, -1.0]) / (size or 1.0),
-    )
-
-    def on_page(shapes: Records) -> Records:
-        return shapely.transform(shapes, lambda xy: (xy - middle) * scale + (WIDTH / 2, HEIGHT / 2))
-
-    strokes = [
-        Stroke(name, colour, width, _path(on_page(lines)))
-        for name, colour, width, lines in themes
-        if len(lines)
-    ]
-    labels = []
-    if (chosen := layers.get("selected_projects")) and chosen.geometry is not None:
-        centres = shapely.centroid(on_page(chosen.geometry))
-        places = zip(centres, chosen.columns["build_order"][1], strict=True)
-        labels = [(round(at.x), round(at.y), str(order)) for at, order in places if at and order]
-    return Map(strokes, labels)
+    shapes, chosen = np.asarray(layers["candidates"].geometry), in_build_order(result)
+    rows = [result["candidates"].index(each) for each in chosen]
+    own = _bounds(shapes[rows] if rows else shapes)
+    bounds = whole if own is None else _widened(own, LEAST_SPAN * (whole[2:] - whole[:2]))
+    frame = Frame(bounds, layers["link_flows"].crs, PLAN_HEIGHT)
+    names = [each["project"] for each in chosen[:MOST_LABELS]]
+    labels = place_labels(names, frame.on_page(shapes[rows[:MOST_LABELS]]), frame.height)
+    return _drawn(frame, map_themes.plan_themes(layers))._replace(labels=labels)
 
 
-def _themes(layers: Mapping[str, Layer]) -> Iterator[Theme]:
+def traffic_map(layers: Mapping[str, Layer]) -> Map | None:
+    return _of_network(layers, map_themes.traffic_themes(layers))
+
+
+def passenger_map(layers: Mapping[str, Layer]) -> Map | None:
+    themes = map_themes.passenger_themes(layers)
+    return _of_network(layers, themes) if "passenger_loads" in layers else None
+
+
+def _of_network(layers: Mapping[str, Layer], themes: Iterable[Theme]) -> Map | None:
     roads = layers["link_flows"]
-    is_road = np.asarray(roads.columns["connector"][1]) == 0
-
-    def lines(layer: Layer, where: Flags) -> Records:
-        return np.asarray(layer.geometry)[where]
-
-    is_new = np.array([bool(name) for name in roads.columns["project"][1]])
-    yield "Roads", "#c3c7cc", 0.6, lines(roads, is_road & ~is_new)
-    if "flow_change" not in roads.columns:
-        load = np.asarray(roads.columns["volume_capacity"][1])
-        yield "Over 70% of capacity", "#eda247", 1.6, lines(roads, is_road & (load > 0.7))
-        yield "Over 90% of capacity", "#4f1259", 2.2, lines(roads, is_road & (load > 0.9))
-        return
-    change = np.asarray(roads.columns["flow_change"][1]) * is_road
-    notable = NOTABLE_CHANGE * np.abs(change).max()
-    yield "Less traffic", "#56b4e9", 1.8, lines(roads, change < -notable)
-    yield "More traffic", "#d55e00", 1.8, lines(roads, change > notable)
-    is_chosen = np.array(layers["candidates"].columns["selected"][1], bool)
-    yield "Not chosen", "#7b8490", 2.4, lines(layers["candidates"], ~is_chosen)
-    yield "Chosen", "#1c2530", 5.0, lines(layers["candidates"], is_chosen)
+    bounds = _bounds(roads.geometry)
+    return None if bounds is None else _drawn(Frame(bounds, roads.crs, HEIGHT), themes)
 
 
-def _bus_themes(layers: Mapping[str, Layer]) -> Iterator[Theme]:
-    """Widths by passengers, in up to three classes of round bounds."""
-    yield next(_themes(layers))
-    loads = layers["passenger_loads"]
-    field = "passengers_after" if "passengers_after" in loads.columns else "passengers"
-    passengers, lines = np.array(loads.columns[field][1]), np.asarray(loads.geometry)
-    most = passengers.max(initial=1.0)
-    low, high = (float(f"{share * most:.1g}") for share in (0.2, 0.5))
-    yield f"Under {low:,g} passengers", "#9fd8c6", 1.6, lines[passengers < low]
-    yield f"{low:,g} to {high:,g}", "#3cb393", 3.0, lines[(low <= passengers) & (passengers < high)]
-    yield f"{high:,g} or more", "#00694c", 4.6, lines[passengers >= high]
-    if lanes := layers.get("priority_lanes"):
-        yield "Bus lane", "#d55e00", 5.0, np.asarray(lanes.geometry)
-    if misses := layers.get("nearest_misses"):
-        near, candidates = set(misses.columns["project"][1]), layers["candidates"]
-        is_near = np.array([name in near for name in candidates.columns["project"][1]])
-        yield "Nearest miss", "#cc79a7", 5.0, np.asarray(candidates.geometry)[is_near]
+def _bounds(shapes: Records | None) -> Floats | None:
+    if shapes is None or not shapely.is_geometry(shapes).any():
+        return None
+    bounds = shapely.total_bounds(shapes)
+    return bounds if np.isfinite(bounds).all() else None
+
+
+def _widened(bounds: Floats, least_size: Floats) -> Floats:
+    more = (least_size - (bounds[2:] - bounds[:2])).clip(min=0.0) / 2.0
+    return np.append(bounds[:2] - more, bounds[2:] + more)
+
+
+def _drawn(frame: Frame, themes: Iterable[Theme]) -> Map:
+    """A theme with nothing in view gets no key."""
+    page, strokes = shapely.box(0.0, 0.0, WIDTH, frame.height), []
+    for symbol, lines in themes:
+        placed = frame.on_page(lines)
+        if path := _path(placed[shapely.intersects(placed, page)]):
+            strokes.append((symbol, path))
+    return Map(frame.height, strokes, frame.scale_bar(), [])
 
 
 def _path(lines: Records) -> str:
     parts = shapely.simplify(shapely.get_parts(lines), 0.4, preserve_topology=False)
-    points, owner = shapely.get_coordinates(parts, return_index=True)
+    # A street's two directions would fill each other's dashes.
+    unique = {each.wkb: each for each in shapely.normalize(parts)}
+    points, owner = shapely.get_coordinates(
+        np.array(list(unique.values()), object), return_index=True
+    )
     moves = np.where(np.diff(owner, prepend=-1) != 0, "M", "L").tolist()
     return "".join(f"{m}{x:.1f} {y:.1f}" for m, (x, y) in zip(moves, points.tolist(), strict=True))

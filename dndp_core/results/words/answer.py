@@ -7,7 +7,7 @@ from dndp_core.results.words.buses import misses_in_words, operation_in_words
 from dndp_core.results.words.certainty import STOPS, certainty_in_words
 from dndp_core.results.words.labels import aims_at_passengers, plan_labels
 from dndp_core.results.words.money import budget_in_words, cost_in_words
-from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.plain_text import minutes, number
 from dndp_core.results.words.response import response_in_words
 from dndp_core.results.words.rounding import Values, as_shown, in_two_digits, rounded
 from dndp_core.results.words.zones import who_gains_in_words
@@ -32,7 +32,7 @@ def design_in_words(result: Values) -> list[str]:
     lines = _recommendation(shown), *_precision(shown), *_winners(shown)
     lines += *operation_in_words(result), *_queues(shown)
     more = misses_in_words(result), certainty_in_words(result), firmness_in_words(result)
-    last = who_gains_in_words(result), _screening(result)
+    last = who_gains_in_words(result), screening_in_words(result)
     return ["\n".join([*lines, *unspent_in_words(result)]), *filter(None, [*more, *last])]
 
 
@@ -75,8 +75,8 @@ def _times(result: Values) -> Iterator[str]:
 def _change(today: float, saved: float) -> str:
     share = f" ({abs(saved) / today:.2%})" if today else ""
     return (
-        f"goes from {number(today)} to {number(today - saved)} minutes, "
-        f"{number(abs(saved))} {'less' if saved >= 0 else 'more'}{share}"
+        f"goes from {minutes(today)} to {minutes(today - saved)} minutes, "
+        f"{minutes(abs(saved))} {'less' if saved >= 0 else 'more'}{share}"
     )
 
 
@@ -117,13 +117,13 @@ def _winners(result: Values) -> Iterator[str]:
     if "response" in result:
         theirs = rounded(result["response"]["passenger_user_benefit"], result["benefit_error"])
         gains = theirs or 0.0, result["benefit"] - (theirs or 0.0)
-        transit, road = (f"{'gain' if c >= 0 else 'lose'} {number(abs(c))}" for c in gains)
+        transit, road = (f"{'gain' if c >= 0 else 'lose'} {minutes(abs(c))}" for c in gains)
     else:
         changes = (
             result[f"baseline_{key}"] - result[key]
             for key in ("transit_travel_time", "road_travel_time")
         )
-        transit, road = (f"{'save' if c >= 0 else 'lose'} {number(abs(c))}" for c in changes)
+        transit, road = (f"{'save' if c >= 0 else 'lose'} {minutes(abs(c))}" for c in changes)
     yield f"Bus passengers {transit} minutes, and other road users {road}."
 
 
@@ -143,7 +143,7 @@ def _queues(result: Values) -> Iterator[str]:
         )
 
 
-def _screening(result: Values) -> str:
+def screening_in_words(result: Values) -> str:
     if not (screening := result.get("screening")):
         return ""
     reasons = "".join(f"\n  {count:,}: {why}" for why, count in screening["left_out"].items())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dndp_core.model.appraisal import BENEFIT_KINDS, COST_KINDS
 from dndp_core.results.words.appraisal import KIND_NAMES, case_in_words
 from dndp_core.results.words.certainty import standing
-from dndp_core.results.words.labels import option_label, plan_in_a_cell, plan_labels
+from dndp_core.results.words.labels import difference_from, option_label, plan_in_a_cell
 from dndp_core.results.words.money import MoneyColumn, ratio
 from dndp_core.results.words.rounding import Values
 
@@ -85,12 +85,7 @@ def by_case(result: Values) -> TextTable:
 def _change(result: Values, case: Values) -> str:
     if case["selected"] is None:
         return "no plan was found"
-    own, other = plan_labels(result), plan_labels(case)
-    changes = {
-        "drop": [e for e in own if e not in other],
-        "add": [e for e in other if e not in own],
-    }
-    return "; ".join(f"{verb} {', '.join(e)}" for verb, e in changes.items() if e) or "the same"
+    return difference_from(result, case, "the same")
 
 
 def cost_rises(result: Values) -> TextTable:
@@ -113,7 +108,7 @@ def plans(result: Values, listed: list[Values], title: str = "Plan") -> TextTabl
     shown = MoneyColumn(result)
     rows = [
         [
-            _plan_name(each, shown),
+            _plan_name(result, each, shown),
             shown.cost(each["cost"]),
             shown(each["npv"], each["npv_error"]),
             ratio(each["benefit_cost_ratio"]),
@@ -123,10 +118,10 @@ def plans(result: Values, listed: list[Values], title: str = "Plan") -> TextTabl
     return TextTable([f"{title} ({shown.unit})", "Cost", "NPV", "BCR"], rows)
 
 
-def _plan_name(plan: Values, shown: MoneyColumn) -> str:
+def _plan_name(result: Values, plan: Values, shown: MoneyColumn) -> str:
     if "name" in plan:
         breaks = f" (breaks {'; '.join(plan['breaks'])})" if plan["breaks"] else ""
         return f"Asked for: {plan['name']}{breaks}"
     if "budget" in plan:
         return f"{shown.cost(plan['budget'])}, {standing(plan)}: {plan_in_a_cell(plan)}"
-    return f"{plan['rank']}: {plan_in_a_cell(plan)}"
+    return f"{plan['rank']}: {difference_from(result, plan)}"

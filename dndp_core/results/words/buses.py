@@ -8,6 +8,7 @@ from dndp_core.results.words.money import MoneyColumn
 from dndp_core.results.words.plain_text import number
 from dndp_core.results.words.rounding import Values, rounded
 
+_NOTABLE_MINUTES = 0.05  # of a run
 ROUTES_NOTE = (
     "Bus-hours are those driven in the period. Buses needed is a run's time over the headway, for "
     "all directions, without layover or spares, and not rounded up."
@@ -45,11 +46,29 @@ def by_route(result: Values) -> TextTable:
         [
             _route_name(result, each),
             *(cell(each, key) for key in measures.values()),
-            *([_figure(each["passenger_minutes_saved"])] if is_compared else []),
+            *([f"{round(each['passenger_minutes_saved']):,}"] if is_compared else []),
         ]
         for each in result.get("routes", ())
     ]
     return TextTable(["Route", *measures, *["Passenger-minutes saved"] * is_compared], rows)
+
+
+def routes_in_words(result: Values) -> str:
+    """Those whose passengers gain most, and the one whose passengers lose most."""
+    routes = sorted(result["routes"], key=lambda each: -each["passenger_minutes_saved"])
+
+    def quicker(route: Values) -> float:
+        return float(route["run_minutes_before"] - route["run_minutes_after"])
+
+    def named(route: Values) -> str:
+        change = f"{abs(quicker(route)):.1f} minutes a run"
+        return f"{_route_name(result, route)} ({change} {'less' if quicker(route) > 0 else 'more'})"
+
+    gaining = [named(e) for e in routes[:3] if quicker(e) >= _NOTABLE_MINUTES]
+    losing = [named(e) for e in routes[-1:] if quicker(e) <= -_NOTABLE_MINUTES]
+    lists = {"Passengers gain most on": gaining, "They lose most on": losing}
+    lists = lists if gaining else {"Passengers lose most on": losing}
+    return " ".join(f"{lead} {'; '.join(own)}." for lead, own in lists.items() if own)
 
 
 def route_savings(result: Values) -> TextTable:

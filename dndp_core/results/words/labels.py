@@ -15,6 +15,15 @@ def saving_columns(result: Values) -> dict[str, str]:
     return {"Minutes gained" if "response" in result else "Minutes saved": "benefit"}
 
 
+def difference_from(chosen: Values, plan: Values, same: str = "the chosen plan") -> str:
+    own, other = plan_labels(chosen), plan_labels(plan)
+    changes = {
+        "drop": [each for each in own if each not in other],
+        "add": [each for each in other if each not in own],
+    }
+    return "; ".join(f"{verb} {', '.join(e)}" for verb, e in changes.items() if e) or same
+
+
 def plan_labels(plan: Values) -> list[str]:
     options = plan["selected_options"]
     return [f"{name}: {options[name]}" if name in options else name for name in plan["selected"]]

@@ -12,7 +12,9 @@ _GUTTER = "  "
 
 
 def paragraphs(text: str) -> str:
-    return "\n".join(part for line in text.split("\n") for part in _wrapped(line, WIDTH))
+    """An indented line is an entry of a list, and goes on further in."""
+    lines = text.split("\n")
+    return "\n".join(part for e in lines for part in _wrapped(e, WIDTH, "    " * e.startswith(" ")))
 
 
 def table(columns: Mapping[str, str], rows: Sequence[Mapping[str, Any]]) -> str:
@@ -59,6 +61,16 @@ def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
     if len(text) <= width:
         return [text]
     return wrap(text, width, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def clock(seconds: int) -> str:
+    """From the seconds after midnight."""
+    return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}"
+
+
+def minutes(value: float | None) -> str:
+    """Beside a city's totals, a part of a minute is only clutter."""
+    return number(round(value) if value and abs(value) >= 100.0 else value)
 
 
 def number(value: float | None) -> str:

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.plain_text import minutes
 from dndp_core.results.words.rounding import Values, rounded
 
 
 def response_in_words(result: Values) -> Iterator[str]:
     """In the place of the change in total time, which says nothing of whether a plan is good."""
     own, benefit = result["response"], result["benefit"]
-    text = f"Travellers {'gain' if benefit >= 0 else 'lose'} {number(abs(benefit))} minutes"
+    text = f"Travellers {'gain' if benefit >= 0 else 'lose'} {minutes(abs(benefit))} minutes"
     if (fixed := rounded(own["fixed_demand_benefit"], result["benefit_error"])) is not None:
         text += f"; with fixed demand they would {'gain' if fixed >= 0 else 'lose'} "
-        text += number(abs(fixed))
+        text += minutes(abs(fixed))
     yield f"{text}."
     names = {"trips": "Vehicle trips", "vehicle_km": "Vehicle-km", "passengers": "Bus trips"}
     names |= {} if own["passengers"] else {"passenger_km": "Bus passenger-km"}
@@ -21,7 +21,7 @@ def response_in_words(result: Values) -> Iterator[str]:
     if own["bus_share"] is not None:
         shares = own["baseline_bus_share"], own["bus_share"]
         yield "The bus's share goes from {:.2%} to {:.2%}.".format(*shares)
-    times = map(number, (result["baseline_travel_time"], result["total_travel_time"]))
+    times = map(minutes, (result["baseline_travel_time"], result["total_travel_time"]))
     yield "The time spent, by all who then travel, goes from {} to {} minutes.".format(*times)
 
 
@@ -29,4 +29,6 @@ def _change(name: str, before: float | None, after: float | None) -> str:
     if not before or after is None or abs(after / before - 1.0) < 1e-7:
         return ""
     verb = "rise" if after > before else "fall"
-    return f"{name} {verb} by {number(abs(after - before))} ({abs(after / before - 1.0):.2%})."
+    size = abs(after - before)
+    amount = minutes(round(size) if size >= 10.0 else size)
+    return f"{name} {verb} by {amount} ({size / before:.2%})."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dndp_core.results.words.labels import aims_at_passengers
-from dndp_core.results.words.plain_text import number
+from dndp_core.results.words.plain_text import minutes, number
 from dndp_core.results.words.rounding import Values, rounded
 from dndp_core.results.zone_benefits import SLIGHT_CHANGE
 
@@ -61,7 +61,7 @@ def _share_saved(group: Values) -> float:
 def _change(result: Values, group: Values) -> str:
     if (share := abs(_share_saved(group))) <= _ROUNDING:
         return "gains nothing"
-    minutes = rounded(abs(group["benefit"]), result["benefit_error"])
+    size = rounded(abs(group["benefit"]), result["benefit_error"])
     of_time = f"{share:.2%}" if share >= 1e-4 else "under 0.01%"
     verb = "gains" if group["benefit"] > 0.0 else "loses"
-    return f"{verb} {number(minutes)} minutes, {of_time} of its time"
+    return f"{verb} {minutes(size)} minutes, {of_time} of its time"
