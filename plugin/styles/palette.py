@@ -14,6 +14,8 @@ BANNED_TURN = MORE_TRAFFIC
 
 # Ever darker, so the order also survives printing in grey.
 CONGESTION = ("#a9c8de", "#eda247", "#cb4a3d", "#4f1259")
+# Magentas, ever darker. Queues are drawn beside traffic, which has no such hue.
+QUEUES = ("#ff8ae2", "#ff1fc0", "#c4009a")
 
 # Unlike the colours of the flows that they lie on, and unlike each other in lightness too.
 OVER_COUNT, UNDER_COUNT = "#f781bf", "#0072b2"

@@ -14,8 +14,8 @@ def style_queues(layer: QgsVectorLayer) -> None:
         (tr("Queue of 15 min or more"), '"queue_delay" >= 15', 1.6),
     )
     rules = [
-        rule(label, condition, beside(stroke(colour, width, cap="flat"), width / 2))
-        for (label, condition, width), colour in zip(classes, palette.CONGESTION[1:])
+        rule(label, condition, beside(stroke(colour, width, pattern="dot", cap="flat"), width / 2))
+        for (label, condition, width), colour in zip(classes, palette.QUEUES)
     ]
     layer.setRenderer(renderer(rules))
 
