@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
 
 from dndp_core.model.arrays import Floats, Records
 
@@ -18,12 +19,20 @@ class ScaleBar(NamedTuple):
     text: str
 
 
+def _known(crs: str | None) -> CRS | None:
+    """A map without a scale is better than a run without its results."""
+    try:
+        return CRS(crs) if crs else None
+    except CRSError:
+        return None
+
+
 class Frame:
     """Shows all of `bounds`, as large as fits."""
 
     def __init__(self, bounds: Floats, crs: str | None, height: float) -> None:
         west, south, east, north = bounds
-        self.height, self._crs = height, CRS(crs) if crs else None
+        self.height, self._crs = height, _known(crs)
         self._middle = np.array([west + east, south + north]) / 2.0
         is_in_degrees = self._crs is not None and self._crs.is_geographic
         squeeze = cos(radians(self._middle[1])) if is_in_degrees else 1.0

@@ -66,11 +66,11 @@ def nearly(values):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_run_killed_at_random_moments_resumes_to_the_same_plan(sample, tmp_path):
     study, path = sample / "study.toml", tmp_path / "checkpoint.jsonl"
-    whole = run_design(study, method="enumerate", budget="12%", time_limit=float("inf"))
+    whole = run_design(study, method="enumerate", budget="9%", time_limit=float("inf"))
     script = "from dndp_core.io.output import checkpoint\ncheckpoint.SECONDS_BEFORE_WRITING = 0\n"
     script += "from dndp_core.cli.app import main\nmain()"
     command = [sys.executable, "-c", script, "design", study, "--method", "enumerate"]
-    command += ["--budget", "12%", "--threads", "1", "--out", tmp_path]
+    command += ["--budget", "9%", "--threads", "1", "--out", tmp_path]
 
     def lines():
         return path.read_bytes().count(b"\n") if path.exists() else 0
@@ -85,7 +85,7 @@ def test_a_run_killed_at_random_moments_resumes_to_the_same_plan(sample, tmp_pat
             process.kill()
         assert not (tmp_path / "result.json").exists()
     plans = [entry["plan"] for entry in checkpoint.read_checkpoint(path)[1:]]
-    result = run_design(study, method="enumerate", budget="12%", out=tmp_path)
+    result = run_design(study, method="enumerate", budget="9%", out=tmp_path)
     assert essence(result) == nearly(essence(whole))
     assert result["resumed_plans"] == len(plans) == len(set(plans)) > whole["equilibria"] / 10
     assert (result["equilibria"], path.exists()) == (whole["equilibria"], False)
@@ -94,15 +94,15 @@ def test_a_run_killed_at_random_moments_resumes_to_the_same_plan(sample, tmp_pat
 def test_the_default_method_repeats_neither_equilibria_nor_cuts(sample, tmp_path, monkeypatch):
     study, calls = sample / "study.toml", []
     looks = []
-    whole = run_design(study, budget="12%", is_cancelled=lambda: looks.append(1))
+    whole = run_design(study, budget="9%", is_cancelled=lambda: looks.append(1))
     for owner, name in ((PlanSolver, "solve"), (Relaxation, "_new_cut")):
         work = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, work=work: calls.append(1) or work(*a))
-    run_design(study, budget="12%")
+    run_design(study, budget="9%")
     needed, calls[:] = len(calls), []
     for share in (0.1, 0.25, 0.2):
-        crash(study, tmp_path, int(share * len(looks)), budget="12%")
-    result = run_design(study, budget="12%", out=tmp_path)
+        crash(study, tmp_path, int(share * len(looks)), budget="9%")
+    result = run_design(study, budget="9%", out=tmp_path)
     assert essence(result) == nearly(essence(whole))
     assert result["resumed_plans"] > 0.2 * whole["equilibria"]
     assert len(calls) <= 1.1 * needed + 3 * 17

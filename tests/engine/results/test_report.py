@@ -33,7 +33,7 @@ def test_the_first_page_has_the_figures_of_a_sum_on_paper(tmp_path):
     result = run_design(write_town(tmp_path, keys), out=tmp_path)
     first, rest = report_in(tmp_path).split("</section>", 1)
     # 600 trips save 3,000 minutes, which is 50 hours, 500 times a year.
-    figures = dict(re.findall(r"<div><b>(.*?)</b>(.*?)</div>", first))
+    figures = dict(re.findall(r"<div><strong>(.*?)</strong>(.*?)</div>", first))
     assert figures["5 minutes"] == "saved on the average trip by road"
     assert figures["25,000 hours"] == "saved a year, by everyone"
     assert figures["EUR 300,000"] == "of benefits in the year 2031"
@@ -61,7 +61,8 @@ def test_columns_are_rounded_alike_and_empty_ones_are_left_out():
 def test_a_scale_bar_is_true_on_the_ground(crs, bounds):
     bar = Frame(np.array(bounds), crs, 300.0).scale_bar()
     assert bar == (pytest.approx((WIDTH - 2 * MARGIN) / 10, rel=0.003), "1 km")
-    assert Frame(np.array(bounds), None, 300.0).scale_bar() is None
+    for unknown in (None, "EPSG:1"):
+        assert Frame(np.array(bounds), unknown, 300.0).scale_bar() is None
 
 
 def test_names_on_the_map_do_not_cover_each_other():
