@@ -1,4 +1,4 @@
-"""Designs the sample city through the plugin and draws the README's picture.
+"""Designs the sample city through the plugin and draws the manual's map.
 
 Run it with QGIS's Python, after `make test`:  .venv-qgis/bin/python scripts/render_map.py
 """
