@@ -10,7 +10,7 @@ from typer import Option
 import dndp_core
 from dndp_core.cli.check import check
 from dndp_core.cli.doctor import doctor
-from dndp_core.cli.preparing import apply, example, init
+from dndp_core.cli.preparing import apply, cores, example, init
 from dndp_core.cli.solving import assign, compare, design, lanes
 from dndp_core.cli.startup import start_lean
 
@@ -38,7 +38,7 @@ def _options(
     pass
 
 
-for _command in (assign, design, lanes, compare, check, init, apply, example, doctor):
+for _command in (assign, design, lanes, compare, check, init, cores, apply, example, doctor):
     app.command()(_command)
 
 

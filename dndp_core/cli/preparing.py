@@ -27,6 +27,22 @@ def init(
     run(job, as_json, events, stop_on_stdin)
 
 
+def cores(
+    matrix: Annotated[Path, Argument(metavar="FILE", help="An OMX or AEM file.")],
+    as_json: o.Json = False,
+    events: o.Events = False,
+    stop_on_stdin: o.StopOnStdin = False,
+) -> None:
+    """List the matrices in a file."""
+
+    def job(**_: Any) -> Any:
+        from dndp_core.jobs.cores import cores_of
+
+        return cores_of(matrix)
+
+    run(job, as_json, events, stop_on_stdin)
+
+
 def apply(
     study: Annotated[Path, Argument(metavar="STUDY", help="The study that was run.")],
     result: Annotated[Path, Option(metavar="FILE", help="Its result.json.")],

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -39,11 +40,12 @@ def guess_study(project: Path, out: Path | None) -> Guess:
     folder, shares, cores = table.path.parent, filled_shares(table), find_cores(table)
 
     def name_of(path: Path) -> str:
-        is_inside = out and path.absolute().is_relative_to(out.absolute().parent)
-        return Path(
-            os.path.relpath(path, out.parent) if out and is_inside else path.absolute()
-        ).as_posix()
+        return relative_name(path, out.parent) if out else path.absolute().as_posix()
 
+    if out is not None:
+        # The trial follows ".." from there. If it cannot be made, writing will say so.
+        with suppress(OSError):
+            out.parent.mkdir(parents=True, exist_ok=True)
     network, buses = guess_fields(shares, notes)
     demand = DemandGuess(table, matrix_records(table.path), notes)
     study: Keys = {"format": STUDY_FORMAT, "network": {"project": name_of(folder), **network}}
@@ -63,6 +65,18 @@ def guess_study(project: Path, out: Path | None) -> Guess:
     modes = sorted(set("".join(table.modes or ())))
     found = {"fields": list(shares), "modes": modes, "matrices": matrices}
     return Guess(study=study, **found, **vars(notes), warnings=remarks + problems)
+
+
+def relative_name(path: Path, folder: Path) -> str:
+    """Absolute only on another drive, to which Windows has no relative path."""
+    try:
+        name = os.path.relpath(path, folder)
+        # From a linked folder, ".." leads to the parent of the link's target.
+        if (folder / name).resolve() != path.resolve():
+            name = os.path.relpath(path.resolve(), folder.resolve())
+    except ValueError:
+        return path.absolute().as_posix()
+    return Path(name).as_posix()
 
 
 def _classes(demand: DemandGuess, cores: list[Core], name_of: Namer) -> list[Keys]:

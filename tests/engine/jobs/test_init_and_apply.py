@@ -26,3 +26,17 @@ def test_a_result_of_other_candidates_is_not_applied(tmp_path):
     run = applied(tmp_path)
     assert run.exit_code == 2
     assert "candidates.csv: result.json was not made from this file" in run.stderr
+
+
+def test_a_guessed_study_beside_the_project_has_relative_paths(tmp_path):
+    (tmp_path / "town").mkdir()
+    write_town(tmp_path / "town")
+    assert dndp("init", tmp_path / "town", "--out", tmp_path / "new/study.toml").exit_code == 0
+    text = (tmp_path / "new/study.toml").read_text()
+    assert 'project = "../town"' in text and tmp_path.as_posix() not in text
+
+
+def test_cores_are_listed(sample):
+    listed = dndp("cores", sample / "matrices/demand.omx")
+    assert listed.stdout.split() == ["cars", "transit", "trucks"]
+    assert dndp("cores", sample / "counts.csv").exit_code == 2
