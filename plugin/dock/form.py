@@ -1,48 +1,54 @@
-"""Form rows that show and edit keys of the study."""
+"""Forms that show and edit keys of the study."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
-from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from ..study.document import StudyDocument
+from .controls import Controls
+from .notation import NUMBER, TEXT, Notation, texts
+from .rows import ChoiceRow, Choices, FileRow, NameRow, Row, TickRow, TypedRow, plain_label
+from .study_paths import stored_name
+
+__all__ = ["StudyForm", "plain_label"]
 
 Keys = Callable[[], tuple]
-
-
-def plain_label(text: str = "") -> QLabel:
-    return QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-
-
-def _typed(text: str) -> Any:
-    """A number if it is one. Anything else goes to the engine as text, which it checks."""
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            continue
-    return text or None
+# Keys that a value replaces: one, or several.
+Rivals = Any
 
 
 class StudyForm(QWidget):
     """`table` gives the keys of the table that the rows belong to; it may change."""
 
+    replaced = pyqtSignal(str, object, object)  # a key, its old value and the user's new one
+
     def __init__(self, document: StudyDocument, table: Keys) -> None:
         super().__init__()
         self._document, self._table = document, table
-        self._rows, self._refreshers = QFormLayout(self), list[Callable[[], None]]()
-        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(4)
+        self.rows: dict[str, Row] = {}
         self.inputs: dict[str, Any] = {}
+        Controls.of(document).add(self)
+        document.opened.connect(self.forget_typing)
         document.changed.connect(self.refresh)
 
     def refresh(self) -> None:
-        for refresh in self._refreshers:
-            refresh()
+        table, folder = self._table(), self._document.path.parent if self._document.path else ""
+        values = self._document.get(*table)
+        for key, row in self.rows.items():
+            row.follow((*table, key), values.get(key) if isinstance(values, dict) else None)
+            if isinstance(row, FileRow):
+                row.control.setDefaultRoot(str(folder))
+
+    def forget_typing(self) -> None:
+        for row in self.rows.values():
+            row.forget_typing()
 
     def value(self, key: str, default: Any = None) -> Any:
         return self._document.get(*self._table(), key, default=default)
@@ -50,67 +56,48 @@ class StudyForm(QWidget):
     def put(self, key: str, value: Any) -> None:
         self._document.set(*self._table(), key, value=value)
 
-    def text(self, title: str, key: str, hint: str = "", separator: str = "") -> None:
-        """With a separator, the value is a list."""
+    def text(self, title: str, key: str, hint: str = "", separator: str = "") -> Row:
+        """Stored as text, whatever it looks like. With a separator, the value is a list."""
+        return self.number(title, key, hint, texts(separator) if separator else TEXT)
+
+    def number(self, title: str, key: str, hint: str = "", notation: Notation = NUMBER) -> Row:
         edit = QLineEdit(placeholderText=hint)
+        return self._add(key, TypedRow(title, edit, edit, notation))
 
-        def write() -> None:
-            parts = edit.text().split(separator) if separator else [edit.text()]
-            values = [_typed(part.strip()) for part in parts if part.strip()]
-            if edit.isModified():
-                self.put(key, (values if separator else values[0]) if values else None)
-
-        def show() -> None:
-            value = self.value(key, "")
-            edit.setText(
-                f"{separator} ".join(map(str, value)) if isinstance(value, list) else str(value)
-            )
-
-        edit.editingFinished.connect(write)
-        self._add(title, key, edit, show)
+    def name(self, title: str, key: str, names: Choices, hint: str = "", rival: Rivals = ()) -> Row:
+        return self._add(key, NameRow(title, names, hint), rival)
 
     def choice(
-        self, title: str, key: str, choices: Callable[[], Iterable[str]], rival: str = ""
-    ) -> None:
-        """Choosing a value removes the `rival` key."""
-        box = QComboBox()
+        self, title: str, key: str, choices: Choices, rival: Rivals = (), default: Any = None
+    ) -> Row:
+        """Without a default, the first choice removes the key; a table may name it under None."""
+        return self._add(key, ChoiceRow(title, choices, default), rival)
 
-        def write() -> None:
-            chosen = box.currentText()
-            if chosen and rival:
-                self.put(rival, None)
-            self.put(key, chosen or None)
+    def tick(
+        self, title: str, key: str, default: Any = False, values: tuple[Any, Any] = (False, True)
+    ) -> Row:
+        return self._add(key, TickRow(title, default, values))
 
-        def show() -> None:
-            box.clear()
-            box.addItems(list(dict.fromkeys(["", *choices(), str(self.value(key, ""))])))
-            box.setCurrentText(str(self.value(key, "")))
+    def file(self, title: str, key: str, patterns: str, rival: Rivals = ()) -> Row:
+        row = FileRow(title, patterns, lambda name: stored_name(self._document, name))
+        return self._add(key, row, rival)
 
-        box.activated.connect(write)
-        self._add(title, key, box, show)
+    def note(self, text: str) -> None:
+        self._column.addWidget(plain_label(text))
 
-    def tick(self, title: str, key: str, default: bool = False) -> None:
-        box = QCheckBox(title)
-        box.clicked.connect(lambda is_ticked: self.put(key, is_ticked))
-        self._add("", key, box, lambda: box.setChecked(bool(self.value(key, default))))
+    def _add(self, key: str, row: Row, rival: Rivals = ()) -> Row:
+        def write(value: Any) -> None:
+            old = self.value(key)
+            self.put(key, value)
+            for other in [rival] if isinstance(rival, str) else rival:
+                if other and value is not None:
+                    self.put(other, None)
+            if value != old:
+                self.replaced.emit(key, old, value)
+            # The study may not have changed, and the row shows what was understood.
+            self.refresh()
 
-    def file(self, title: str, key: str, patterns: str) -> None:
-        chooser = QgsFileWidget()
-        chooser.setFilter(patterns)
-
-        def show() -> None:
-            chooser.blockSignals(True)
-            chooser.setDefaultRoot(str(self._document.path.parent if self._document.path else ""))
-            chooser.setFilePath(str(self.value(key, "")))
-            chooser.blockSignals(False)
-
-        def write(path: str) -> None:
-            self.put(key, self._document.name_of(Path(path)) if path else None)
-
-        chooser.fileChanged.connect(write)
-        self._add(title, key, chooser, show)
-
-    def _add(self, title: str, key: str, widget: QWidget, show: Callable[[], None]) -> None:
-        self._rows.addRow(*([title] if title else []), widget)
-        self._refreshers.append(show)
-        self.inputs[key] = widget
+        row.entered.connect(write)
+        self._column.addWidget(row)
+        self.rows[key], self.inputs[key] = row, row.control
+        return row

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsProject
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QLocale
-from qgis.PyQt.QtWidgets import QBoxLayout, QHBoxLayout, QWidget
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMessageBox, QWidget
 
 
 def stack(layout: QBoxLayout, *widgets: QWidget) -> QBoxLayout:
@@ -37,3 +38,26 @@ def zoom_to(canvas: QgsMapCanvas, shape: QgsGeometry, crs: QgsCoordinateReferenc
     canvas.setExtent(extent)
     canvas.refresh()
     canvas.flashGeometries([shape], crs)
+
+
+class SteadyComboBox(QComboBox):
+    """The wheel scrolls the page past it, and long entries do not widen the dock."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+def is_agreed(parent: QWidget, title: str, question: str) -> bool:
+    button = QMessageBox.StandardButton
+    box = QMessageBox(QMessageBox.Icon.Question, title, question, button.Yes | button.No, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(button.No)
+    answer = box.exec()
+    box.deleteLater()
+    return answer == button.Yes

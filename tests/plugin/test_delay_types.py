@@ -1,7 +1,5 @@
 """The panel has no rows for curves and types, but it mentions them and keeps them."""
 
-from types import SimpleNamespace
-
 from qgis.PyQt.QtWidgets import QLabel
 
 TYPES = """\
@@ -11,13 +9,14 @@ points = [[0, 1], [1, 1.6]]  # measured
 """
 
 
-def test_types_are_mentioned_and_survive_an_edit(tmp_path):
+def test_types_are_mentioned_and_survive_an_edit(tmp_path, qgis_iface):
     from dndp.dock.input_tabs import ModelTab
-    from dndp.study.document import StudyDocument
+    from dndp.dock.workbench import Workbench
 
-    path, document = tmp_path / "study.toml", StudyDocument()
+    bench = Workbench(qgis_iface)
+    path, document = tmp_path / "study.toml", bench.document
     path.write_text(f'format = 1\n[network.delay]\nby = "lanes"\n{TYPES}')
-    tab = ModelTab(SimpleNamespace(document=document, inventory={}))
+    tab = ModelTab(bench)
     document.open(path)
     document.set("network", "delay", "alpha", value=0.5)
     document.save()
