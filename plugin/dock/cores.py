@@ -25,7 +25,8 @@ class Cores(QObject):
         self._known: dict[Version, list[str]] = {}
         self._wanted: set[Version] = set()
         self._asking: tuple[Version, EngineTask] | None = None
-        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._ask)
+        # Long enough for the reading of a study's project to have started.
+        self._soon = QTimer(self, singleShot=True, interval=300, timeout=self._ask)
         bench.busy.connect(lambda _: self._soon.start())
         bench.document.opened.connect(self._known.clear)
 

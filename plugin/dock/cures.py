@@ -39,7 +39,7 @@ class Advice:
             self.keys = self.row.keys
         place = ", ".join(filter(None, (file, problem["place"])))
         if at := own or section:
-            place = address(at, is_section=not own and bool(at.keys))
+            place = address(at, is_section=not own)
             place += "".join(tr(", no. {}", key + 1) for key in keys if isinstance(key, int))
         if own and fault == "this key is missing":
             fault, cure = tr("this is empty"), tr("Fill it in.")

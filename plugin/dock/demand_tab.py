@@ -63,7 +63,7 @@ class DemandTab(Page):
         add_matrix_details(more)
         classes.fill(
             form,
-            Fold(document, tr("Induced trips and occupancy"), response),
+            Fold(document, tr("Induced trips, occupancy"), response),
             Fold(document, tr("More about this class"), more),
         )
         return classes
@@ -87,7 +87,7 @@ class DemandTab(Page):
             tr("Multiplies all capacities, the candidates' too: 2 fits hourly ones to two hours.")
         )
         own = ForEachClass(document, self._class_matrix), *self._own_buses()
-        scenarios.fill(form, Fold(document, tr("Its own matrices and buses"), *own))
+        scenarios.fill(form, Fold(document, tr("Its own trips and buses"), *own))
         note = tr(
             "One plan is chosen for all scenarios, which add up by their weights. With values "
             "in money, benefits run evenly from one modelled year to the next."
@@ -145,7 +145,7 @@ class DemandTab(Page):
             tr("The logit model's lambda. Take it from your own model or guidance.")
         )
         form.note(tr("It needs the people in a car, and a timetable with a passenger matrix."))
-        title = tr("People may change between car and bus")
+        title = tr("People shift between car and bus")
         self.mode_shift = Switched(document, title, "mode_shift", form)
         return Fold(document, tr("Mode shift"), self.mode_shift)
 
@@ -162,5 +162,5 @@ class DemandTab(Page):
             tr("It holds the node id of each zone's centroid.")
         )
         add_sheet(form, lambda: form.value("table"))
-        self.zones = Switched(document, tr("Total the gains by groups of zones"), "zones", form)
+        self.zones = Switched(document, tr("Total the gains by group"), "zones", form)
         return Fold(document, tr("Groups of zones"), self.zones)

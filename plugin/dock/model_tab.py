@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -108,10 +109,14 @@ class ModelTab(Page):
         form.choice(tr("Delay function"), "function", lambda: functions, default="bpr").tip(
             tr("How a link's time grows with its volume.")
         )
+
+        def is_among(users: tuple[str, ...]) -> bool:
+            return str(form.value("function", "bpr")).lower() in users
+
         titles = tr("Alpha"), tr("Beta"), tr("Tau"), tr("Length")
         for title, (key, users) in zip(titles, _USERS.items()):
             form.number(title, key, tr("A number or a link field"), NUMBER_OR_FIELD).when(
-                lambda users=users: str(form.value("function", "bpr")).lower() in users
+                partial(is_among, users)
             ).tip(tr("Left empty in a project, BPR has an alpha of 0.15 and a beta of 4."))
         return Fold(self._document, tr("Congestion"), form, self._delay_note)
 
@@ -128,9 +133,9 @@ class ModelTab(Page):
         form.choice(tr("Unlisted U-turns"), "u_turns", lambda: u_turns).tip(
             tr("Matters only where the study has turns. Allowing them is quicker to solve.")
         )
-        without.tick(
-            tr("Ignore the project's turn restrictions"), "turns", None, (None, False)
-        ).tip(tr("Every turn is then free. This takes the place of a file of turns."))
+        without.tick(tr("Ignore the project's turns"), "turns", None, (None, False)).tip(
+            tr("Every turn is then free. This takes the place of a file of turns.")
+        )
         return Fold(self._document, tr("Turns"), form, without)
 
     def _counts(self) -> Fold:
@@ -155,7 +160,7 @@ class ModelTab(Page):
         )
         form.number(tr("PCE of a counted bus"), "bus_pce", tr("Buses were not counted"))
         add_table_details(form, "count", lambda: form.value("table"))
-        self.counts = Switched(document, tr("Compare today's flows with counts"), "counts", form)
+        self.counts = Switched(document, tr("Compare flows with counts"), "counts", form)
         return Fold(document, tr("Counts"), self.counts)
 
     def _more(self) -> Fold:
@@ -168,7 +173,7 @@ class ModelTab(Page):
         form.text(tr("Project's scenario"), "project_scenario", "root").tip(
             tr("Which of the AequilibraE project's own scenarios to read.")
         )
-        return Fold(self._document, tr("More about the network"), form)
+        return Fold(self._document, tr("More settings"), form)
 
     def _show_place(self) -> None:
         folder = self._document.file("network", "project")

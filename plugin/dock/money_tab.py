@@ -88,7 +88,7 @@ class MoneyTab(Page):
         form.name(tr("Tolls"), "tolls", link_fields(self._bench)).tip(
             tr("A link field. Tolls are shown apart, as neither a benefit nor a cost.")
         )
-        return Fold(self._document, tr("Running costs, crashes and CO2"), form)
+        return Fold(self._document, tr("Costs by distance, tolls"), form)
 
     def _firmness(self) -> Fold:
         form, shares = self._form("firmness"), several(PERCENT)
@@ -99,5 +99,5 @@ class MoneyTab(Page):
         for row in form.rows.values():
             row.tip(tr("Percentages with ; between them, or the word {} for no test.", tr("none")))
         form.tick(tr("Each scenario by itself"), "scenarios", True)
-        form.tick(tr("How far each project's cost may rise"), "cost_rises", True)
+        form.tick(tr("How far each cost may rise"), "cost_rises", True)
         return Fold(self._document, tr("How firm the answer is"), form)

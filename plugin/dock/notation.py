@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QLocale
@@ -43,9 +44,10 @@ def show_number(value: Any) -> str:
 
 
 def _read_whole(text: str) -> int:
-    if not isinstance(value := read_number(text), int):
-        raise ValueError(tr("Type a whole number."))
-    return value
+    with suppress(ValueError):
+        if isinstance(value := read_number(text), int):
+            return value
+    raise ValueError(tr("Type a whole number."))
 
 
 def _read_amount(text: str) -> float | str:

@@ -13,7 +13,7 @@ from .workbench import Workbench
 
 def _methods() -> dict[str, str]:
     names = {
-        "auto": tr("Automatic (recommended)"),
+        "auto": tr("Automatic"),
         "enumerate": tr("Try every plan"),
         "greedy": tr("Rank by benefit per cost"),
         "bb-alpha": tr("Published: branch and bound with alpha"),
@@ -83,7 +83,7 @@ def lane_folds(bench: Workbench) -> list[Fold]:
     room.number(tr("Cost of a km from parking"), "parking_cost_per_km").tip(price)
     room.name(tr("Shoulder"), "shoulder", fields).tip(where)
     room.number(tr("Cost of a km from a shoulder"), "shoulder_cost_per_km").tip(price)
-    more.tick(tr("Share the budget with road projects"), "with_projects")
+    more.tick(tr("Share the budget with roads"), "with_projects")
     more.text(tr("Classes that may use the lanes"), "shared_with", tr("Only buses"), ",")
     more.note(tr("Without a file of bus lanes, the network is screened for candidates:"))
     more.number(tr("Most candidates"), "max_candidates", "60", WHOLE)
@@ -101,7 +101,7 @@ def lane_folds(bench: Workbench) -> list[Fold]:
     more.number(tr("Longest corridor (km)"), "corridor_km", "2")
     more.number(tr("Longest gap in it (km)"), "corridor_gap_km", NUMBER.show(0.3))
     return [
-        Fold(document, tr("Lanes from parking or shoulders"), room),
+        Fold(document, tr("Parking and shoulders"), room),
         Fold(document, tr("More about bus lanes"), more),
     ]
 
@@ -129,5 +129,5 @@ def solver_details(bench: Workbench) -> StudyForm:
     form.number(tr("Minutes of an unserved trip"), "unserved_minutes", tr("Automatic")).when(
         lambda: form.value("capacitated")
     )
-    form.tick(tr("Write times and costs between zones"), "skims")
+    form.tick(tr("Write skims between zones"), "skims")
     return form

@@ -33,7 +33,7 @@ class RunTab(Page):
         self.problems, self.chart = QListWidget(wordWrap=True), Chart(tr("Seconds"))
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.problems.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.problems.setAlternatingRowColors(True)
+        self.problems.setSpacing(3)
         self.problems.setMinimumHeight(160)
         self.problems.setToolTip(
             tr("Click a problem to go to its control, or to see it on the map.")

@@ -91,6 +91,6 @@ class TransitTab(Page):
             count = len(entry_names(document, "scenario"))
             return [("scenario", index, "bus_times") for index in range(count)]
 
-        title = tr("Use the times that buses really take")
+        title = tr("Use observed bus times")
         self.bus_times = Switched(document, title, "bus_times", form, dependants=of_scenarios)
         return Fold(document, tr("Observed bus times"), self.bus_times)

@@ -6,12 +6,12 @@ import shutil
 import subprocess
 
 import pytest
-from forms_support import LEFT, Panel, answer, click, pick
+from forms_support import LEFT, Panel, answer, click, in_dialog, pick, type_into
 from plugin_support import ENGINE_PYTHON, wait_until
 from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QComboBox, QFileDialog
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QToolButton
 
 SMALL = """\
 format = 1
@@ -177,6 +177,39 @@ def test_paths_are_relative_except_across_drives(tmp_path):
     assert relative_name(str(tmp_path / "od.omx"), str(tmp_path / "link")) == "../../od.omx"
 
 
+def test_files_are_typed_or_chosen(panel, tmp_path):
+    panel.enter("network.turns", f'"{tmp_path}/tables/turns.csv"')
+    assert panel.saved()["network"]["turns"] == "tables/turns.csv"
+    (tmp_path / "other.csv").touch()
+
+    def choose(dialog):
+        type_into(dialog.findChild(QLineEdit, "fileNameEdit"), str(tmp_path / "other.csv"))
+        dialog.accept()
+
+    chooser = panel.row("class.0.matrix").control
+    in_dialog(choose)
+    click(next(each for each in chooser.findChildren(QToolButton) if each.parent() is chooser))
+    assert panel.saved()["class"][0]["matrix"] == "other.csv"
+
+
+def test_scenarios_come_and_go_and_tables_are_not_overwritten(panel):
+    before, scenarios = panel.saved(), panel.demand.scenarios
+    panel.setCurrentWidget(panel.demand)
+    scenarios.parent().parent().reveal(())
+    for _ in range(2):
+        click(scenarios.add_button)
+    assert panel.saved()["scenario"] == [{"name": "base"}, {"name": "scenario 2"}]
+    listed(panel, "study.toml", "scenario no. 1, weight", "0 cannot be used", "Raise it.")
+    assert click_problem(panel).accessibleName() == "Weight"
+    assert scenarios.picker.currentText() == "base"
+    for is_yes in (False, True, True):
+        answer(is_yes)
+        click(scenarios.remove_button)
+    assert panel.saved() == before
+    panel.document.set("appraisal", value={"running_cost": {"car": 0.1}})
+    assert not panel.row("appraisal.running_cost").control.isEnabled()
+
+
 def listed(panel, file, place, problem, cure):
     fault = {"file": file, "place": place, "problem": problem, "cure": cure, "wkt": None}
     panel.bench.checked.emit({"problems": [fault | {"severity": "error"}], "crs": None})
@@ -206,7 +239,7 @@ def click_problem(panel, row=0):
             "od.omx",
             "",
             'To run, set trips_without_path = "leave_out" in [network].',
-            "set “Model > More about the network > Trips with no path” = “Leave them out”.",
+            "set “Model > More settings > Trips with no path” = “Leave them out”.",
             "Trips with no path",
         ),
         (
