@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ..toolkit import tr
@@ -98,6 +99,11 @@ class TypedRow(Row):
         self.fault = fault_label()
         self._grid.addWidget(self.fault, 1, 0, 1, 2)
         edit.editingFinished.connect(self.confirm)
+        # Under a style sheet, in tabs that start disabled, Qt draws hints too faint to read.
+        colours, hint = edit.palette(), edit.palette().color(QPalette.ColorRole.Text)
+        hint.setAlpha(140)
+        colours.setColor(QPalette.ColorRole.PlaceholderText, hint)
+        edit.setPalette(colours)
 
     @property
     def is_pending(self) -> bool:

@@ -16,7 +16,8 @@ def in_dialog(act):
     """Acts on the next modal dialog. One that stays open is closed, so that no test hangs."""
 
     def when_open():
-        dialog = QApplication.activeModalWidget()
+        if (dialog := QApplication.activeModalWidget()) is None:
+            return
         try:
             act(dialog)
         finally:

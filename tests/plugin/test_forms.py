@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from forms_support import LEFT, Panel, answer, click, in_dialog, pick, type_into
+from forms_support import LEFT, Panel, answer, click, in_dialog, pick
 from plugin_support import ENGINE_PYTHON, wait_until
 from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
@@ -183,12 +183,19 @@ def test_files_are_typed_or_chosen(panel, tmp_path):
     (tmp_path / "other.csv").touch()
 
     def choose(dialog):
-        type_into(dialog.findChild(QLineEdit, "fileNameEdit"), str(tmp_path / "other.csv"))
-        dialog.accept()
+        edit = dialog.findChild(QLineEdit, "fileNameEdit")
+        edit.setText(str(tmp_path / "other.csv"))
+        QTest.keyClick(edit, Qt.Key.Key_Return)
 
     chooser = panel.row("class.0.matrix").control
     in_dialog(choose)
-    click(next(each for each in chooser.findChildren(QToolButton) if each.parent() is chooser))
+    click(
+        next(
+            each
+            for each in chooser.findChildren(QToolButton)
+            if each.parent() is chooser and each.isVisible()
+        )
+    )
     assert panel.saved()["class"][0]["matrix"] == "other.csv"
 
 
