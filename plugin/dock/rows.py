@@ -103,7 +103,8 @@ class TypedRow(Row):
         colours, hint = edit.palette(), edit.palette().color(QPalette.ColorRole.Text)
         hint.setAlpha(140)
         colours.setColor(QPalette.ColorRole.PlaceholderText, hint)
-        edit.setPalette(colours)
+        for widget in (control, edit):
+            widget.setPalette(colours)
 
     @property
     def is_pending(self) -> bool:
