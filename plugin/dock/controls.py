@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject
 from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget, QWidget
@@ -73,6 +74,8 @@ class Controls(QObject):
         for each in _ancestors(row):
             if isinstance(each, Enclosure):
                 each.reveal(keys)
+            elif isinstance(each, QgsCollapsibleGroupBoxBasic):
+                each.setCollapsed(False)
         row.show()
         row.control.setFocus()
         for each in _ancestors(row):
