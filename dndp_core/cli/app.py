@@ -9,6 +9,7 @@ from typer import Option
 
 import dndp_core
 from dndp_core.cli.check import check
+from dndp_core.cli.describing import describe_candidates, describe_roads
 from dndp_core.cli.doctor import doctor
 from dndp_core.cli.preparing import apply, example, init
 from dndp_core.cli.solving import assign, compare, design, lanes
@@ -40,6 +41,8 @@ def _options(
 
 for _command in (assign, design, lanes, compare, check, init, apply, example, doctor):
     app.command()(_command)
+for _command in (describe_candidates, describe_roads):
+    app.command(hidden=True)(_command)
 
 
 def main() -> None:

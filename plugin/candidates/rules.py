@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ..study.document import StudyDocument
 
 DUTIES = ("must_build", "must_not_build")
+RELATIONS = ("requires", "excludes")
 
 
 class ProjectRules:
@@ -38,11 +40,18 @@ class ProjectRules:
             self._section, "rule", value=[r for r in rules if list(r) != ["project"]] or None
         )
 
-    def forget(self) -> None:
-        """Other projects' rules that name it stay, and the check before a run points them out."""
-        self.set_duty("")
-        self.set_others("requires", [])
-        self.set_others("excludes", [])
+    def forget(self) -> Callable[[], None]:
+        """Gives the way back. Other rules that name it stay, and the check points them out."""
+        duty, others = self.duty(), {relation: self.others(relation) for relation in RELATIONS}
+
+        def put(duty: str, others: dict[str, list[str]]) -> None:
+            self.set_duty(duty)
+            for relation in RELATIONS:
+                if others.get(relation, []) != self.others(relation):
+                    self.set_others(relation, others.get(relation, []))
+
+        put("", {})
+        return lambda: put(duty, others)
 
     def _list(self, key: str) -> list[Any]:
         return self._document.get(self._section, key, default=[])

@@ -1,127 +1,191 @@
-"""The study's candidates, in GeoPackage layers that the engine reads as they are."""
+"""The candidates file of one section of the study."""
 
 from __future__ import annotations
 
 import itertools
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsFeature,
-    QgsGeometry,
-    QgsProject,
-    QgsVectorFileWriter,
-    QgsVectorLayer,
-)
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 
-from ..results.sources import lines_on_map
 from ..study.document import StudyDocument
-from ..styles import palette
 from ..toolkit import tr
+from .engine_reader import EngineReader, file_stamp
+from .geopackage import CandidateLayer
+from .table import CandidateError, Table, described_table
 
-FORMAT = 1
-_COLUMNS = (
-    *(f"{name}:string" for name in ("project", "option", "action")),
-    *(f"{name}:long" for name in ("link_id", "a_node", "b_node", "direction")),
-    *(
-        f"{name}:double"
-        for name in ("capacity", "time", "cost", "capacity_max", "cost_per_capacity")
-    ),
-)
-_UNIT_KEYS = ("time_unit", "speed_unit", "capacity_per_lane")
+FILE_KEYS = ("candidates", "layer", "encoding", "decimal", "units")
 _STEMS = {"design": "candidates", "lanes": "bus_lanes"}
 
-Row = tuple[dict[str, Any], QgsGeometry]
+Undo = list[Callable[[], Any]]  # to be called from the last to the first
+Ask = Callable[[str], bool]
 
 
-class CandidateError(Exception):
-    pass
+class CandidateStore(QObject):
+    """`section` is "design" for road projects and "lanes" for bus lanes.
 
+    Only a GeoPackage is ever written. The engine reads any other file, and `layer` is then None.
+    """
 
-def _template(crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
-    layer = QgsVectorLayer("LineString?" + "&".join(f"field={c}" for c in _COLUMNS), "", "memory")
-    layer.setCrs(crs)
-    return layer
+    changed = pyqtSignal()
 
+    def __init__(self, document: StudyDocument, section: str, ask: Ask) -> None:
+        super().__init__()
+        self._document, self.section, self._ask = document, section, ask
+        self.table, self.failure = Table(), ""
+        self.layer: CandidateLayer | None = None
+        self.reader = EngineReader("describe-candidates")
+        self._read_from: tuple[Any, ...] = ()
+        self._watched: QgsVectorLayer | None = None
+        self._soon = QTimer(self, singleShot=True, interval=100, timeout=self.reload)
+        self._files = QFileSystemWatcher(self)
+        self._files.fileChanged.connect(self._reload_soon)
 
-class CandidateStore:
-    """`section` is "design" for road projects and "lanes" for bus lanes."""
+    @property
+    def path(self) -> Path | None:
+        return self._document.file(self.section, "candidates")
 
-    def __init__(self, document: StudyDocument, section: str) -> None:
-        self._document, self.section = document, section
+    def keys(self) -> dict[str, Any]:
+        section = self._document.get(self.section)
+        return {key: section.get(key) if isinstance(section, dict) else None for key in FILE_KEYS}
 
-    def layer(self) -> QgsVectorLayer | None:
-        """The GeoPackage layer, put on the map. None if the study has none."""
-        path = self._document.file(self.section, "candidates")
-        if path is None or path.suffix.lower() != ".gpkg":
-            return None
-        name = self._document.get(self.section, "layer")
-        style = {"line_color": palette.REJECTED, "line_width": "0.5", "line_style": "dash"}
-        layer = lines_on_map(f"{path}" + f"|layername={name}" * bool(name), path.stem, style)
-        return layer if layer is not None and "project" in layer.fields().names() else None
+    def set_keys(self, undo: Undo, **keys: Any) -> None:
+        before = self.keys()
+        undo.append(lambda: self.set_keys([], **{key: before[key] for key in keys}))
+        for key, value in keys.items():
+            self._document.set(self.section, key, value=value)
 
-    def add(self, rows: list[Row], crs: QgsCoordinateReferenceSystem) -> None:
-        layer = self.layer() or self._create(crs)
-        self._state_units(layer)
-        given = {name for cells, _ in rows for name, value in cells.items() if value is not None}
-        missing = given - set(layer.fields().names())
-        layer.dataProvider().addAttributes(
-            [f for f in _template(crs).fields() if f.name() in missing]
+    def follow(self) -> None:
+        """Read the file again if it, or what the study says of it, has changed."""
+        if self._read_from != self._origin():
+            self.reload()
+
+    def reload(self) -> None:
+        self.stop()
+        path, keys, former = self.path, self.keys(), self.layer
+        self.layer = CandidateLayer.open(path, keys["layer"]) if path else None
+        self.table, self.failure = Table(), ""
+        if former is not None and not former.is_same(self.layer):
+            former.leave_map()
+        if self.layer is not None:
+            self.table = self.layer.read()
+            self._watch(self.layer.on_map())
+        elif path is not None:
+            self._files.addPaths([str(path)] * path.exists() or [str(path.parent)])
+            self.reader.ask(file_request(self._document, path, keys), self._take, self._fail)
+        self._read_from = self._origin()
+        self.changed.emit()
+
+    def stop(self) -> None:
+        self._soon.stop()
+        self.reader.cancel()
+        if paths := self._files.files() + self._files.directories():
+            self._files.removePaths(paths)
+        layer, self._watched = self._watched, None
+        with suppress(RuntimeError):  # The layer may have been removed.
+            for signal in _edit_signals(layer) if layer is not None else ():
+                signal.disconnect(self._reload_soon)
+
+    def save_layer_edits(self) -> None:
+        """The engine reads the file, and so would miss what only QGIS holds."""
+        for layer in _layers_of(self.path):
+            if not layer.isModified():
+                continue
+            if not self._ask(tr("The layer '{}' has unsaved edits. Save them?", layer.name())):
+                raise CandidateError(tr("First save or discard the edits of '{}'.", layer.name()))
+            if not layer.commitChanges(False):
+                raise CandidateError("\n".join(layer.commitErrors()))
+            self.reload()
+
+    def editable(self, undo: Undo, like: Table | None = None) -> CandidateLayer:
+        """Its layer, with `table` up to date. A study without one gets one `like` that table."""
+        self.save_layer_edits()
+        self.follow()
+        if self.layer is None and self.path is None:
+            empty = Table(["action", "cost"], [], (like or Table()).crs)
+            self._adopt(undo, _STEMS[self.section], like or empty, empty, units=None)
+        elif self.layer is None:
+            self._copy(undo)
+        self.reload()
+        if self.layer is None:
+            raise CandidateError(tr("{} cannot be opened.", self.path))
+        return self.layer
+
+    def _copy(self, undo: Undo) -> None:
+        path, table = self.path, self.table
+        assert path is not None
+        if self.reader.is_busy:
+            raise CandidateError(tr("{} is being read. Try again in a moment.", path.name))
+        if problems := [self.failure] * bool(self.failure) + table.faults:
+            self._read_from = ()
+            raise CandidateError("\n".join([tr("{} cannot be copied:", path.name), *problems[:3]]))
+        question = tr(
+            "The panel does not change {}. Make a GeoPackage copy, and use that from now on?",
+            path.name,
         )
-        layer.updateFields()
-        features = []
-        for cells, shape in rows:
-            feature, line = QgsFeature(layer.fields()), QgsGeometry(shape)
-            line.transform(QgsCoordinateTransform(crs, layer.crs(), QgsProject.instance()))
-            feature.setGeometry(line)
-            for name in given & cells.keys():
-                feature[name] = cells[name]
-            features.append(feature)
-        self._require(layer, layer.dataProvider().addFeatures(features)[0])
+        if not self._ask("\n\n".join([question, *table.warnings])):
+            raise CandidateError(tr("Nothing was changed."))
+        # Text in further columns is copied as it is, so it must keep its decimal mark.
+        decimal = table.decimal if any(row.doubtful for row in table.rows) else None
+        self._adopt(undo, path.stem, table, table, decimal=decimal)
 
-    def _state_units(self, layer: QgsVectorLayer) -> None:
-        """The panel writes minutes and whole capacities, whatever the network's units are."""
-        has_own = any(self._document.get("network", key) for key in _UNIT_KEYS)
-        if self._document.get(self.section, "units") == "network":
-            raise CandidateError(tr("These candidates are in the network's units: edit the layer."))
-        if has_own and layer.featureCount() == 0:
-            self._document.set(self.section, "units", value="standard")
+    def _adopt(self, undo: Undo, stem: str, like: Table, content: Table, **keys: Any) -> None:
+        study = self._document.path
+        if study is None:
+            raise CandidateError(tr("First start a study, or open one."))
+        paths = (study.with_name(f"{stem}{n or ''}.gpkg") for n in itertools.count())
+        layer = CandidateLayer.create(next(each for each in paths if not each.exists()), like)
+        try:
+            layer.append(content)
+        except CandidateError:
+            layer.leave_map()
+            with suppress(OSError):
+                layer.path.unlink()
+            raise
+        fresh = {"candidates": layer.path.name, "layer": None, "encoding": None, "decimal": None}
+        self.set_keys(undo, **{**fresh, **keys})
 
-    def change(self, feature: int, field: str, value: Any) -> None:
-        if layer := self.layer():
-            values = {feature: {layer.fields().indexOf(field): value}}
-            self._require(layer, layer.dataProvider().changeAttributeValues(values))
+    def _origin(self) -> tuple[Any, ...]:
+        return self.path, self.keys(), file_stamp(self.path)
 
-    def delete(self, name: str) -> None:
-        if layer := self.layer():
-            ids = [each.id() for each in layer.getFeatures() if each["project"] == name]
-            self._require(layer, layer.dataProvider().deleteFeatures(ids))
+    def _watch(self, layer: QgsVectorLayer) -> None:
+        self._watched = layer
+        for signal in _edit_signals(layer):
+            signal.connect(self._reload_soon)
 
-    def _require(self, layer: QgsVectorLayer, has_worked: bool) -> None:
-        layer.reload()
-        layer.triggerRepaint()
-        if not has_worked:
-            raise CandidateError(tr("{} cannot be changed. Is it read-only?", layer.source()))
+    def _reload_soon(self, *_: Any) -> None:
+        self._soon.start()
 
-    def _create(self, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
-        study, other = self._document.path, self._document.file(self.section, "candidates")
-        if study is None or other is not None:
-            raise CandidateError(
-                tr("Edit {} itself, or save it as a GeoPackage and choose that.", other)
-            )
-        paths = (
-            study.with_name(f"{_STEMS[self.section]}{n or ''}.gpkg") for n in itertools.count()
-        )
-        path, options = (
-            next(p for p in paths if not p.exists()),
-            QgsVectorFileWriter.SaveVectorOptions(),
-        )
-        options.layerName = "candidates"
-        options.layerOptions = [f"DESCRIPTION=DNDP Planner candidates, format {FORMAT}"]
-        context = QgsProject.instance().transformContext()
-        QgsVectorFileWriter.writeAsVectorFormatV3(_template(crs), str(path), context, options)
-        if not path.exists():
-            raise CandidateError(tr("{} cannot be written.", path))
-        self._document.set(self.section, "candidates", value=path.name)
-        return self.layer()
+    def _take(self, values: dict[str, Any]) -> None:
+        self.table = described_table(values)
+        self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self.failure = message
+        self.changed.emit()
+
+
+def file_request(document: StudyDocument, path: Path, keys: dict[str, Any]) -> dict[str, Any]:
+    """For the engine's `describe-candidates`."""
+    hints = {key: str(keys[key]) for key in ("layer", "encoding", "decimal") if keys.get(key)}
+    file = {"candidates": str(path.absolute()), **hints}
+    return {"study": str(document.path), "keys": document.get(), "file": file}
+
+
+def _edit_signals(layer: QgsVectorLayer) -> list[Any]:
+    return [layer.layerModified, layer.afterRollBack, layer.afterCommitChanges]
+
+
+def _layers_of(path: Path | None) -> list[QgsVectorLayer]:
+    """Also those that the user has put on the map."""
+    found, registry = [], QgsProviderRegistry.instance()
+    for layer in QgsProject.instance().mapLayers().values() if path else ():
+        if isinstance(layer, QgsVectorLayer):
+            source = registry.decodeUri(layer.providerType(), layer.source()).get("path")
+            with suppress(OSError):
+                found += [layer] * bool(source and path and os.path.samefile(source, path))
+    return found

@@ -1,130 +1,290 @@
-"""The form and buttons that make a new candidate from the map."""
+"""The page that makes a new project from the map."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QGroupBox, QLineEdit, QPushButton
+from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
-from ..candidates.bottlenecks import worst_bottlenecks
-from ..candidates.draw_tool import DrawRoadTool
-from ..candidates.store import CandidateError, CandidateStore, Row
-from ..engine.events import Result
-from ..results.geopackage import RESULTS, table_sources
+from ..candidates import project_rows as rows_of
+from ..candidates.bottlenecks import worst_streets
+from ..candidates.catalogue import Catalogue
+from ..candidates.map_tool import SketchTool
+from ..candidates.road_source import RoadSource
+from ..candidates.roads import Roads, Way
+from ..candidates.sketches import DrawnRoad, PickedLinks, PickedTurn, Place
+from ..candidates.table import CandidateError, Row, Table, composed
 from ..toolkit import tr
+from .candidate_form import LINK_KINDS, ProjectForm
+from .candidate_links import PickedLinksTable
+from .candidate_widgets import attempt, button, note, shown_amount
 from .widgets import side_by_side
 from .workbench import Workbench
 
-SUGGESTED_GROWTH = 1.5
 
+class CandidateMaker(QWidget):
+    added = pyqtSignal(str)  # the project's name
 
-def _amount(value: float, suffix: str = "", none: str = "") -> QDoubleSpinBox:
-    box = QDoubleSpinBox(
-        maximum=1e12, decimals=3 if not suffix else 0, suffix=suffix, specialValueText=none
-    )
-    box.setMinimumWidth(60)
-    box.setValue(value)
-    return box
-
-
-class CandidateMaker(QGroupBox):
-    added = pyqtSignal()
-
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(tr("New project"))
-        self._bench, self._flows = bench, ("", "")
-        self.name, self.cost = QLineEdit(), _amount(1)
-        self.capacity, self.speed = _amount(1800, tr(" PCE")), _amount(50, tr(" km/h"))
-        self.most, self.rate = _amount(0, tr(" PCE"), tr("Fixed")), _amount(0)
-        self.speed.setMinimum(1)
-        self.tool = DrawRoadTool(bench.iface.mapCanvas())
-        self.draw_button = QPushButton(tr("Draw a road"), clicked=lambda: self._draw())
-        self.suggest_button = QPushButton(tr("Suggest widenings"), clicked=lambda: self._suggest())
-        titles = {"change": tr("Widen"), "close": tr("Close"), "bus_lane": tr("Bus lane")}
-        self.link_buttons = {action: self._link_button(action, t) for action, t in titles.items()}
-        rows = QFormLayout(self)
-        rows.addRow(tr("Name, cost"), side_by_side(self.name, self.cost))
-        rows.addRow(tr("Capacity, speed"), side_by_side(self.capacity, self.speed))
-        rows.addRow(tr("Up to, cost per PCE"), side_by_side(self.most, self.rate))
-        rows.addRow(tr("Selected links"), side_by_side(*self.link_buttons.values()))
-        rows.addRow(side_by_side(self.draw_button, self.suggest_button))
-        self.tool.drawn.connect(self._add_road)
-        self.tool.missed.connect(
-            lambda: bench.said.emit(tr("A road starts and ends at two nodes."))
-        )
-        bench.finished.connect(self._note_flows)
-
-    def _link_button(self, action: str, title: str) -> QPushButton:
-        return QPushButton(title, clicked=lambda: self._edit_links(action))
-
-    def _size(self) -> dict[str, Any]:
-        free = {"capacity_max": self.most.value(), "cost_per_capacity": self.rate.value()}
-        return {"capacity": self.capacity.value(), **(free if self.most.value() else {})}
-
-    def _draw(self) -> None:
-        self.tool.nodes = self._bench.network_layer("nodes")
-        self._bench.iface.mapCanvas().setMapTool(self.tool)
-        self._bench.said.emit(tr("Click a node, any bends and another node. Then right-click."))
-
-    def _add_road(self, line: QgsGeometry, a_node: int, b_node: int, kilometres: float) -> None:
-        cells = {
-            "action": "new",
-            "a_node": a_node,
-            "b_node": b_node,
-            "direction": 0,
-            **self._size(),
+    def __init__(self, bench: Workbench, catalogue: Catalogue, source: RoadSource) -> None:
+        super().__init__()
+        self._bench, self._catalogue, self._source = bench, catalogue, source
+        self._mode = ""
+        self.tool = SketchTool(bench.iface.mapCanvas())
+        self.kind = QComboBox(toolTip=tr("The kind of project"))
+        self.form, self.links, self.hint = ProjectForm(), PickedLinksTable(), note()
+        for key, title in _kind_titles().items():
+            self.kind.addItem(title, key)
+        self.tool_buttons = {
+            mode: button(title, tip, partial(self._toggle, mode))
+            for mode, (title, tip) in _modes().items()
         }
-        cells["time"] = 60.0 * kilometres / self.speed.value()
-        if self.tool.nodes is not None:
-            self._add(tr("Road {}-{}", a_node, b_node), [(cells, line)], self.tool.nodes.crs())
-
-    def _edit_links(self, action: str) -> None:
-        links = self._bench.network_layer("links")
-        if links is None or not (chosen := links.selectedFeatures()):
-            self._bench.said.emit(tr("First select links in the layer Network."))
-            return
-        cells = {"action": action, "direction": 0, **(self._size() if action == "change" else {})}
-        rows = [({**cells, "link_id": link["link_id"]}, link.geometry()) for link in chosen]
-        self._add(f"{self.link_buttons[action].text()} {chosen[0]['link_id']}", rows, links.crs())
-
-    def _note_flows(self, folder: Path, result: Result) -> None:
-        state = "" if result.values["command"] == "assign" else "_before"
-        self._flows = table_sources(folder / RESULTS)["link_flows"], state
-
-    def _suggest(self) -> None:
-        flows, state = QgsVectorLayer(self._flows[0]), self._flows[1]
-        worst = worst_bottlenecks(flows, state) if flows.isValid() else []
-        self._bench.said.emit(tr("No run has shown a congested link yet."))
-        self.name.clear()
-        for link in worst:
-            cells = {"action": "change", "link_id": link["link_id"], "direction": link["direction"]}
-            cells["capacity"] = SUGGESTED_GROWTH * link[f"capacity{state}"]
-            name = tr("Widen {}-{}", link["from_node"], link["to_node"])
-            self._add(name, [(cells, link.geometry())], flows.crs())
-
-    def _add(self, usual_name: str, rows: list[Row], crs: QgsCoordinateReferenceSystem) -> None:
-        """The costs of a project's rows add up, so they are shared out."""
-        name = self.name.text().strip() or usual_name
-        store = CandidateStore(
-            self._bench.document, "lanes" if rows[0][0]["action"] == "bus_lane" else "design"
+        for each in self.tool_buttons.values():
+            each.setCheckable(True)
+        self.selection_button = button(
+            tr("Selection"),
+            tr("Take the links that are selected in the network's layer"),
+            partial(self._with_roads, self._take_selection),
         )
-        if (layer := store.layer()) and name in layer.uniqueValues(
-            layer.fields().indexOf("project")
+        self.add_button = button(
+            tr("Add project"),
+            tr("Write it to the candidates"),
+            lambda: attempt(self._add, self._say),
+        )
+        self.clear_button = button(tr("Clear"), tr("Start again (Esc)"), self._clear_sketch)
+        self.suggest_button = button(
+            tr("Suggest widenings"),
+            tr("Add these lanes, at this cost each, on the five worst streets of the shown run"),
+            partial(self._with_roads, self._suggest),
+        )
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 6)
+        layout.setSpacing(4)
+        for widget in (
+            side_by_side(self.kind, *self.tool_buttons.values(), self.selection_button),
+            self.hint,
+            self.links,
+            self.form,
+            side_by_side(self.add_button, self.clear_button, self.suggest_button),
         ):
-            self._bench.said.emit(tr("There is a project named '{}' already.", name))
-            return
-        for cells, _ in rows:
-            cells.update(project=name, cost=self.cost.value() / len(rows))
-            if "cost_per_capacity" in cells:
-                cells["cost_per_capacity"] /= len(rows)
-        try:
-            store.add(rows, crs)
-        except CandidateError as error:
-            self._bench.said.emit(str(error))
-            return
-        self.name.clear()
-        self._bench.said.emit(tr("Added '{}'.", name))
-        self.added.emit()
+            layout.addWidget(widget)
+        layout.addStretch()
+        self.kind.currentIndexChanged.connect(self._show_kind)
+        self.form.both_ways.toggled.connect(self._go_both_ways)
+        for box in (self.form.added_lanes, self.form.lane_capacity):
+            box.valueChanged.connect(self._show_sketch)
+        self.links.ticked.connect(self.tool.redraw)
+        self.tool.edited.connect(self._show_sketch)
+        self.tool.deactivated.connect(lambda: setattr(self, "_mode", ""))
+        self.tool.refused.connect(self._say)
+        source.changed.connect(lambda: self.tool.hold(None))
+        source.failed.connect(self._fail)
+        bench.document.opened.connect(self._reset_form)
+        self._show_kind()
+
+    def _say(self, text: str) -> None:
+        self.hint.setText(text)
+
+    def _fail(self, message: str) -> None:
+        self._show_sketch()
+        self._say(message)
+
+    def _reset_form(self) -> None:
+        self.form.clear()
+        self.form.lane_capacity.setValue(0)
+
+    def _show_kind(self) -> None:
+        kind = self.kind.currentData()
+        modes = ("links", "corridor") if kind in LINK_KINDS else (kind,)
+        for mode, each in self.tool_buttons.items():
+            each.setVisible(mode in modes)
+        self.selection_button.setVisible(kind in LINK_KINDS)
+        self.suggest_button.setVisible(kind == "change")
+        self.form.show_kind(kind)
+        self._source.stop_waiting()
+        self.tool.hold(self._picked() if kind in LINK_KINDS else None)
+
+    def _picked(self) -> PickedLinks | None:
+        return self.tool.sketch if isinstance(self.tool.sketch, PickedLinks) else None
+
+    def _with_roads(self, action: Callable[[Roads], None]) -> None:
+        def act(roads: Roads) -> None:
+            self._show_sketch()
+            if roads.links:
+                attempt(partial(action, roads), self._say)
+            else:
+                self._say(tr("No road can be picked: the network has no CRS, or only connectors."))
+
+        self._say(tr("Reading the network..."))
+        self._source.use(act)
+
+    def _toggle(self, mode: str) -> None:
+        if mode == self._mode:
+            self.tool.canvas().unsetMapTool(self.tool)
+        else:
+            self._with_roads(partial(self._start, mode))
+
+    def _start(self, mode: str, roads: Roads) -> None:
+        if mode in ("new", "turn"):
+            self.tool.start(DrawnRoad(roads) if mode == "new" else PickedTurn(roads))
+        else:
+            picked = self._links_on(roads)
+            picked.go_by_corridor(mode == "corridor")
+            self.tool.start(picked)
+        self._mode = mode
+        self._show_sketch()
+
+    def _links_on(self, roads: Roads) -> PickedLinks:
+        if (picked := self._picked()) is None:
+            picked = PickedLinks(roads)
+            picked.go_both_ways(self.form.both_ways.isChecked())
+        return picked
+
+    def _take_selection(self, roads: Roads) -> None:
+        layer = self._bench.network_layer("links")
+        ids = [each["link_id"] for each in layer.selectedFeatures()] if layer is not None else []
+        if not ids:
+            raise CandidateError(tr("First select links in the network's layer."))
+        picked = self._links_on(roads)
+        picked.take([roads.links[each].ways[0] for each in sorted(ids) if each in roads.links])
+        self.tool.hold(picked)
+        if others := sum(each not in roads.links for each in ids):
+            self._say(tr("{} of the selected links are connectors or closed: left out.", others))
+
+    def _go_both_ways(self, is_two_way: bool) -> None:
+        if picked := self._picked():
+            picked.go_both_ways(is_two_way)
+            self.tool.redraw()
+
+    def _clear_sketch(self) -> None:
+        if self.tool.sketch is not None:
+            self.tool.sketch.clear()
+        self.tool.redraw()
+
+    def _show_sketch(self, *_: Any) -> None:
+        for mode, each in self.tool_buttons.items():
+            each.setChecked(mode == self._mode)
+        is_widening = self.kind.currentData() == "change"
+        self.links.show_links(self._picked(), self.form.widening() if is_widening else None)
+        summary = self._summary()
+        self.add_button.setEnabled(bool(summary))
+        idle = tr("Choose a kind of project, and a button to show on the map where it is.")
+        self._say(summary or (_modes()[self._mode][1] if self._mode else idle))
+
+    def _summary(self) -> str:
+        """Empty until the sketch is complete."""
+        sketch = self.tool.sketch
+        if isinstance(sketch, DrawnRoad) and sketch.is_finished:
+            start, end = map(_place_name, sketch.ends)
+            return tr("{} km from {} to {}.", shown_amount(sketch.kilometres, 3), start, end)
+        if isinstance(sketch, PickedTurn) and sketch.turn:
+            entry, way_out = sketch.turn
+            return tr("From node {} by {} to {}.", entry.tail, entry.head, way_out.head)
+        if isinstance(sketch, PickedLinks) and sketch.ways:
+            length = shown_amount(sum(way.kilometres for way in sketch.ways), 3)
+            text = tr("Directions: {}, together {} km.", len(sketch.ways), length)
+            if self.form.both_ways.isChecked() and (count := sketch.one_way_count()):
+                text += " " + tr("One-way: {}. Pick any other carriageway too.", count)
+            return text
+        return ""
+
+    def _add(self) -> None:
+        sketch, form, kind = self.tool.sketch, self.form, self.kind.currentData()
+        assert sketch is not None
+        usual_name, rows = self._rows()
+        if form.most.value() and kind in ("change", "new"):
+            rows_of.leave_size_open(rows, form.most.value(), form.amount(form.rate))
+        name = composed(form.name.text()) or self._catalogue.free_name(usual_name)
+        rows = rows_of.as_project(rows, name, self._cost())
+        ends_screening = kind == "bus_lane" and self._catalogue.stores["lanes"].path is None
+        self._catalogue.add(tr("Add '{}'", name), Table([], rows, sketch.roads.crs))
+        form.clear()
+        self._clear_sketch()
+        self.added.emit(name)
+        screening = tr("Runs now choose among your bus lanes, and no longer screen the network.")
+        self._say(tr("Added '{}'.", name) + f" {screening}" * ends_screening)
+
+    def _rows(self) -> tuple[str, list[Row]]:
+        """With the name that the project gets if none is given."""
+        sketch, form, kind = self.tool.sketch, self.form, self.kind.currentData()
+        if isinstance(sketch, DrawnRoad):
+            size = form.lanes.value(), form.capacity.value(), form.speed.value()
+            row = rows_of.new_road_row(sketch, *size, form.both_ways.isChecked())
+            return tr("Road from {} to {}", *map(_place_name, sketch.ends)), [row]
+        if isinstance(sketch, PickedTurn) and sketch.turn:
+            (entry, way_out), minutes = sketch.turn, form.amount(form.penalty)
+            row = rows_of.turn_row(entry, way_out, sketch.lines()[0], minutes)
+            return tr("Turn {}-{}-{}", entry.tail, entry.head, way_out.head), [row]
+        assert isinstance(sketch, PickedLinks)
+        ways, street = sketch.ways, _street_name(sketch.ways)
+        if kind == "change":
+            return tr("Widen {}", street), rows_of.widening_rows(
+                ways, form.widening(), sketch.roads
+            )
+        if kind == "close":
+            return tr("Close {}", street), rows_of.closure_rows(ways)
+        return tr("Bus lane {}", street), rows_of.bus_lane_rows(ways, form.lane_from.currentData())
+
+    def _cost(self) -> float | None:
+        """There is no usual cost but a bus lane's: a made-up one would steer the plan."""
+        cost, source = self.form.amount(self.form.cost), self.form.lane_from.currentData()
+        price = self._bench.document.get("lanes", f"{source}_cost_per_km")
+        has_price = self.kind.currentData() == "bus_lane" and (source == "traffic" or price)
+        if cost is None and not has_price:
+            self.form.cost.setFocus()
+            raise CandidateError(tr("Give the project's cost, or 0 if it is free."))
+        return cost
+
+    def _suggest(self, roads: Roads) -> None:
+        if (results := self._bench.shown_folder) is None:
+            raise CandidateError(tr("First run this study, to find its congested links."))
+        edits = (row for each in self._catalogue.projects for row in each.rows)
+        widened = [link for row in edits if row.action == "change" for link in roads.links_of(row)]
+        if not (streets := worst_streets(results, roads, widened)):
+            raise CandidateError(tr("The shown run has no congested street without a project."))
+        cost, rows, names = self._cost(), list[Row](), list[str]()
+        for ways in streets:
+            names.append(self._catalogue.free_name(tr("Widen {}", _street_name(ways)), names))
+            own = rows_of.widening_rows(ways, self.form.widening(), roads)
+            rows += rows_of.as_project(own, names[-1], cost)
+        self._catalogue.add(tr("Suggest widenings"), Table([], rows, roads.crs))
+        self.form.clear()
+        self.added.emit(names[0])
+        self._say(tr("Widenings added: {}, all at one cost. Give each its own.", len(names)))
+
+
+def _kind_titles() -> dict[str, str]:
+    return {
+        "change": tr("Add lanes"),
+        "new": tr("New road"),
+        "bus_lane": tr("Bus lane"),
+        "close": tr("Close"),
+        "turn": tr("Ban a turn"),
+    }
+
+
+def _modes() -> dict[str, tuple[str, str]]:
+    """Each map tool's title and instruction."""
+    return {
+        "links": (tr("Links"), tr("Click a street to pick it, and again to drop it.")),
+        "corridor": (tr("Corridor"), tr("Click the node at one end, then that at the other.")),
+        "new": (
+            tr("Draw"),
+            tr("Click a node or a road, any bends, and another node or road. Then right-click."),
+        ),
+        "turn": (tr("Pick the turn"), tr("Click the road that it leaves, then the one it enters.")),
+    }
+
+
+def _place_name(place: Place) -> str:
+    return tr("link {}", place.link.link_id) if place.link else tr("node {}", place.node)
+
+
+def _street_name(ways: list[Way]) -> str:
+    end = ways[0].head
+    for way in ways[1:]:
+        is_onward = way.tail == end and all(way.head != x.tail for x in ways[: ways.index(way)])
+        end = way.head if is_onward else end
+    return f"{ways[0].link.name} {ways[0].tail}-{end}".strip()

@@ -1,151 +1,200 @@
-"""The Candidates tab: the projects, their rows and rules, and new ones."""
+"""The Candidates tab: the list of projects, above the pages that make and edit them."""
 
 from __future__ import annotations
 
-from math import isfinite
+from functools import partial
+from html import escape
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsGeometry
-from qgis.gui import QgsCheckableComboBox
-from qgis.PyQt.QtCore import QLocale, Qt
-from qgis.PyQt.QtWidgets import (
-    QComboBox,
-    QFormLayout,
-    QMessageBox,
-    QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtWidgets import QFrame, QInputDialog, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
-from ..candidates.rules import DUTIES, ProjectRules
-from ..candidates.store import CandidateError, CandidateStore
+from ..candidates.catalogue import Catalogue
+from ..candidates.engine_reader import EngineReader
+from ..candidates.mentions import is_mentioned
+from ..candidates.road_source import RoadSource
+from ..candidates.roads import Roads
+from ..candidates.store import file_request
+from ..candidates.table import composed, described_table
 from ..toolkit import tr
+from .candidate_details import ProjectDetails
+from .candidate_files import CandidateFiles, ImportDialog
+from .candidate_list import ProjectList
 from .candidate_maker import CandidateMaker
-from .form import StudyForm
+from .candidate_widgets import ask, attempt, button, note
 from .widgets import side_by_side, zoom_to
 from .workbench import Workbench
-
-_SHOWN, _EDITED = ("option", "action"), ("cost", "capacity", "time")
 
 
 class CandidatesTab(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._files = bench, list[Any]()
-        self._row_ids: list[int] = []
-        self.projects, self.duty, self.maker = QComboBox(), QComboBox(), CandidateMaker(bench)
-        self.projects.setMinimumWidth(100)
-        self.duty.addItems([tr("May be built"), tr("Must be built"), tr("Must not be built")])
-        self.rows = QTableWidget(0, len(_SHOWN + _EDITED), minimumHeight=80)
-        self.rows.setHorizontalHeaderLabels(
-            [tr("Option"), tr("Action"), tr("Cost"), tr("Capacity"), tr("Minutes")]
+        self._bench, self._say, document = bench, bench.said.emit, bench.document
+        self.roads, self._importer = RoadSource(document), EngineReader("describe-candidates")
+        self.catalogue = Catalogue(document, self.roads, partial(ask, self))
+        self.projects, self.status, self.pages = ProjectList(), note(), QTabWidget()
+        self.maker = CandidateMaker(bench, self.catalogue, self.roads)
+        self.details = ProjectDetails(document, self.catalogue, self._say)
+        self.files = CandidateFiles(document)
+        self.rename_button = button(
+            tr("Rename..."), tr("Rules and plans that name it follow"), self._guarded(self._rename)
         )
-        self.rows.verticalHeader().hide()
-        self.relations = {key: QgsCheckableComboBox() for key in ("requires", "excludes")}
-        self.delete_button = QPushButton(tr("Delete"), clicked=lambda: self._delete())
-        source, layout = StudyForm(bench.document, lambda: ("design",)), QFormLayout(self)
-        source.file(tr("Road projects"), "candidates", "*.gpkg *.csv *.xlsx *.shp")
-        for widget in (
-            source,
-            side_by_side(self.projects, self.duty, self.delete_button),
-            self.rows,
-        ):
-            layout.addRow(widget)
-        layout.addRow(tr("Requires"), self.relations["requires"])
-        layout.addRow(tr("Excludes"), self.relations["excludes"])
-        layout.addRow(self.maker)
-        self.projects.activated.connect(lambda: self._show_project(zoom=True))
-        self.duty.activated.connect(lambda index: self._rules().set_duty(("", *DUTIES)[index]))
-        for key, box in self.relations.items():
-            box.checkedItemsChanged.connect(
-                lambda names, key=key: self._rules().set_others(key, names)
+        self.delete_button = button(
+            tr("Delete"), tr("Remove it with its own rules"), self._guarded(self._delete)
+        )
+        self.undo_button = button(tr("Undo"), "", self._guarded(self._undo))
+        self.import_button = button(
+            tr("Import..."), tr("Add another file's projects"), self._import
+        )
+        pages = {
+            tr("New project"): self.maker,
+            tr("Project"): self.details,
+            tr("Files"): self.files,
+        }
+        for title, page in pages.items():
+            area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+            area.setWidget(page)
+            self.pages.addTab(area, title)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.setSpacing(4)
+        layout.addWidget(self.projects, 1)
+        layout.addWidget(self.status)
+        buttons = self.rename_button, self.delete_button, self.undo_button, self.import_button
+        layout.addWidget(side_by_side(*buttons))
+        layout.addWidget(self.pages, 2)
+        self.projects.itemSelectionChanged.connect(self._show_project)
+        self.projects.itemClicked.connect(self._go_to_project)
+        self.maker.added.connect(self.projects.choose)
+        self.catalogue.changed.connect(self._list)
+        document.opened.connect(self._leave_study)
+        bench.before_run.append(self._may_run)
+        self._list()
+
+    @property
+    def is_reading(self) -> bool:
+        stores = self.catalogue.stores.values()
+        return any(x.is_busy for x in (self._importer, *(y.reader for y in (self.roads, *stores))))
+
+    def shut_down(self) -> None:
+        if self._may_run in self._bench.before_run:
+            self._bench.before_run.remove(self._may_run)
+            self._importer.cancel()
+            self.catalogue.shut_down()
+            self.roads.shut_down()
+            self.maker.tool.shut_down()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Files and rules may have changed elsewhere, and the engine may be there by now."""
+        for store in self.catalogue.stores.values():
+            (store.reload if store.failure else store.follow)()
+        self._show_project()
+        super().showEvent(event)
+
+    def _guarded(self, action: Any) -> Any:
+        return partial(attempt, action, self._say)
+
+    def _may_run(self) -> bool:
+        stores = self.catalogue.stores.values()
+        saves = (attempt(store.save_layer_edits, self._say) for store in stores)
+        return self.details.write_edits() and all(saves)
+
+    def _leave_study(self) -> None:
+        self._importer.cancel()
+        self.projects.choose(None)
+        self._list()
+
+    def _list(self) -> None:
+        self.projects.show_projects(self.catalogue.projects)
+        notes = []
+        for store in self.catalogue.stores.values():
+            notes += (
+                [tr("Reading {}...", store.path.name)]
+                if store.path and store.reader.is_busy
+                else []
             )
-        self.rows.itemChanged.connect(self._edit)
-        self.maker.added.connect(self._list_projects)
-        bench.document.changed.connect(self._follow_files)
+            notes += [*store.failure.splitlines(), *store.table.faults, *store.table.warnings][:2]
+        self.status.setText("\n".join(notes))
+        self.status.setVisible(bool(notes))
+        step = self.catalogue.last_step
+        self.undo_button.setEnabled(bool(step))
+        # A tooltip may always be taken for rich text.
+        self.undo_button.setToolTip(f"<p>{escape(step or tr('Nothing to undo'))}</p>")
+        self._show_project()
 
-    def _stores(self) -> list[CandidateStore]:
-        return [CandidateStore(self._bench.document, name) for name in ("design", "lanes")]
+    def _show_project(self) -> None:
+        project = self.projects.chosen()
+        self.details.show_project(project)
+        for each in (self.rename_button, self.delete_button):
+            each.setEnabled(project is not None and not project.is_in_network)
 
-    def _store(self) -> CandidateStore:
-        return CandidateStore(self._bench.document, self.projects.currentData() or "design")
-
-    def _rules(self) -> ProjectRules:
-        return ProjectRules(
-            self._bench.document, self._store().section, self.projects.currentText()
+    def _go_to_project(self) -> None:
+        if (project := self.projects.chosen()) is None:
+            return
+        self.pages.setCurrentIndex(1)
+        canvas, crs = (
+            self._bench.iface.mapCanvas(),
+            self.catalogue.stores[project.section].table.crs,
         )
 
-    def _follow_files(self) -> None:
-        files = [self._bench.document.file(each.section, "candidates") for each in self._stores()]
-        if files != self._files:
-            self._files = files
-            self._list_projects()
+        def zoom_by_names(roads: Roads) -> None:
+            shapes = [shape for row in project.rows for shape in roads.place_of(row)]
+            zoom_to(canvas, QgsGeometry.collectGeometry(shapes), roads.crs)
 
-    def _list_projects(self) -> None:
-        self.projects.clear()
-        for store in self._stores():
-            features = layer.getFeatures() if (layer := store.layer()) is not None else ()
-            for name in dict.fromkeys(str(each["project"]) for each in features):
-                self.projects.addItem(name, store.section)
-        self._show_project(zoom=False)
+        if shapes := [row.shape for row in project.rows if not row.shape.isEmpty()]:
+            zoom_to(canvas, QgsGeometry.collectGeometry(shapes), crs)
+        else:
+            self.roads.use(zoom_by_names)
 
-    def _show_project(self, *, zoom: bool) -> None:
-        layer, name, rules = self._store().layer(), self.projects.currentText(), self._rules()
-        own = [f for f in layer.getFeatures() if f["project"] == name] if layer is not None else []
-        controls = self.rows, self.duty, self.delete_button, *self.relations.values()
-        for widget in controls:
-            widget.setEnabled(bool(own))
-            widget.blockSignals(True)
-        self._fill_rows(own)
-        self.duty.setCurrentIndex(("", *DUTIES).index(rules.duty()))
-        names = map(self.projects.itemText, range(self.projects.count()))
-        others = [each for each in names if each != name]
-        for key, box in self.relations.items():
-            box.clear()
-            box.addItems(list(dict.fromkeys(others + rules.others(key))))
-            box.setCheckedItems(rules.others(key))
-        for widget in controls:
-            widget.blockSignals(False)
-        if zoom and layer is not None:
-            shape = QgsGeometry.collectGeometry([each.geometry() for each in own])
-            zoom_to(self._bench.iface.mapCanvas(), shape, layer.crs())
-
-    def _fill_rows(self, features: list[Any]) -> None:
-        self._row_ids = [each.id() for each in features]
-        self.rows.setRowCount(len(features))
-        for row, feature in enumerate(features):
-            cells = dict(zip(feature.fields().names(), feature.attributes()))
-            for column, field in enumerate(_SHOWN + _EDITED):
-                value = cells.get(field)
-                is_number = isinstance(value, (int, float))
-                item = QTableWidgetItem(
-                    QLocale().toString(float(value or 0), "g", 9) if is_number else str(value or "")
-                )
-                if field in _SHOWN or field not in cells:
-                    item.setFlags(Qt.ItemFlag.ItemIsEnabled)
-                self.rows.setItem(row, column, item)
-        self.rows.resizeColumnsToContents()
-
-    def _edit(self, item: QTableWidgetItem) -> None:
-        value, is_number = QLocale().toDouble(item.text())
-        try:
-            if item.text() and not (is_number and isfinite(value)):
-                raise CandidateError(tr("'{}' is not a number.", item.text()))
-            field = (_SHOWN + _EDITED)[item.column()]
-            self._store().change(self._row_ids[item.row()], field, value if is_number else None)
-        except CandidateError as error:
-            self._bench.said.emit(str(error))
-            self._show_project(zoom=False)
+    def _rename(self) -> None:
+        if (project := self.projects.chosen()) is None:
+            return
+        name, is_given = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=project.name)
+        if is_given and composed(name) != project.name:
+            self.catalogue.rename(project, name)
+            self.projects.choose(composed(name))
+            self._say("")
 
     def _delete(self) -> None:
-        question = tr("Delete this project from the candidates file?")
-        if QMessageBox.question(self, tr("Delete"), question) != QMessageBox.StandardButton.Yes:
+        if (project := self.projects.chosen()) is None:
             return
-        try:
-            self._store().delete(self.projects.currentText())
-        except CandidateError as error:
-            self._bench.said.emit(str(error))
-            return
-        self._rules().forget()
-        self._list_projects()
+        self.catalogue.delete(project)
+        text = tr("Deleted '{}'. Undo brings it back.", project.name)
+        if is_mentioned(self._bench.document, project.name, self.projects.names()):
+            text += " " + tr("Other rules or plans still name it.")
+        self._say(text)
+
+    def _undo(self) -> None:
+        step, before = self.catalogue.last_step, set(self.projects.names())
+        self.catalogue.undo()
+        if back := [name for name in self.projects.names() if name not in before]:
+            self.projects.choose(back[0])
+        self._say(tr("Undone: {}", step))
+
+    def _import(self) -> None:
+        dialog = ImportDialog(self._bench.document, self)
+        if dialog.exec() and (path := dialog.path()):
+            keys = dialog.keys()
+            self._say(tr("Reading {}...", path.name))
+            self._importer.ask(
+                file_request(self._bench.document, path, keys),
+                lambda values: attempt(partial(self._bring_in, path, keys, values), self._say),
+                self._say,
+            )
+        dialog.deleteLater()
+
+    def _bring_in(self, path: Path, keys: dict[str, Any], values: dict[str, Any]) -> None:
+        table, lanes = described_table(values), self.catalogue.stores["lanes"]
+        was_screening = lanes.path is None
+        names = self.catalogue.bring_in(tr("Import {}", path.name), table, keys["units"])
+        self.projects.choose(next(iter(names.values())))
+        texts = [tr("Projects imported: {}.", len(names)), *table.warnings]
+        if renamed := [new for old, new in names.items() if new != old]:
+            texts.append(tr("Numbered, as their names were taken: {}.", len(renamed)))
+        if was_screening and lanes.path is not None:
+            texts.append(
+                tr("Runs now choose among your bus lanes, and no longer screen the network.")
+            )
+        self._say(" ".join(texts))

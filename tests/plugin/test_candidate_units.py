@@ -1,46 +1,39 @@
-"""The panel draws in minutes and whole capacities, whatever the network's units are."""
+"""The panel works in minutes and whole capacities, whatever the network's units are."""
 
 import pytest
-from plugin_support import run
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
-
-pytestmark = pytest.mark.usefixtures("qgis_new_project")
-
-WIDER = {"project": "wider", "action": "change", "link_id": 419, "capacity": 9000, "cost": 1}
+from candidate_panel import shown_panel
+from candidate_steps import add, click, middle, right_click, start
 
 
-def store_of(sample, candidates):
-    from dndp.candidates.store import CandidateStore
-    from dndp.study.document import StudyDocument
+@pytest.fixture
+def panel(qgis_iface, monkeypatch):
+    with shown_panel(qgis_iface, monkeypatch) as panel:
+        yield panel
 
-    document = StudyDocument()
-    document.open(sample / "study.toml")
+
+def test_rows_are_written_in_the_units_of_their_file(panel, sample_copy):
+    tab, document = panel.open(sample_copy / "study.toml"), panel.document
     document.set("network", "capacity_per_lane", value=True)
-    document.set("design", "candidates", value=candidates)
-    return document, CandidateStore(document, "design")
+    document.set("network", "time_unit", value="s")
+    roads = start(tab, "change", "links")
+    click(tab, middle(roads.links[1091]))
+    assert tab.maker.links.topLevelItem(0).text(2) == "3000 → 4500"
 
+    # The sample's rows could be meant either way, and a guess would change them all.
+    assert add(tab) is None and "which units" in tab.maker.hint.text()
+    assert document.get("design", "units") is None
 
-def draw(store):
-    line = QgsGeometry.fromWkt("LINESTRING (0 0, 1 1)")
-    store.add([(WIDER, line)], QgsCoordinateReferenceSystem("EPSG:4326"))
-
-
-def test_a_new_layer_states_its_units(sample_copy, tmp_path):
-    document, store = store_of(sample_copy, None)
-    draw(store)
-    document.save()
-
-    assert document.get("design", "units") == "standard"
-    assert run("check", tmp_path / "out", STUDY=str(document.path))["ERRORS"] == 0
-
-
-def test_nothing_is_drawn_into_a_layer_of_the_networks_units(sample_copy):
-    from dndp.candidates.store import CandidateError
-
-    document, store = store_of(sample_copy, "candidates.gpkg")
     document.set("design", "units", value="network")
-    count = store.layer().featureCount()
+    assert [(row["lanes"], row["capacity"]) for row in add(tab)] == [(3, 1500)] * 2
+    start(tab, "new")
+    click(tab, roads.nodes[3423], roads.nodes[3108])
+    right_click(tab)
+    hours = tab.maker.tool.sketch.kilometres / 50
+    assert add(tab)[0]["time"] == pytest.approx(3600 * hours)
 
-    with pytest.raises(CandidateError, match="network's units"):
-        draw(store)
-    assert store.layer().featureCount() == count
+    document.set("design", "candidates", value=None)
+    start(tab, "change", "links")
+    click(tab, middle(roads.links[1091]))
+    assert [row["capacity"] for row in add(tab)] == [4500] * 2
+    assert document.get("design", "units") == "standard"
+    assert panel.errors() == []
