@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -41,9 +41,10 @@ class Catalogue(QObject):
         self._history: list[tuple[str, Undo]] = []
         self._files: list[Any] = []  # those that the history is about
         self._is_editing = False
-        for source in (*self.stores.values(), roads):
-            source.changed.connect(self._list)
-        document.opened.connect(self._history.clear)
+        for store in self.stores.values():
+            store.changed.connect(self._list)
+        roads.changed.connect(self._list)
+        document.opened.connect(self._leave_study)
         document.changed.connect(self.follow)
 
     @property
@@ -64,7 +65,7 @@ class Catalogue(QObject):
         for store in self.stores.values():
             store.stop()
 
-    def free_name(self, name: str, also_taken: Any = ()) -> str:
+    def free_name(self, name: str, also_taken: Iterable[str] = ()) -> str:
         taken = set(map(spelling, [*self._names(), *also_taken]))
         names = itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))
         return next(each for each in names if spelling(each) not in taken)
@@ -134,6 +135,11 @@ class Catalogue(QObject):
         with self._editing():
             _roll_back(self._history[-1][1])
             self._history.pop()
+
+    def _leave_study(self) -> None:
+        self._history.clear()
+        for store in self.stores.values():
+            store.forget()
 
     def _append(self, table: Table, units: str | None, undo: Undo) -> None:
         roads = {row.text("project") for row in table.rows if row.action != "bus_lane"}

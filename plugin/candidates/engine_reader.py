@@ -15,7 +15,7 @@ from ..engine.job import Job
 from ..engine.task import EngineTask
 from ..toolkit import tr
 
-Answer = Callable[[dict[str, Any]], None]
+Answer = Callable[[dict[str, Any]], object]
 
 
 class EngineReader:

@@ -38,7 +38,7 @@ class SketchTool(QgsMapTool):
         self.sketch: Sketch | None = None
         icon = QgsRubberBand.IconType
         self.bands = {
-            "nodes": _points(canvas, palette.PASSENGERS, icon.ICON_CIRCLE, 3, 1),
+            "nodes": _points(canvas, palette.PASSENGERS, icon.ICON_CIRCLE, 5, 1),
             "hover": _lines(canvas, palette.LESS_TRAFFIC, 4),
             "lines": _lines(canvas, palette.MORE_TRAFFIC, 4),
             "marks": _points(canvas, palette.MORE_TRAFFIC, icon.ICON_CIRCLE, 8, 2),

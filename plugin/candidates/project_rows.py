@@ -57,7 +57,7 @@ def bus_lane_rows(ways: list[Way], lane_from: str) -> list[Row]:
 def new_road_row(
     road: DrawnRoad, lanes: int, capacity: float, speed: float, is_two_way: bool
 ) -> Row:
-    cells = {"action": "new", "direction": 0 if is_two_way else 1, "lanes": lanes}
+    cells: dict[str, Any] = {"action": "new", "direction": 0 if is_two_way else 1, "lanes": lanes}
     cells |= {"capacity": capacity, "time": 60.0 * road.kilometres / speed}
     for end, place in zip("ab", road.ends):
         # Without a share, the junction follows the line's end if that is moved later.

@@ -43,7 +43,9 @@ class CandidateStore(QObject):
         self._watched: QgsVectorLayer | None = None
         self._soon = QTimer(self, singleShot=True, interval=100, timeout=self.reload)
         self._files = QFileSystemWatcher(self)
-        self._files.fileChanged.connect(self._reload_soon)
+        # A spreadsheet program takes a moment to write its file.
+        self._later = QTimer(self, singleShot=True, interval=500, timeout=self.follow)
+        self._files.fileChanged.connect(lambda _: self._later.start())
 
     @property
     def path(self) -> Path | None:
@@ -64,6 +66,10 @@ class CandidateStore(QObject):
         if self._read_from != self._origin():
             self.reload()
 
+    def forget(self) -> None:
+        """So that the next `follow` reads the file, whether or not it has changed."""
+        self._read_from = ()
+
     def reload(self) -> None:
         self.stop()
         path, keys, former = self.path, self.keys(), self.layer
@@ -75,15 +81,17 @@ class CandidateStore(QObject):
             self.table = self.layer.read()
             self._watch(self.layer.on_map())
         elif path is not None:
-            self._files.addPaths([str(path)] * path.exists() or [str(path.parent)])
+            if path.exists():
+                self._files.addPath(str(path))
             self.reader.ask(file_request(self._document, path, keys), self._take, self._fail)
         self._read_from = self._origin()
         self.changed.emit()
 
     def stop(self) -> None:
         self._soon.stop()
+        self._later.stop()
         self.reader.cancel()
-        if paths := self._files.files() + self._files.directories():
+        if paths := self._files.files():
             self._files.removePaths(paths)
         layer, self._watched = self._watched, None
         with suppress(RuntimeError):  # The layer may have been removed.
@@ -121,7 +129,7 @@ class CandidateStore(QObject):
         if self.reader.is_busy:
             raise CandidateError(tr("{} is being read. Try again in a moment.", path.name))
         if problems := [self.failure] * bool(self.failure) + table.faults:
-            self._read_from = ()
+            self.forget()
             raise CandidateError("\n".join([tr("{} cannot be copied:", path.name), *problems[:3]]))
         question = tr(
             "The panel does not change {}. Make a GeoPackage copy, and use that from now on?",

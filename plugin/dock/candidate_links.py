@@ -11,7 +11,7 @@ from ..candidates.sketches import PickedLinks
 from ..toolkit import tr
 from .candidate_widgets import shown_amount
 
-_ROWS_SHOWN = 4
+_ROWS_SHOWN = 3
 
 
 class PickedLinksTable(QTreeWidget):

@@ -20,8 +20,8 @@ from ..candidates.table import CandidateError, Row, Table, composed
 from ..toolkit import tr
 from .candidate_form import LINK_KINDS, ProjectForm
 from .candidate_links import PickedLinksTable
-from .candidate_widgets import attempt, button, note, shown_amount
-from .widgets import side_by_side
+from .candidate_widgets import attempt, button, note, scrolling, shown_amount
+from .widgets import side_by_side, stack
 from .workbench import Workbench
 
 
@@ -59,18 +59,20 @@ class CandidateMaker(QWidget):
             tr("Add these lanes, at this cost each, on the five worst streets of the shown run"),
             partial(self._with_roads, self._suggest),
         )
+        values = QWidget()
+        column = stack(QVBoxLayout(values), self.links, self.form)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addStretch()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 6)
         layout.setSpacing(4)
         for widget in (
             side_by_side(self.kind, *self.tool_buttons.values(), self.selection_button),
             self.hint,
-            self.links,
-            self.form,
+            scrolling(values),
             side_by_side(self.add_button, self.clear_button, self.suggest_button),
         ):
             layout.addWidget(widget)
-        layout.addStretch()
         self.kind.currentIndexChanged.connect(self._show_kind)
         self.form.both_ways.toggled.connect(self._go_both_ways)
         for box in (self.form.added_lanes, self.form.lane_capacity):

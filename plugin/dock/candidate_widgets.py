@@ -7,7 +7,7 @@ from math import isfinite
 from typing import Any
 
 from qgis.PyQt.QtCore import QLocale, Qt
-from qgis.PyQt.QtWidgets import QLabel, QMessageBox, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QMessageBox, QPushButton, QScrollArea, QWidget
 
 from ..candidates.table import CandidateError
 from ..toolkit import tr
@@ -39,6 +39,12 @@ def shown_amount(value: Any, digits: int = 9) -> str:
 
 def note() -> QLabel:
     return QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+
+
+def scrolling(page: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+    area.setWidget(page)
+    return area
 
 
 def button(title: str, tip: str, action: Callable[[], Any]) -> QPushButton:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QFrame, QInputDialog, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QInputDialog, QTabWidget, QVBoxLayout, QWidget
 
 from ..candidates.catalogue import Catalogue
 from ..candidates.engine_reader import EngineReader
@@ -23,7 +24,7 @@ from .candidate_details import ProjectDetails
 from .candidate_files import CandidateFiles, ImportDialog
 from .candidate_list import ProjectList
 from .candidate_maker import CandidateMaker
-from .candidate_widgets import ask, attempt, button, note
+from .candidate_widgets import ask, attempt, button, note, scrolling
 from .widgets import side_by_side, zoom_to
 from .workbench import Workbench
 
@@ -48,15 +49,9 @@ class CandidatesTab(QWidget):
         self.import_button = button(
             tr("Import..."), tr("Add another file's projects"), self._import
         )
-        pages = {
-            tr("New project"): self.maker,
-            tr("Project"): self.details,
-            tr("Files"): self.files,
-        }
-        for title, page in pages.items():
-            area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-            area.setWidget(page)
-            self.pages.addTab(area, title)
+        self.pages.addTab(self.maker, tr("New project"))
+        self.pages.addTab(scrolling(self.details), tr("Project"))
+        self.pages.addTab(scrolling(self.files), tr("Files"))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
@@ -64,7 +59,7 @@ class CandidatesTab(QWidget):
         layout.addWidget(self.status)
         buttons = self.rename_button, self.delete_button, self.undo_button, self.import_button
         layout.addWidget(side_by_side(*buttons))
-        layout.addWidget(self.pages, 2)
+        layout.addWidget(self.pages, 3)
         self.projects.itemSelectionChanged.connect(self._show_project)
         self.projects.itemClicked.connect(self._go_to_project)
         self.maker.added.connect(self.projects.choose)
@@ -75,8 +70,8 @@ class CandidatesTab(QWidget):
 
     @property
     def is_reading(self) -> bool:
-        stores = self.catalogue.stores.values()
-        return any(x.is_busy for x in (self._importer, *(y.reader for y in (self.roads, *stores))))
+        readers = [store.reader for store in self.catalogue.stores.values()]
+        return any(each.is_busy for each in (*readers, self.roads.reader, self._importer))
 
     def shut_down(self) -> None:
         if self._may_run in self._bench.before_run:
@@ -93,7 +88,7 @@ class CandidatesTab(QWidget):
         self._show_project()
         super().showEvent(event)
 
-    def _guarded(self, action: Any) -> Any:
+    def _guarded(self, action: Callable[[], None]) -> Callable[[], bool]:
         return partial(attempt, action, self._say)
 
     def _may_run(self) -> bool:

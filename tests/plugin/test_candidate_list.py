@@ -33,7 +33,7 @@ def test_rules_and_plans_follow_a_name_and_every_step_is_undone(panel, sample_co
     tab, document = panel.open(sample_copy / "study.toml"), panel.document
     rules = [
         {"project": "Mill Bridge", "requires": [DOCK_ROAD]},
-        {"at_most": 1, "of": [f"{DOCK_ROAD}: wide"], "where": {"Project": DOCK_ROAD.upper()}},
+        {"at_most": 1, "of": [f"{DOCK_ROAD}: wide"], "where": {"Project": DOCK_ROAD}},
     ]
     document.set("design", "rule", value=rules)
     document.set("design", "must_build", value=[DOCK_ROAD])

@@ -2,7 +2,7 @@
 
 import pytest
 from candidate_panel import shown_panel
-from candidate_steps import add, cells, click, hover, middle, right_click, settle, start
+from candidate_steps import add, cells, click, hover, look_at, middle, right_click, settle, start
 from qgis.core import QgsPointXY
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtCore import Qt
@@ -48,7 +48,9 @@ def town(tmp_path):
 
 
 def shown(tab):
-    return {name for name, band in tab.maker.tool.bands.items() if band.numberOfVertices()}
+    """What is on the map besides the nodes."""
+    bands = tab.maker.tool.bands
+    return {name for name, band in bands.items() if band.numberOfVertices()} - {"nodes"}
 
 
 def test_each_tool_writes_what_the_engine_accepts(panel, sample_copy):
@@ -127,19 +129,20 @@ def test_a_town_of_one_way_links_and_centroids(panel, town):
     assert [(row["link_id"], row["capacity"]) for row in add(tab)] == [(7, 15312), (8, 15312)]
 
     start(tab, "new")
-    assert shown(tab) == {"nodes"}
+    look_at(tab, *place.values())
+    assert tab.maker.tool.bands["nodes"].asGeometry().constGet().nCoordinates() == 4
     click(tab, place[1])
-    assert "centroid" in maker.hint.text() and shown(tab) == {"nodes"}
+    assert "centroid" in maker.hint.text() and not shown(tab)
     click(tab, place[3], QgsPointXY(10.01, 50.01))
     hover(tab, place[4])
     assert {"at_node", "hover", "lines"} <= shown(tab)
     hover(tab, middle(roads.links[5]))
     assert "on_link" in shown(tab) and "at_node" not in shown(tab)
     QTest.keyClick(panel.canvas, Qt.Key.Key_Escape)
-    assert shown(tab) == {"nodes"}
+    assert not shown(tab)
     click(tab, place[3], QgsPointXY(10.01, 50.01))
     right_click(tab)
-    assert "dropped" in maker.hint.text() and shown(tab) == {"nodes"}
+    assert "dropped" in maker.hint.text() and not shown(tab)
     click(tab, middle(roads.links[3]), place[2], place[5])
     QTest.keyClick(panel.canvas, Qt.Key.Key_Backspace)
     right_click(tab)
