@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,6 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ..results.geopackage import table_sources
 from ..styles import palette
@@ -147,7 +147,7 @@ class CandidateLayer:
         stored = {name: f"source_{name}" if name in _OWN_COLUMNS else name for name in names}
         known = list(map(_key, provider.fields()))
         if missing := [name for name in names if stored[name] not in known]:
-            fields = [QgsField(stored[name], _type_for(name, rows)) for name in missing]
+            fields = [QgsField(stored[name], _type(_kind_for(name, rows))) for name in missing]
             self._require(provider.addAttributes(fields))
             layer.updateFields()
             known = list(map(_key, provider.fields()))
@@ -172,6 +172,12 @@ def plain_number(value: float) -> str:
     return text + "0" * bool(re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text))
 
 
+@cache
+def _type(kind: str) -> Any:
+    """Asked of QGIS, as Qt 5 and Qt 6 name the types of fields differently."""
+    return QgsVectorLayer(f"None?field=x:{kind}", "", "memory").fields()[0].type()
+
+
 def _key(field: QgsField) -> str:
     return re.sub(r"[\s-]+", "_", field.name().strip().lower())
 
@@ -188,33 +194,33 @@ def _is_well_typed(layer: QgsVectorLayer) -> bool:
         "project" in fields
         and layer.geometryType() == _LINES
         and layer.crs().isValid()
-        and all(kinds[name] == QVariant.String for name in NAME_COLUMNS if name in fields)
+        and all(kinds[name] == _type("string") for name in NAME_COLUMNS if name in fields)
         and all(fields[x].isNumeric() for x in (*ID_COLUMNS, *AMOUNT_COLUMNS) if x in fields)
-        and all(kinds[x] == QVariant.Double for x in ("cost", "capacity", "time") if x in fields)
+        and all(kinds[x] == _type("double") for x in ("cost", "capacity", "time") if x in fields)
     )
 
 
-def _type_for(column: str, rows: list[Row]) -> Any:
+def _kind_for(column: str, rows: list[Row]) -> str:
     if column in ID_COLUMNS:
-        return QVariant.LongLong
+        return "long"
     if column in (*AMOUNT_COLUMNS, "lanes"):
-        return QVariant.Double
+        return "double"
     kinds = {type(row.cells[column]) for row in rows if column in row.cells}
     if not kinds or str in kinds or column in (*NAME_COLUMNS, "a_link", "b_link"):
-        return QVariant.String
-    return QVariant.LongLong if kinds == {int} else QVariant.Double
+        return "string"
+    return "long" if kinds == {int} else "double"
 
 
 def _fitted(value: Any, field: QgsField, reading: float | None = None) -> Any:
     """`reading` is the number that a text stands for."""
     if value is None:
         return None
-    if field.type() == QVariant.String:
+    if field.type() == _type("string"):
         return value if isinstance(value, str) else plain_number(value)
     number = reading if isinstance(value, str) else value
-    if number is not None and field.type() == QVariant.Double:
+    if number is not None and field.type() == _type("double"):
         return float(number)
-    bits = 63 if field.type() == QVariant.LongLong else 31
+    bits = 63 if field.type() == _type("long") else 31
     if number is not None and field.isNumeric() and number == int(number) and abs(number) < 2**bits:
         return int(number)
     raise CandidateError(tr("The column '{}' cannot hold '{}'.", field.name(), value))

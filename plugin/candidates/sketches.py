@@ -97,6 +97,9 @@ class PickedLinks(Sketch):
                     self.is_way_back[each] = is_back = each.tail != way.tail
                     self.left_out.discard(each)
                     self.left_out.update([each] * (is_back and not self._is_two_way))
+            # It may have been left out as another's way back, and is now asked for itself.
+            self.is_way_back[way] = False
+            self.left_out.discard(way)
 
     def click(self, place: Place, pointer: QgsPointXY) -> None:
         if place.link is not None:

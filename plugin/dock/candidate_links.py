@@ -24,7 +24,6 @@ class PickedLinksTable(QTreeWidget):
         self.setHeaderLabels([tr("Direction"), tr("Lanes"), tr("Capacity")])
         self.setToolTip(tr("Capacities are in PCE for all lanes. Untick a direction to leave it."))
         self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.itemChanged.connect(self._tick)
 
@@ -41,6 +40,9 @@ class PickedLinksTable(QTreeWidget):
                 item.setText(column, text)
             item.setCheckState(0, Qt.CheckState.Checked if is_taken else Qt.CheckState.Unchecked)
         self.blockSignals(False)
+        # Once: columns that fit themselves would do so after every cell.
+        for column in (1, 2):
+            self.resizeColumnToContents(column)
         self.setVisible(bool(ways))
         rows = self.sizeHintForRow(0) * min(len(ways), _ROWS_SHOWN)
         self.setFixedHeight(self.header().sizeHint().height() + rows + 2 * self.frameWidth())

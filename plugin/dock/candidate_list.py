@@ -20,7 +20,6 @@ class ProjectList(QTreeWidget):
         self._chosen: tuple[str, str] | None = None
         self.setHeaderLabels([tr("Project"), tr("Kind"), tr("Cost")])
         self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.itemSelectionChanged.connect(self._note_choice)
 
@@ -58,6 +57,9 @@ class ProjectList(QTreeWidget):
                 item.setText(column, text)
             item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight)
         self.blockSignals(False)
+        # Once: columns that fit themselves would do so after every cell.
+        for column in (1, 2):
+            self.resizeColumnToContents(column)
 
     def _note_choice(self) -> None:
         project = self.chosen()

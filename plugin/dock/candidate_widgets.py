@@ -44,6 +44,8 @@ def note() -> QLabel:
 def scrolling(page: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
     area.setWidget(page)
+    for widget in (page, area.viewport()):
+        widget.setAutoFillBackground(False)
     return area
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QInputDialog, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QInputDialog, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
 from ..candidates.catalogue import Catalogue
 from ..candidates.engine_reader import EngineReader
@@ -59,7 +59,10 @@ class CandidatesTab(QWidget):
         layout.addWidget(self.status)
         buttons = self.rename_button, self.delete_button, self.undo_button, self.import_button
         layout.addWidget(side_by_side(*buttons))
-        layout.addWidget(self.pages, 3)
+        layout.addWidget(self.pages, 2)
+        # The pages scroll, so they need no more than their share.
+        self.pages.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.pages.setMinimumHeight(220)
         self.projects.itemSelectionChanged.connect(self._show_project)
         self.projects.itemClicked.connect(self._go_to_project)
         self.maker.added.connect(self.projects.choose)

@@ -26,16 +26,13 @@ class Panel:
         settle(self.tab)
         return self.tab
 
-    def engine(self, command, folder=None, **options):
+    def errors(self):
         from dndp.engine.client import run_job
         from dndp.engine.job import Job
 
         self.document.save()
-        job = Job(command, self.document.path, folder, options)
-        return run_job(job, lambda _: None, lambda: False)
-
-    def errors(self):
-        problems = self.engine("check").values["problems"]
+        job = Job("check", self.document.path, None)
+        problems = run_job(job, lambda _: None, lambda: False).values["problems"]
         return [each for each in problems if each["severity"] == "error"]
 
 

@@ -154,7 +154,7 @@ def lanes_and_queues(dock):
     tab.maker.kind.setCurrentIndex(tab.maker.kind.findData("bus_lane"))
     tab.maker.selection_button.click()
     settle(tab)
-    assert add(tab, cost=""), tab.maker.hint.text()
+    assert add(tab), tab.maker.hint.text()
     dock.bench.document.set("lanes", "accept_loss", value="5%")
     assert len(_run(dock, "lanes")["selected"]) == 1, dock.message.text()
     assert layers("Bus lanes")[0].featureCount() == 2 * network.selectedFeatureCount()

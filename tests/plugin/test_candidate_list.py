@@ -93,6 +93,7 @@ def test_a_spreadsheet_is_listed_and_only_its_copy_is_edited(panel, sample_copy)
     assert csv.read_text(encoding="cp1252") == SPREADSHEET
     assert document.get("design", "candidates") == "mine.gpkg"
     assert document.get("design", "decimal") == ","
+    assert layer_named("mine").fields().field("link_id").typeName() == "Integer64"
     assert [project.rows[0].cells for project in tab.catalogue.projects] == [
         {"project": "Brücke", "action": "change", "link_id": 1091, "capacity": 2500, "cost": 1.5}
         | {"note": "007", "source_fid": "a"},
@@ -141,6 +142,7 @@ def test_a_shapefile_is_imported_into_a_layer_of_release_0_1(panel, sample_copy)
     assert tab.projects.names() == ["Old", "old (2)"], panel.said
     (row,) = tab.projects.chosen().rows
     assert (row.cells["cost"], row.cells["lanes"], row.cells["travel_time"]) == (0.5, 3, 0.3)
+    assert layer_named("old").fields().field("lanes").typeName() == "Real"
     assert row.shape.asWkt(4) == "LineString (0 0, 1 0)"
     tab.undo_button.click()
     assert tab.projects.names() == ["Old"]

@@ -3,7 +3,13 @@
 import pytest
 from candidate_panel import shown_panel
 from candidate_steps import add, cells, click, hover, look_at, middle, right_click, settle, start
-from qgis.core import QgsPointXY
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsPointXY,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
@@ -45,6 +51,20 @@ def town(tmp_path):
     for name, lines in files.items():
         (tmp_path / name).write_text("\n".join(lines) + "\n")
     return tmp_path
+
+
+def with_full_links(folder, links):
+    """Results as far as suggestions read them. The desktop's test has those of a real run."""
+    names = "link_id", "from_node", "to_node", "direction", "flow", "time", "volume_capacity"
+    flows = QgsVectorLayer("None?" + "&".join(f"field={x}:long" for x in names), "", "memory")
+    for link in links:
+        feature = QgsFeature(flows.fields())
+        feature.setAttributes([*link, 1, 15000, 1, 1])
+        flows.dataProvider().addFeatures([feature])
+    options, context = QgsVectorFileWriter.SaveVectorOptions(), QgsCoordinateTransformContext()
+    options.layerName = "link_flows"
+    QgsVectorFileWriter.writeAsVectorFormatV3(flows, str(folder / "results.gpkg"), context, options)
+    return folder
 
 
 def shown(tab):
@@ -128,6 +148,12 @@ def test_a_town_of_one_way_links_and_centroids(panel, town):
     maker.form.lane_capacity.setValue(1800)
     assert [(row["link_id"], row["capacity"]) for row in add(tab)] == [(7, 15312), (8, 15312)]
 
+    start(tab, "close", "corridor")
+    maker.form.both_ways.click()
+    click(tab, place[3], place[2], place[4])
+    assert [(way.tail, way.head) for way in maker.tool.sketch.ways] == [(3, 4), (4, 2), (2, 4)]
+    maker.form.both_ways.click()
+
     start(tab, "new")
     look_at(tab, *place.values())
     assert tab.maker.tool.bands["nodes"].asGeometry().constGet().nCoordinates() == 4
@@ -150,8 +176,7 @@ def test_a_town_of_one_way_links_and_centroids(panel, town):
     assert row["a_link"] in ("3", "4") and row["b_node"] == 2
     assert row["time"] == pytest.approx(60 * 1.081 / 50, rel=0.02)
 
-    result = panel.engine("assign", town / "results")
-    panel.bench.finished.emit(town / "results", result)
+    panel.bench.shown_folder = with_full_links(town, [(3, 3, 4), (5, 4, 2), (7, 3, 5), (9, 77, 78)])
     start(tab, "change", "links")
     maker.form.cost.setText("2")
     maker.suggest_button.click()

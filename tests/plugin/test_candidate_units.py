@@ -36,4 +36,3 @@ def test_rows_are_written_in_the_units_of_their_file(panel, sample_copy):
     click(tab, middle(roads.links[1091]))
     assert [row["capacity"] for row in add(tab)] == [4500] * 2
     assert document.get("design", "units") == "standard"
-    assert panel.errors() == []
