@@ -196,8 +196,8 @@ class CandidateMaker(QWidget):
         sketch, form, kind = self.tool.sketch, self.form, self.kind.currentData()
         assert sketch is not None
         usual_name, rows = self._rows()
-        if form.most.value() and kind in ("change", "new"):
-            rows_of.leave_size_open(rows, form.most.value(), form.amount(form.rate))
+        if kind in ("change", "new"):
+            self._size(rows)
         name = composed(form.name.text()) or self._catalogue.free_name(usual_name)
         rows = rows_of.as_project(rows, name, self._cost())
         ends_screening = kind == "bus_lane" and self._catalogue.stores["lanes"].path is None
@@ -229,6 +229,13 @@ class CandidateMaker(QWidget):
             return tr("Close {}", street), rows_of.closure_rows(ways)
         return tr("Bus lane {}", street), rows_of.bus_lane_rows(ways, form.lane_from.currentData())
 
+    def _size(self, rows: list[Row]) -> None:
+        most, rate = self.form.most.value(), self.form.amount(self.form.rate)
+        if most:
+            rows_of.leave_size_open(rows, most, rate)
+        elif rate is not None:
+            raise CandidateError(tr("A cost per PCE needs a capacity under More, 'Up to'."))
+
     def _cost(self) -> float | None:
         """There is no usual cost but a bus lane's: a made-up one would steer the plan."""
         cost, source = self.form.amount(self.form.cost), self.form.lane_from.currentData()
@@ -250,6 +257,7 @@ class CandidateMaker(QWidget):
         for ways in streets:
             names.append(self._catalogue.free_name(tr("Widen {}", _street_name(ways)), names))
             own = rows_of.widening_rows(ways, self.form.widening(), roads)
+            self._size(own)
             rows += rows_of.as_project(own, names[-1], cost)
         self._catalogue.add(tr("Suggest widenings"), Table([], rows, roads.crs))
         self.form.clear()

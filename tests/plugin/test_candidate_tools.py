@@ -113,8 +113,12 @@ def test_each_tool_writes_what_the_engine_accepts(panel, sample_copy):
     form.lanes.setValue(2)
     click(tab, middle(roads.links[1091]), roads.nodes[3423])
     right_click(tab)
+    form.rate.setText("0.01")
+    assert add(tab) is None and "Up to" in tab.maker.hint.text()
+    form.most.setValue(5400)
     (row,) = add(tab)
     assert (row["a_link"], row["b_node"], row["capacity"]) == ("1091", 3423, 3600)
+    assert (row["capacity_max"], row["cost_per_capacity"]) == (5400, 0.01)
 
     start(tab, "turn")
     entry = roads.links[419].ways[0]
