@@ -41,7 +41,7 @@ def pose_design(
     settings = _settings(study, command, projects.candidates.whole_cost, named_plans)
     # The other methods leave too much unsolved, and a plan's free sizes depend on the case.
     is_searched = settings.method in ("auto", "enumerate") and not problem.candidates.has_free_sizes
-    if problem.seeks_npv and study.keys.appraisal and is_searched:
+    if problem.seeks_npv and study.keys.appraisal and is_searched and settings.search:
         settings = replace(settings, firmness=firmness_settings(study.keys.appraisal))
     if settings.method not in METHODS or not projects.faulty:
         diagnostics.attempt(_require_a_fitting_method, study, command, problem, settings)
@@ -112,7 +112,8 @@ def _settings(
         gap=solver.gap,
         tolerance=section.tolerance,
         best_plans=section.best_plans,
-        sweep=tuple(amount.of(whole_cost) for amount in section.sweep),
+        sweep=tuple(amount.of(whole_cost) for amount in section.sweep if section.search),
+        search=section.search,
         named_plans=named_plans,
         time_limit=time_limit_of(study, command),
         ends_when_settled=solver.time_limit is None,

@@ -31,7 +31,13 @@ def apply(
     study: Annotated[Path, Argument(metavar="STUDY", help="The study that was run.")],
     result: Annotated[Path, Option(metavar="FILE", help="Its result.json.")],
     out: Annotated[Path, Option(metavar="DIR", help="A new or empty folder.")],
-    rank: Annotated[int, Option(min=1, help="Which of the result's best plans.")] = 1,
+    rank: Annotated[
+        int | None, Option(min=1, help="Which of the result's best plans. Default: 1.")
+    ] = None,
+    plan: Annotated[str | None, Option(metavar="NAME", help="Or one of its named plans.")] = None,
+    budget: Annotated[
+        float | None, Option(metavar="AMOUNT", help="Or the plan for this budget of its sweep.")
+    ] = None,
     events: o.Events = False,
     stop_on_stdin: o.StopOnStdin = False,
 ) -> None:
@@ -39,8 +45,14 @@ def apply(
 
     def job(**_: Any) -> Any:
         from dndp_core.jobs.apply.job import apply_plan
+        from dndp_core.jobs.apply.listed_plan import AtBudget
 
-        return apply_plan(study, result, out, rank)
+        at_budget = None if budget is None else AtBudget(budget)
+        given = [each for each in (rank, plan, at_budget) if each is not None]
+        if len(given) > 1:
+            problem = "each of these names a plan"
+            raise InputError("--rank, --plan, --budget", "", problem, "Give only one.")
+        return apply_plan(study, result, out, given[0] if given else 1)
 
     run(job, False, events, stop_on_stdin)
 

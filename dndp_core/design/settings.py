@@ -26,6 +26,7 @@ class DesignSettings:
     best_plans: int = 1
     sweep: tuple[float, ...] = ()
     named_plans: tuple[Plan, ...] = ()
+    search: bool = True  # or else the one named plan is the answer
     time_limit: float = inf
     ends_when_settled: bool = False  # unless a proof is in reach
     max_equilibria: float = inf

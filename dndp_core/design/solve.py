@@ -22,7 +22,7 @@ from dndp_core.design.firmness.rechoosing import Firmness, Rechooser
 from dndp_core.design.linear_model import NoPlanError, cheapest_plan
 from dndp_core.design.methods import load_method
 from dndp_core.design.problem import DesignProblem
-from dndp_core.design.ranking import Ranking
+from dndp_core.design.ranking import RankedPlan, Ranking
 from dndp_core.design.settings import DesignSettings
 from dndp_core.design.stopping import StoppingCriteria, StopSignal
 from dndp_core.design.worth import (
@@ -99,10 +99,13 @@ def solve_design(
         context = _start_context(evaluator, settings, listener)
         answer = Answer(context.precision, evaluator.today, (), context.rankings)
         answer.curves = problem.curves
-        answer.named = [_evaluate_required(context, plan) for plan in settings.named_plans]
-        _optimise(context, settings, answer)
-        answer.plans_visited = _count_visited(context)
-        _find_worth(context, answer)
+        if settings.search:
+            answer.named = [_evaluate_required(context, plan) for plan in settings.named_plans]
+            _optimise(context, settings, answer)
+            answer.plans_visited = _count_visited(context)
+            _find_worth(context, answer)
+        else:
+            _evaluate_alone(context, settings.named_plans[0], answer)
         answer.today, answer.today_traffic = evaluator.today, evaluator.today_traffic
         if best := context.rankings[0].best:
             answer.best_traffic = best.traffic
@@ -165,6 +168,9 @@ def _start_context(
         ranking = Ranking(problem.candidates, constraints, caps, wanted, settings.tolerance)
         ranking.cap_spreads = _cap_spreads(problem, today)
         ranking.is_today_ambiguous = today.time_spread > settings.tolerance * today.time
+        rankings.append(ranking)
+        if not settings.search:
+            continue
         try:
             ranking.least_plan = (
                 cheapest_plan(problem.candidates, constraints) or ranking.least_plan
@@ -172,7 +178,6 @@ def _start_context(
         except NoPlanError:
             ranking.raise_bound(inf)
             ranking.conclude(inf)
-        rankings.append(ranking)
     context = SolverContext(evaluator, precision, rankings, settings, listener)
     context.offer(evaluator.today, evaluator.today_traffic)
     context.report()
@@ -208,6 +213,26 @@ def _evaluate_required(context: SolverContext, plan: Plan) -> Evaluation:
     if plan == context.rankings[0].least_plan and not evaluation.is_final:
         context.offer(evaluation, traffic, context.precision.share_off(evaluation))
     return evaluation
+
+
+def _evaluate_alone(context: SolverContext, plan: Plan, answer: Answer) -> None:
+    """Make this plan the answer, allowed or not. There is none if it cuts trips off."""
+    evaluator, ranking = context.evaluator, context.rankings[0]
+    evaluator.listeners.clear()
+    known = [(evaluator.today, evaluator.today_traffic)]
+    if any(plan):
+        target = EXACT if context.problem.limits else context.precision.for_today()
+        known.append(evaluator.evaluate_required(plan, target))
+    ranking.plans = []
+    if known[-1][0].time == inf:
+        return
+    target = context.precision.for_flows(abs(evaluator.today.time - known[-1][0].time))
+    evaluation, traffic = evaluator.with_traffic(known, target)[-1]
+    cost = context.candidates.cost(plan, evaluation.sizes)
+    ranking.plans, answer.named = [RankedPlan(evaluation, cost, traffic)], [evaluation]
+    answer.worth = known_worth(evaluator, plan, context.precision)
+    with _noting_stop(answer):
+        context.stopping.check_clock()
 
 
 def _optimise(context: SolverContext, settings: DesignSettings, answer: Answer) -> None:

@@ -74,6 +74,9 @@ def find_design(city: City, command: str, run: Run, seconds_spent: float = 0.0) 
 
 
 def _why_no_plan(study: Study, command: str, problem: DesignProblem, ranking: Ranking) -> Exception:
+    if not study.section(command).search:
+        what = "this plan leaves trips without a path"
+        return study.error((command, "plan", 0), what, "Leave out a closure.")
     if ranking.is_complete and ranking.is_held_up_by_doubt:
         what = "no plan is known to meet the limits, but some outcomes are ambiguous or inexact"
         cure = "Relax a limit, and read the warnings of that run."

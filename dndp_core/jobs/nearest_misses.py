@@ -34,7 +34,7 @@ Lane = tuple[Choice, Evaluation]  # with what is known of the chosen plan once i
 def nearest_misses(solved: SolvedDesign, run: Run, stopping: StoppingCriteria) -> dict[str, Any]:
     """A result's keys. The lowest break-even ridership comes first."""
     has_lane = any(solved.candidates.option(*each).lane_roads for each in built(solved.best.plan))
-    lanes = [] if has_lane else _likeliest_first(solved)
+    lanes = [] if has_lane or not solved.settings.search else _likeliest_first(solved)
     lanes, entries = lanes[:MOST_TRIED_IF_LARGE] if solved.problem.is_large else lanes, []
     try:
         for entry in _entries(solved, lanes, run, stopping):

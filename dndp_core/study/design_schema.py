@@ -94,6 +94,13 @@ class DesignSection(Section):
     rule: list[RuleSection] = Field(default=[])
     limit: list[LimitSection] = Field(default=[])
     plan: list[PlanSection] = Field(default=[])
+    search: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_plan_to_evaluate(self) -> Self:
+        if not self.search and len(self.plan) != 1:
+            raise ValueError("with search = false, name exactly one plan to evaluate")
+        return self
 
 
 class LanesSection(DesignSection):

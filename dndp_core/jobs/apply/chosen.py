@@ -1,6 +1,5 @@
 """Finding again, from a result, the links as its plan leaves them."""
 
-import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -17,7 +16,7 @@ from dndp_core.io.candidates.row import Row
 from dndp_core.io.diagnostics import Diagnostics
 from dndp_core.io.network.spatialite import connect
 from dndp_core.io.output.folder import GEOPACKAGE
-from dndp_core.io.text.decoding import read_text
+from dndp_core.jobs.apply.listed_plan import Wanted, listed_plan
 from dndp_core.model.arrays import Records
 from dndp_core.model.bus_lanes import BUS_LANE, LANES, TRAFFIC, source_of
 from dndp_core.model.errors import InputError
@@ -35,10 +34,11 @@ class Chosen(NamedTuple):
     turns_today: list[TurnRule]  # both lists name their turns as `NewJunctions.side` does
     turn_changes: list[TurnRule]
     junctions: set[int]  # the positions of the new nodes that the plan uses
+    breaks: list[str]  # the budget, rules and limits that a named plan does not meet
 
 
-def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
-    result = _read_result(result_path, rank)
+def chosen_links(study_path: Path, result_path: Path, which: Wanted) -> Chosen:
+    result, wanted = listed_plan(result_path, which)
     keys = {name: result["settings"].get(name, {}) for name in ("design", "lanes")}
     study, diagnostics = read_study(study_path, None, keys), Diagnostics()
     if not study.keys.network.project:
@@ -59,7 +59,7 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
         if path in base.inputs_of(result["command"]) and sha256_of(path) not in known:
             problem = f"{result_path.name} was not made from this file as it is now"
             raise InputError(path, "", problem, "Run the study again, and apply the new result.")
-    wanted, candidates = result["plans"][rank - 1], city.projects.candidates
+    candidates = city.projects.candidates
     choices, sizes = [], {}
     for index, project in enumerate(candidates.projects):
         names = [option.name for option in project.options]
@@ -85,18 +85,8 @@ def chosen_links(study_path: Path, result_path: Path, rank: int) -> Chosen:
         at_new_junctions(base.turns.listed, city.junctions, diagnostics),
         changes,
         used_junctions(city, links),
+        wanted.get("breaks", []),
     )
-
-
-def _read_result(path: Path, rank: int) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        result: dict[str, Any] = json.loads(text)
-        result["plans"][rank - 1], result["inputs"], result["settings"]
-    except (ValueError, LookupError, TypeError):
-        cure = "Give the result.json of a design or lanes run, and a rank that it lists."
-        raise InputError(path, "", f"there is no plan of rank {rank} here", cure) from None
-    return result
 
 
 def _rows(

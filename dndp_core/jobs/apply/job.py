@@ -17,6 +17,7 @@ from dndp_core.jobs.apply.bus_routes import move_buses
 from dndp_core.jobs.apply.chosen import Chosen, chosen_links
 from dndp_core.jobs.apply.junction_writer import add_nodes, split_links, split_warnings
 from dndp_core.jobs.apply.link_writer import LinkWriter
+from dndp_core.jobs.apply.listed_plan import Wanted
 from dndp_core.jobs.apply.project_copy import ProjectCopy
 from dndp_core.jobs.apply.spatial_database import editing
 from dndp_core.jobs.apply.turn_writer import TURN_FILE, write_turns
@@ -29,14 +30,16 @@ class Applied(dict[str, Any]):
         return "\n".join([done, *(f"Warning: {text}" for text in self["warnings"])])
 
 
-def apply_plan(study: Path, result: Path, out: Path, rank: int) -> Applied:
+def apply_plan(study: Path, result: Path, out: Path, which: Wanted) -> Applied:
     require_empty_folder(out)
-    chosen = chosen_links(study, result, rank)
+    chosen = chosen_links(study, result, which)
     copy = _project_copy(chosen)
     copy.refuse_within(out)
     try:
         warnings = copy.warnings(out) + _turn_warnings(chosen) + split_warnings(chosen)
         warnings += _bus_time_warnings(chosen) + _demand_warnings(chosen)
+        if chosen.breaks:
+            warnings.append(f"This plan is not allowed. It breaks: {'; '.join(chosen.breaks)}.")
         out.absolute().parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".dndp-", dir=out.absolute().parent) as staging:
             folder = Path(staging, "project")

@@ -163,7 +163,10 @@ def _warnings(solved: SolvedDesign) -> Iterator[str]:
         )
     if trouble := answer.cluster_trouble:
         yield f"The cluster failed ({trouble}), and this computer solved the rest."
-    if not answer.is_worth_complete:
+    if not solved.settings.search:
+        if broken := plans.named_plans(solved)[0]["breaks"]:
+            yield f"This plan is not allowed. It breaks: {'; '.join(broken)}."
+    elif not answer.is_worth_complete:
         yield "The run ended before the projects' worth and order were all known."
     if ranking.rest_bound == inf and len(ranking.plans) < ranking.wanted:
         yield f"Only {len(ranking.plans)} plans meet the budget and the rules."

@@ -37,6 +37,8 @@ def standing(solved: SolvedDesign, ranking: Ranking) -> Entry:
     """How sure its best plan is."""
     if ranking.best is None:
         status = "infeasible" if ranking.is_infeasible else "unknown"
+    elif not solved.settings.search:
+        status = "evaluated"
     else:
         status = "optimal" if ranking.is_proven() else "feasible"
     return {

@@ -97,7 +97,7 @@ def _with_capacities(plan: Values) -> Iterator[str]:
 
 
 def _nothing(result: Values) -> str:
-    if result["command"] != "lanes":
+    if result["command"] != "lanes" or result["status"] == "evaluated":
         return "Build nothing"
     if not result["candidates"]:
         return "No link passed the screening, so no lane is proposed"

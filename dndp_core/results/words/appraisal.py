@@ -47,6 +47,8 @@ def value_in_words(result: Values) -> Iterator[str]:
 def unspent_in_words(result: Values) -> Iterator[str]:
     if result["objective"] != "npv" or not (left := result["appraisal"]["unspent"]):
         return
+    if result["status"] == "evaluated":
+        return
     others = [each for each in result["candidates"] if each["project"] not in result["selected"]]
     fitting = [each for each in others if each["cost"] <= left]
     values = [each["npv_in_plan"] for each in fitting if not each["cuts_off_trips"]]

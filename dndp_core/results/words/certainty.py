@@ -23,6 +23,9 @@ def standing(plan: Values) -> str:
 def certainty_in_words(result: Values) -> str:
     if not result["candidates"]:
         return ""
+    if result["status"] == "evaluated":
+        alone = "This plan was evaluated as given. No better one was sought."
+        return f"{alone} {STOPS.get(result['stopped'], '')}".rstrip()
     lines = list(_verdict(result))
     if aims_at_passengers(result):
         lines.insert(0, "Plans within the accepted loss are ranked by the bus passengers' time.")
