@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.gui import QgisInterface
+from qgis.gui import QgisInterface, QgsApplicationExitBlockerInterface
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
@@ -19,6 +19,15 @@ from .toolkit import (
     setup_translation,
     teardown_logger,
 )
+
+
+class _UnsavedStudy(QgsApplicationExitBlockerInterface):
+    def __init__(self, dock: Dock) -> None:
+        super().__init__()
+        self._dock = dock
+
+    def allowExit(self) -> bool:
+        return self._dock.may_quit()
 
 
 class DndpPlugin:
@@ -49,9 +58,13 @@ class DndpPlugin:
         self.dock.setToggleVisibilityAction(self._action)
         self._iface.addToolBarIcon(self._action)
         self._iface.addPluginToMenu(plugin_display_name(), self._action)
+        self._exit_blocker = _UnsavedStudy(self.dock)
+        self._iface.registerApplicationExitBlocker(self._exit_blocker)
 
     def unload(self) -> None:
         if self._iface is not None and self.dock is not None:
+            self._iface.unregisterApplicationExitBlocker(self._exit_blocker)
+            self.dock.may_quit(can_cancel=False)
             self.dock.shut_down()
             self._iface.removeToolBarIcon(self._action)
             self._iface.removePluginMenu(plugin_display_name(), self._action)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QFileDialog,
     QMessageBox,
     QPushButton,
@@ -19,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..doctor.dialog import DoctorDialog
 from ..install.panel import EnginePanel
+from ..runs.project_memory import ProjectMemory
 from ..toolkit import plugin_display_name, profile_path, tr
 from .candidates_tab import CandidatesTab
 from .form import plain_label
@@ -82,18 +84,32 @@ class Dock(QgsDockWidget):
         bench.checked.connect(lambda _: self.tabs.setCurrentWidget(self.run))
         bench.finished.connect(lambda *_: self.tabs.setCurrentWidget(self.results))
         bench.document.changed.connect(self._show_study)
+        self._discarded: object = None  # the study's keys when the user chose not to save them
+        self._memory = ProjectMemory(bench.runs)
+        self._memory.recalled.connect(self._restore)
+        self._memory.recall()
 
-    def open_study(self, path: Path) -> None:
+    def open_study(self, path: Path) -> bool:
+        self._say("")
         try:
             self.bench.document.open(path)
         except (OSError, ValueError) as error:
             self._say(tr("{} cannot be opened: {}", path, error))
-            return
-        self._say("")
-        if (project := self.bench.document.file("network", "project")) and self.engine.is_ready():
-            self.bench.read_project(project, adopt_guesses=False)
+            return False
+        if self.engine.is_ready():
+            self.bench.read_inventory()
+        return True
+
+    def may_quit(self, *, can_cancel: bool = True) -> bool:
+        """QGIS unloads the plugin after it has asked whether to quit, which must not ask again."""
+        if not can_cancel and self._discarded == self.bench.document.get():
+            return True
+        may_quit = self._may_leave(can_cancel=can_cancel)
+        self._discarded = self.bench.document.get() if may_quit else None
+        return may_quit
 
     def shut_down(self) -> None:
+        self._memory.shut_down()
         self.bench.shut_down()
         self.engine.shut_down()
         self.doctor.shut_down()
@@ -110,12 +126,26 @@ class Dock(QgsDockWidget):
         self.tabs.setEnabled(document.path is not None)
         self.bench.network_layer("links")
 
-    def _may_leave(self) -> bool:
+    def _restore(self, study: Path, run_folder: Path | None) -> None:
+        document, runs = self.bench.document, self.bench.runs
+        is_open = document.path is not None and document.path.resolve() == study.resolve()
+        if not is_open and not self._may_leave():
+            self._say(tr("This QGIS project is of another study: {}", study))
+        elif is_open or self.open_study(study):
+            self._show_study()
+            if run_folder is not None and runs.show(run_folder):
+                self.tabs.setCurrentWidget(self.results)
+
+    def _may_leave(self, *, can_cancel: bool = True) -> bool:
+        # What is being typed reaches the study only when its field loses the focus.
+        if (typing := QApplication.focusWidget()) is not None and self.isAncestorOf(typing):
+            typing.clearFocus()
         if not self.bench.document.has_edits:
             return True
         button = QMessageBox.StandardButton
-        choices = button.Save | button.Discard | button.Cancel
-        answer = QMessageBox.question(self, tr("Study"), tr("Save the open study first?"), choices)
+        choices = button.Save | button.Discard | (button.Cancel if can_cancel else button.NoButton)
+        question = tr("Save the open study first?")
+        answer = QMessageBox.question(self, plugin_display_name(), question, choices)
         return self.bench.save() if answer == button.Save else answer == button.Discard
 
     def _ask(self, *, is_new: bool) -> None:

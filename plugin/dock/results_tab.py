@@ -1,145 +1,192 @@
-"""The Results tab: the answer, other plans on the map, and what to do with them."""
+"""The Results tab: the shown run's plan, its worth and any warning, above the details."""
 
 from __future__ import annotations
 
-import csv
-from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QShowEvent
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QFileDialog,
-    QListWidget,
-    QListWidgetItem,
+    QLabel,
     QPlainTextEdit,
     QPushButton,
-    QTreeWidget,
-    QTreeWidgetItem,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from ..engine.events import Result
 from ..engine.job import Job
-from ..results.run_layers import RunLayers
+from ..results.run_layers import options_of
+from ..runs.run import RESULT
+from ..styles import palette
 from ..toolkit import tr
-from .chart import Chart
+from .comparison import Comparison
 from .form import plain_label
-from .verdict import saving, saving_columns, verdict
-from .widgets import number, side_by_side, stack
+from .listed_plans import evaluation_flags
+from .plan_list import PlanList
+from .project_list import ProjectList
+from .result_table import as_tip
+from .run_picker import RunPicker
+from .verdict import headline, verdict
+from .widgets import side_by_side, stack
 from .workbench import Workbench
 
+# About two lines. The whole text is in the tip and in the summary.
+_NOTICE_LENGTH = 110
 
-def _label(project: str, option: str | None) -> str:
-    return f"{project}: {option}" if option else project
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _NOTICE_LENGTH else text[: _NOTICE_LENGTH - 3].rstrip() + "..."
 
 
-def _describe(plan: dict[str, Any]) -> str:
-    def one(name: str) -> str:
-        size = plan["selected_capacities"].get(name)
-        return _label(name, plan["selected_options"].get(name)) + f" ({number(size)} PCE)" * bool(
-            size
-        )
-
-    return "; ".join(map(one, plan["selected"])) or tr("Nothing")
+def _say(label: QLabel, text: str) -> None:
+    label.setText(text)
+    label.setVisible(bool(text))
 
 
 class ResultsTab(QWidget):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(enabled=False)
-        self._bench, self._folder = bench, Path()
-        self.values: dict[str, Any] = {}
-        self._listed: list[dict[str, Any]] = []
-        self.layers: RunLayers | None = None
-        self.words = QPlainTextEdit(readOnly=True, minimumHeight=90)
-        self.plans = QTreeWidget(rootIsDecorated=False, minimumHeight=70)
-        self.curve, self.ticks = Chart(tr("Budget")), QListWidget(minimumHeight=50)
-        self.evaluate_button = QPushButton(
-            tr("Evaluate the ticked projects"), clicked=lambda: self._evaluate()
+        super().__init__()
+        self._bench, self._runs, self.picker = bench, bench.runs, RunPicker(bench)
+        self.headline, self.verdict, self.notice = plain_label(), plain_label(), plain_label()
+        self.headline.setStyleSheet("font-weight: bold")
+        self.notice.setStyleSheet(
+            f"border-left: 3px solid {palette.MORE_TRAFFIC}; padding-left: 2px"
         )
-        self._apply_button = QPushButton(tr("Apply to a copy..."), clicked=lambda: self._apply())
-        report = QPushButton(tr("Open report"), clicked=lambda: self._open_report())
-        self._of_plans = self.plans, self.ticks, self.evaluate_button, self._apply_button
-        self.verdict = plain_label()
-        self.verdict.setStyleSheet("font-weight: bold")
-        parts = self.verdict, self.words, self.plans, self.curve, self.ticks, self.evaluate_button
-        stack(QVBoxLayout(self), *parts, side_by_side(report, self._apply_button))
-        self.curve.hide()
-        self.plans.currentItemChanged.connect(self._show_plan)
-        self.curve.picked.connect(self._pick_budget)
-        bench.finished.connect(self._show)
+        self.projects, self.plans = ProjectList(), PlanList()
+        self.words, self.comparison = QPlainTextEdit(readOnly=True), Comparison(bench.runs)
+        self.pages = QTabWidget(documentMode=True)
+        self.pages.addTab(self.projects, tr("Projects"))
+        self.pages.addTab(self.plans, tr("Plans"))
+        self.pages.addTab(self.words, tr("Summary"))
+        self.pages.addTab(self.comparison, tr("Compare"))
+        self.report_button = QPushButton(tr("Open report"), clicked=lambda: self._open_report())
+        self.print_button = QPushButton(tr("Print layout"), clicked=lambda: self._print())
+        self.apply_button = QPushButton(tr("Apply to a copy..."), clicked=lambda: self._apply())
+        self._buttons = side_by_side(self.report_button, self.print_button, self.apply_button)
+        layout = stack(QVBoxLayout(self), self.picker, self.headline, self.verdict, self.notice)
+        layout.addWidget(self.pages, 1)
+        layout.addWidget(self._buttons)
+        layout.addStretch()
+        layout.setSpacing(4)
+        self.plans.picked.connect(self._pick_plan)
+        self.comparison.map_changed.connect(self._compare_on_map)
+        self.projects.evaluation_asked.connect(self._evaluate)
+        self._runs.shown_changed.connect(self._show_run)
+        self._runs.listed.connect(self._show_notices)
+        bench.document.changed.connect(self._show_notices)
+        QApplication.instance().applicationStateChanged.connect(self._look_again)
+        self._show_run()
 
-    def _show(self, folder: Path, result: Result) -> None:
-        self._folder, self.values = folder, result.values
-        self.layers = RunLayers(folder, self.values["command"])
-        warnings = (tr("Warning: {}", each) for each in result.warnings)
-        self.words.setPlainText("\n\n".join([*self.values["in_words"], *warnings]))
-        self.verdict.setText(verdict(result))
-        self.setEnabled(True)
-        for widget in self._of_plans:
-            widget.setVisible("plans" in self.values)
-        self._list_plans()
-        self.ticks.clear()
-        for each in self.values.get("candidates", ()):
-            item = QListWidgetItem(_label(each["project"], each["option"]), self.ticks)
-            item.setCheckState(
-                Qt.CheckState.Checked if each["selected"] else Qt.CheckState.Unchecked
-            )
+    @property
+    def values(self) -> dict[str, Any]:
+        return self._runs.values
 
-    def _list_plans(self) -> None:
-        sweep = [
-            each for each in self.values.get("budget_sweep", ()) if each["selected"] is not None
-        ]
-        titled = [
-            (tr("Yours") + tr(" (not allowed)") * bool(each["breaks"]), each)
-            for each in self.values.get("named_plans", ())
-        ]
-        titled += [(tr("No. {}", each["rank"]), each) for each in self.values.get("plans", ())]
-        titled += [(tr("Budget {}", number(each["budget"])), each) for each in sweep]
-        columns, unit = saving_columns(self.values), self.values.get("cost_label")
-        cost = tr("Cost ({})", unit) if unit else tr("Cost")
-        self.plans.clear()
-        self.plans.setHeaderLabels([tr("Plan"), cost, *columns.values(), tr("Projects")])
-        self.plans.setColumnCount(len(columns) + 3)
-        self._listed = [plan for _, plan in titled]
-        for title, plan in titled:
-            savings = (saving(plan, key) for key in columns)
-            QTreeWidgetItem(self.plans, [title, number(plan["cost"]), *savings, _describe(plan)])
-        for column in range(self.plans.columnCount()):
-            self.plans.resizeColumnToContents(column)
-        key, heading = next(iter(columns.items()))
-        self.curve.x_title = tr("Budget ({})", unit) if unit else tr("Budget")
-        self.curve.show_lines({heading: [(p["budget"], p[key]) for p in sweep]})
+    def showEvent(self, _event: QShowEvent) -> None:
+        self._runs.refresh()
 
-    def _shown_plan(self) -> dict[str, Any]:
-        row = self.plans.indexOfTopLevelItem(self.plans.currentItem())
-        return self._listed[row] if row >= 0 else self.values["plans"][0]
+    def _look_again(self, state: Qt.ApplicationState) -> None:
+        """The user may be back from editing an input, or from deleting a run."""
+        if state == Qt.ApplicationState.ApplicationActive and self.isVisible():
+            self._runs.refresh()
 
-    def _pick_budget(self, point: int) -> None:
-        rows = [row for row, plan in enumerate(self._listed) if "budget" in plan]
-        self.plans.setCurrentItem(self.plans.topLevelItem(rows[point]))
+    def _show_run(self) -> None:
+        self.comparison.on_map.setChecked(False)
+        self.comparison.start_anew()
+        self.plans.show_result(self.values)
+        self.projects.search.clear()
+        warnings = [tr("Warning: {}", each) for each in self.values.get("warnings", ())]
+        self.words.setPlainText("\n\n".join([*warnings, *self.values.get("in_words", ())]))
+        has_plans = self.plans.plan is not None
+        for page in (self.projects, self.plans):
+            self.pages.setTabEnabled(self.pages.indexOf(page), has_plans)
+        self.pages.setCurrentWidget(self.projects if has_plans else self.words)
+        self.pages.setVisible(bool(self.values))
+        self._buttons.setVisible(bool(self.values))
+        self.apply_button.setEnabled(has_plans)
+        self._describe_plan()
 
-    def _show_plan(self, item: QTreeWidgetItem | None) -> None:
-        if item is not None and self.layers is not None:
-            self.layers.show_plan(self._shown_plan(), item.text(0))
+    def _describe_plan(self) -> None:
+        plan, values = self.plans.plan, self.values
+        if plan is not None:
+            self.projects.show_plan(values, plan)
+        if not values:
+            lead, standing = "", tr("This run ended without a result.") * bool(self._runs.shown)
+        elif plan is None or plan.is_own:
+            lead = headline(values, plan.values if plan else None)
+            standing = verdict(Result("", values))
+        else:
+            lead = f"{_shortened(plan.title)}: {headline(values, plan.values)}"
+            standing = tr("This is not the run's own plan. Evaluate it for its flows and report.")
+        _say(self.headline, lead)
+        _say(self.verdict, standing)
+        # Both give the figures of the run's own plan, which must not pass for another's.
+        is_own = plan is None or plan.is_own
+        self.report_button.setEnabled(is_own)
+        self.print_button.setEnabled(is_own and not self.comparison.on_map.isChecked())
+        self._show_notices()
 
-    def _evaluate(self) -> None:
-        items = map(self.ticks.item, range(self.ticks.count()))
-        names = StringIO()
-        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
-        csv.writer(names, lineterminator="").writerow(ticked)
-        self._bench.start(self.values["command"], {"evaluate": names.getvalue()})
+    def _show_notices(self) -> None:
+        plan, run, notices = self.plans.plan, self._runs.shown, []
+        if broken := plan and plan.values.get("breaks"):
+            notices.append(tr("Not allowed. It breaks: {}.", "; ".join(broken)))
+        if changes := run and self._runs.changes_since(run):
+            notices.append(tr("Changed since this run: {}.", ", ".join(changes)))
+        # The engine's own warning of a broken rule is the first notice already.
+        said = f"It breaks: {'; '.join(broken or ())}."
+        warnings = [each for each in self.values.get("warnings", ()) if not each.endswith(said)]
+        if len(warnings) > 1:
+            notices.append(tr("{} warnings, all under Summary: {}", len(warnings), warnings[0]))
+        elif warnings:
+            notices.append(tr("Warning: {}", warnings[0]))
+        _say(self.notice, "\n".join(map(_shortened, notices)))
+        self.notice.setToolTip("".join(map(as_tip, notices)))
+
+    def _pick_plan(self) -> None:
+        self.comparison.on_map.setChecked(False)
+        self._draw()
+
+    def _compare_on_map(self) -> None:
+        """Runs are compared by their own plans."""
+        self.plans.show_result(self.values)
+        self._draw()
+
+    def _draw(self) -> None:
+        if not self._runs.still_has_result():
+            return
+        layers, plan, other = self._runs.layers, self.plans.plan, self.comparison.box.folder
+        if layers and other and self.comparison.on_map.isChecked():
+            own, theirs = options_of(self.values), options_of(self.comparison.other)
+            layers.show_difference(own, other, theirs)
+        elif layers and plan:
+            layers.show_plan(plan.values, plan.title)
+        self._describe_plan()
+
+    def _evaluate(self, labels: list[str]) -> None:
+        command = self.values["command"]
+        self._bench.start(command, evaluation_flags(command, labels), tr("Your plan"))
 
     def _open_report(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._folder / "report.html")))
+        if self._runs.still_has_result() and (run := self._runs.shown):
+            report = run.folder / "report.html"
+            if not (report.is_file() and QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))):
+                self._bench.said.emit(tr("{} cannot be opened.", report))
+
+    def _print(self) -> None:
+        from ..results.print_layout import open_print_layout
+
+        if self._runs.still_has_result() and (layers := self._runs.layers):
+            open_print_layout(self._bench.iface, self.values, layers.visible())
 
     def _apply(self) -> None:
-        study, rank = self._bench.document.path, self._shown_plan().get("rank")
-        if study is None or rank is None:
-            self._bench.said.emit(tr("Only a numbered plan can be applied."))
-        elif folder := QFileDialog.getExistingDirectory(self, tr("An empty folder for the copy")):
-            options = {"result": str(self._folder / "result.json"), "rank": rank}
-            job = Job("apply", study, Path(folder), options)
+        study, run, plan = self._bench.document.path, self._runs.shown, self.plans.plan
+        if not (self._runs.still_has_result() and study and run and plan):
+            return
+        if folder := QFileDialog.getExistingDirectory(self, tr("An empty folder for the copy")):
+            flags = {"result": str(run.folder / RESULT), **plan.flags}
+            job = Job("apply", study, Path(folder), flags)
             self._bench.submit(job, lambda result: self._bench.said.emit(result.summary))

@@ -14,8 +14,32 @@ _WIDEST_TELLING_GAP = 0.5
 
 
 def verdict(result: Result) -> str:
-    warnings = tr("See the warnings below.") * bool(result.warnings)
-    return " ".join(filter(None, (_standing(result.values), _room(result.values), warnings)))
+    return " ".join(filter(None, (_standing(result.values), _room(result.values))))
+
+
+def headline(values: dict[str, Any], plan: dict[str, Any] | None) -> str:
+    """What the plan builds, and then what it is worth."""
+    if plan is None:
+        return tr("Today's traffic takes {} minutes.", number(values["total_travel_time"]))
+    if not (count := len(plan["selected"])):
+        return tr("Build nothing.")
+    cost = f"{number(plan['cost'])} {values.get('cost_label') or ''}".rstrip()
+    if (budget := plan.get("budget", values["budget"])) is not None:
+        cost = tr("{} (budget {})", cost, number(budget))
+    if count == 1:
+        built = tr("Build 1 project for {}.", cost)
+    else:
+        built = tr("Build {} projects for {}.", count, cost)
+    figures = (f"{title}: {saving(plan, key)}" for key, title in worth_columns(values).items())
+    return f"{built}\n{'; '.join(figures)}"
+
+
+def worth_columns(values: dict[str, Any]) -> dict[str, str]:
+    """As `saving_columns`, and then the money or the time, whichever is not the aim."""
+    in_time = saving_columns(values | {"objective": "user_benefit" if "response" in values else ""})
+    in_money = saving_columns(values | {"objective": "npv"}) if "appraisal" in values else {}
+    columns = saving_columns(values)
+    return columns | {key: text for key, text in (in_time | in_money).items() if key not in columns}
 
 
 def saving(plan: dict[str, Any], key: str = "benefit") -> str:
@@ -47,6 +71,9 @@ def saving_columns(values: dict[str, Any]) -> dict[str, str]:
 def _standing(values: dict[str, Any]) -> str:
     if "status" not in values:
         return ""
+    if values["status"] == "evaluated":
+        stop = tr("The run was cut short, so its figures may be rough.") * bool(values["stopped"])
+        return f"{tr('Your own plan: no better one was sought.')} {stop}".rstrip()
     if values["status"] == "optimal":
         return (
             tr("Proven best for bus passengers.")

@@ -1,4 +1,4 @@
-"""What the tabs share: the study, its network on the map, and the engine's one running job."""
+"""What the tabs share: the study, its runs and network, and the engine's one running job."""
 
 from __future__ import annotations
 
@@ -6,17 +6,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine.events import Result
 from ..engine.job import Job
 from ..engine.task import EngineTask
-from ..results.geopackage import folder_free_to_write
-from ..results.sources import lines_on_map
+from ..runs.run import Run
+from ..runs.store import checkpoint_command
+from ..runs.study_runs import StudyRuns
 from ..study.document import StudyDocument
-from ..styles import palette
+from ..study.network_copy import network_layer
 from ..toolkit import tr
 
 
@@ -35,23 +36,34 @@ class Workbench(QObject):
         self.before_run: list[Callable[[], bool]] = []
         self.shown_folder: Path | None = None  # the results on the map, of the open study
         self._task: EngineTask | None = None
-        self.finished.connect(lambda folder, _: setattr(self, "shown_folder", folder))
-        self.document.opened.connect(lambda: setattr(self, "shown_folder", None))
+        self._openings = 0  # so that a job's outcome never reaches a study opened meanwhile
+        self.document.opened.connect(self._forget_study)
+        self.runs = StudyRuns(self.document)
+        self.runs.said.connect(self.said)
+        self.runs.shown_changed.connect(self._note_shown_run)
+        self.finished.connect(self.runs.show_new)
 
     @property
     def is_busy(self) -> bool:
         return self._task is not None
 
     def submit(self, job: Job, then: Callable[[Result], None]) -> None:
-        if self._task is not None:
-            self.said.emit(tr("Wait for the running job, or stop it."))
+        if self._is_refused():
             return
+        opening = self._openings
 
         def end(outcome: Result | str) -> None:
             self._task = None
-            self.said.emit(outcome if isinstance(outcome, str) else "")
-            if isinstance(outcome, Result):
+            self.runs.end()
+            if opening != self._openings:
+                self.read_inventory()
+            elif isinstance(outcome, Result):
+                # Reading the model's fields must not wipe out what opening the study has said.
+                if job.command != "init":
+                    self.said.emit("")
                 then(outcome)
+            if isinstance(outcome, str):
+                self.said.emit(outcome)
             self.busy.emit(self.is_busy)
 
         self._task = task = EngineTask(f"DNDP Planner: {job.command}", job)
@@ -70,6 +82,7 @@ class Workbench(QObject):
         if task is not None:
             task.blockSignals(True)
             task.cancel()
+        self.runs.shut_down()
 
     def save(self) -> bool:
         try:
@@ -79,24 +92,30 @@ class Workbench(QObject):
             return False
         return True
 
-    def start(self, command: str, options: dict[str, Any] | None = None) -> None:
-        """Save the study, check it, and run it unless it has errors."""
-        study = self.document.path
-        if study is None or not all(ask() for ask in self.before_run) or not self.save():
+    def start(self, command: str, options: dict[str, Any] | None = None, name: str = "") -> None:
+        """Save the study, check it, and make a new run of it unless it has errors."""
+        self._solve(command, options or {}, name, None)
+
+    def resume(self, stopped: Run) -> None:
+        """As a new run, which takes over the checkpoint. Any result of the stopped one stays."""
+        try:
+            command = checkpoint_command(stopped.folder)
+        except (OSError, ValueError, LookupError) as error:
+            self.said.emit(tr("The checkpoint cannot be read: {}", error))
             return
+        name = tr("{}, resumed", stopped.name) if stopped.has_result else stopped.name
+        self._solve(command, stopped.options, name, stopped)
 
-        def solve(check: Result) -> None:
-            self.checked.emit(check.values)
-            if not any(each["severity"] == "error" for each in check.values["problems"]):
-                folder = folder_free_to_write(study.parent / "results", QgsProject.instance())
-                job = Job(command, study, folder, options or {})
-                self.submit(job, lambda result: self.finished.emit(folder, result))
-
-        self.submit(Job("check", study, None, {"command": command}), solve)
+    def read_inventory(self) -> None:
+        """While a job of the study before is running, this is left to the end of that."""
+        if not self.is_busy and (project := self.document.file("network", "project")):
+            self.read_project(project, adopt_guesses=False)
 
     def read_project(self, folder: Path, *, adopt_guesses: bool) -> None:
         def take(guess: Result) -> None:
             self.inventory = guess.values
+            if adopt_guesses:
+                self.said.emit("")
             for key, value in guess.values["study"].items() if adopt_guesses else ():
                 if key in ("network", "class", "transit") or self.document.get(key) is None:
                     self.document.set(key, value=value)
@@ -106,20 +125,42 @@ class Workbench(QObject):
 
     def network_layer(self, table: str) -> QgsVectorLayer | None:
         """The project's `links` or `nodes`, read-only. The links are put on the map."""
-        folder = self.document.file("network", "project")
-        if folder is None:
+        try:
+            return network_layer(self.document, table)
+        except OSError as error:
+            self.said.emit(tr("The network cannot be shown: {}", error))
             return None
-        scenario = self.document.get("network", "project_scenario", default="root")
-        folder = folder if scenario == "root" else folder / "scenarios" / str(scenario)
-        database = folder if folder.is_file() else folder / "project_database.sqlite"
-        source = f"{database}|layername={table}"
-        grey = {"line_color": palette.QUIET_ROAD, "line_width": "0.2"}
-        layer = (
-            lines_on_map(source, tr("Network"), grey)
-            if table == "links"
-            else QgsVectorLayer(source)
-        )
-        if layer is None or not layer.isValid():
-            return None
-        layer.setReadOnly(True)
-        return layer
+
+    def _note_shown_run(self) -> None:
+        self.shown_folder = self.runs.shown.folder if self.runs.shown else None
+
+    def _forget_study(self) -> None:
+        self.inventory = {}
+        self._openings += 1
+
+    def _solve(self, command: str, options: dict[str, Any], name: str, stopped: Run | None) -> None:
+        study = self.document.path
+        if self._is_refused() or study is None:
+            return
+        if not all(ask() for ask in self.before_run) or not self.save():
+            return
+        keys = self.document.get()
+
+        def solve(check: Result) -> None:
+            self.checked.emit(check.values)
+            if any(each["severity"] == "error" for each in check.values["problems"]):
+                return
+            try:
+                run = self.runs.begin(command, options, name, keys, stopped)
+            except OSError as error:
+                self.said.emit(tr("The run cannot be kept beside the study: {}", error))
+                return
+            job = Job(command, study, run.folder, options)
+            self.submit(job, lambda result: self.finished.emit(run.folder, result))
+
+        self.submit(Job("check", study, None, {"command": command}), solve)
+
+    def _is_refused(self) -> bool:
+        if self.is_busy:
+            self.said.emit(tr("Wait for the running job, or stop it."))
+        return self.is_busy

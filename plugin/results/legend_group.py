@@ -6,7 +6,7 @@ import itertools
 
 from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject, QgsVectorLayer
 
-_RANK = "dndp/rank"
+RANK = "dndp/rank"
 
 
 class LegendGroup:
@@ -21,12 +21,12 @@ class LegendGroup:
         """Shows a layer of the project here, taking it from wherever it is in the panel."""
         former_node = self._root.findLayer(layer.id())
         node = QgsLayerTreeLayer(layer)
-        node.setCustomProperty(_RANK, rank)
+        node.setCustomProperty(RANK, rank)
         node.setItemVisibilityChecked(visible)
         node.setExpanded(False)
         group = self._group()
         # QGIS may have put the former node, which has no rank, anywhere in this very group.
-        ranks = [child.customProperty(_RANK, -1) for child in group.children()]
+        ranks = [child.customProperty(RANK, -1) for child in group.children()]
         position = next((index for index, other in enumerate(ranks) if other > rank), len(ranks))
         # Insert first: QGIS drops a layer from the project when its last node goes.
         group.insertChildNode(position, node)

@@ -52,6 +52,10 @@ def open_layers(geopackage: Path, views: list[View]) -> list[tuple[View, QgsVect
     ]
 
 
+def views_of(command: str) -> list[View]:
+    return {"assign": assignment_views, "design": design_views, "lanes": lane_views}[command]()
+
+
 def assignment_views() -> list[View]:
     """From the top of the legend down."""
     return [

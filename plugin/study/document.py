@@ -13,6 +13,7 @@ from .text import read_study_text
 
 class StudyDocument(QObject):
     changed = pyqtSignal()
+    edited = pyqtSignal()  # A key has been set. `changed` follows, as it does any other news.
     opened = pyqtSignal()  # Another study has taken its place: forget all about the last one.
 
     def __init__(self) -> None:
@@ -71,6 +72,7 @@ class StudyDocument(QObject):
             table.append(value)
         else:
             table[keys[-1]] = value
+        self.edited.emit()
         self.changed.emit()
 
     def file(self, *keys: str | int) -> Path | None:

@@ -17,7 +17,9 @@ from . import palette
 # Names are read from the fields, never pasted into the expressions.
 _NAME = 'wordwrap("project", 16)'
 _NAME_AND_OPTION = f"""{_NAME} || coalesce('\\n(' || nullif("option", '') || ')', '')"""
-_NAME_AND_OPTION += """ || coalesce('\\n' || format_number("capacity", 0) || ' PCE', '')"""
+_WITH_SIZE = (
+    _NAME_AND_OPTION + """ || coalesce('\\n' || format_number("capacity", 0) || ' PCE', '')"""
+)
 # Once for each project, and not for the losing options of a project that is chosen.
 _NAME_IF_REJECTED = f"""if(
     maximum("selected", group_by:="project") = 0 AND $id = minimum($id, group_by:="project"),
@@ -27,6 +29,11 @@ _ANCHOR = "closest_point($geometry, centroid($geometry))"
 
 
 def label_selected(layer: QgsVectorLayer) -> None:
+    _label(layer, _WITH_SIZE, palette.INK, prominent=True)
+
+
+def label_without_size(layer: QgsVectorLayer) -> None:
+    """For any plan but the run's own, whose capacities the table holds."""
     _label(layer, _NAME_AND_OPTION, palette.INK, prominent=True)
 
 

@@ -15,7 +15,7 @@ import pyplugin_installer
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
 from qgis.utils import iface, plugins
 
 REQUEST = json.loads(os.environ["DNDP_DESKTOP_REQUEST"])
@@ -53,12 +53,6 @@ def picture(dock, tab, name):
     iface.mapCanvas().waitWhileRendering()
     assert iface.mainWindow().height() <= 768
     iface.mainWindow().grab().save(str(Path(REQUEST["pictures"], f"dock_{name}.png")))
-
-
-def type_into(edit, text):
-    edit.selectAll()
-    QTest.keyClicks(edit, text)
-    QTest.keyClick(edit, Qt.Key.Key_Return)
 
 
 def layers(name):
@@ -140,31 +134,29 @@ def stop_keeps_the_best_plan(dock):
     wait_until(lambda: not dock.bench.is_busy)
     result = dock.results.values
     assert result["stopped"] == "cancelled"
-    assert "cut (2400 PCE)" in dock.results.plans.topLevelItem(0).text(3)
+    assert any("cut (2400 PCE)" in row.text(0) for row in dock.results.projects.table.rows)
     assert dock.results.verdict.text().startswith("Settled" if result["settled"] else "Cut short")
     assert {'My "short" cut', "Dock Road widening"} <= set(result["selected"])
     assert [c["cost"] for c in result["candidates"] if c["action"] == "new"][-1] == 7
     assert layers("Selected projects")[0].featureCount() == len(result["selected"])
-    group = QgsProject.instance().layerTreeRoot().children()[0]
-    group.setItemVisibilityChecked(False)
-    group.setExpanded(False)
-
-
-def other_plans_and_ones_own(dock):
-    dock.bench.document.set("design", "max_equilibria", value=250)
-    type_into(dock.run.plan.inputs["sweep"], "10%, 20%, 50%")
-    ticks = dock.results.ticks
-    for row in range(ticks.count()):
-        ticks.item(row).setCheckState(Qt.CheckState.Unchecked if row else Qt.CheckState.Checked)
-    dock.results.evaluate_button.click()
-    wait_until(lambda: not dock.bench.is_busy)
-    assert dock.results.values["named_plans"][0]["selected"] == ["Mill Bridge"]
-    assert len(layers("Selected projects")) == 2
     picture(dock, dock.results, "results")
-    QTest.mouseClick(dock.results.curve, Qt.MouseButton.LeftButton, pos=QPoint(70, 50))
-    (shown,) = (x for x in QgsProject.instance().mapLayers().values() if "Shown plan" in x.name())
-    expected = dock.results.values["budget_sweep"][0]["selected"]
-    assert [each["project"] for each in shown.getFeatures()] == expected
+
+
+def ones_own_plan(dock):
+    projects = dock.results.projects
+    for row in projects.table.rows:
+        is_mine = row.text(0) == "Mill Bridge: 2 lanes"
+        row.setCheckState(0, Qt.CheckState.Checked if is_mine else Qt.CheckState.Unchecked)
+    projects.evaluate_button.click()
+    wait_until(lambda: not dock.bench.is_busy)
+    (built,) = layers("Selected projects")
+    assert [each["project"] for each in built.getFeatures()] == ["Mill Bridge"]
+    assert "must build" in dock.results.notice.text()
+    comparison = dock.results.comparison
+    dock.results.pages.setCurrentWidget(comparison)
+    QTest.keyClick(comparison.box, Qt.Key.Key_Down)
+    comparison.on_map.click()
+    picture(dock, dock.results, "comparison")
 
 
 def lanes_and_queues(dock):
@@ -221,10 +213,25 @@ def start_a_long_run(dock):
     wait_until(lambda: dock.run.chart.lines)
 
 
+def quit_and_answer(choice):
+    QTimer.singleShot(0, lambda: press_in_prompt(choice))
+    # Otherwise QGIS asks whether to keep the project.
+    QgsProject.instance().setDirty(False)
+    iface.actionExit().trigger()
+
+
+def press_in_prompt(choice):
+    prompt = QApplication.activeModalWidget()
+    if isinstance(prompt, QMessageBox):
+        prompt.button(choice).click()
+    else:
+        QTimer.singleShot(30, lambda: press_in_prompt(choice))
+
+
 def drive():
     dock = open_sample()
     steps = draw_a_road, problems_zoom_to_their_link, stop_keeps_the_best_plan
-    for step in (*steps, other_plans_and_ones_own, lanes_and_queues, saving_loses_nothing):
+    for step in (*steps, ones_own_plan, lanes_and_queues, saving_loses_nothing):
         step(dock)
     a_new_study_from_a_project(dock)
     the_doctor_reports(dock)
@@ -233,8 +240,9 @@ def drive():
     wait_until(lambda: not dock.bench.is_busy)
     assert "without a result" in dock.message.text()
     start_a_long_run(dock)
+    dock.bench.document.set("design", "best_plans", value=7)
     assert not FAULTS, FAULTS[0]
-    return {"engines_at_exit": engines()}
+    return {"engines_at_exit": engines(), "study": str(dock.bench.document.path)}
 
 
 def report_and_quit():
@@ -244,9 +252,7 @@ def report_and_quit():
     except Exception:
         report = {"error": "\n".join([traceback.format_exc(), *FAULTS])}
     Path(REQUEST["report"]).write_text(json.dumps(report))
-    # Otherwise QGIS asks whether to keep the project.
-    QgsProject.instance().clear()
-    iface.actionExit().trigger()
+    quit_and_answer(QMessageBox.StandardButton.Save)
 
 
 QTimer.singleShot(0, report_and_quit)

@@ -7,7 +7,7 @@ import signal
 import subprocess
 from pathlib import Path
 
-from plugin_support import QUICK_DESIGN, processes_mentioning
+from plugin_support import QUICK_DESIGN, SAMPLE, processes_mentioning
 
 # Only so that a dialog waiting for a click cannot hang the suite.
 HANG_SECONDS = 600
@@ -63,6 +63,9 @@ def test_the_dock_from_a_drawn_road_to_quitting_mid_run(plugin_zip, tmp_path):
     assert report.get("error") is None, report["error"]
     assert report["engines_at_exit"]
     assert not processes_mentioning(tmp_path)
+    study, model = Path(report["study"]), "project_database.sqlite"
+    assert "best_plans = 7" in study.read_text(), "The edit was not saved on quitting."
+    assert study.with_name(model).read_bytes() == (SAMPLE / model).read_bytes()
 
 
 def test_zip_installs_and_designs_the_sample_in_the_real_window(plugin_zip, tmp_path):
