@@ -55,7 +55,7 @@ class ResultsTab(QWidget):
         self.headline, self.verdict, self.notice = plain_label(), plain_label(), plain_label()
         self.headline.setStyleSheet("font-weight: bold")
         self.notice.setStyleSheet(
-            f"border-left: 3px solid {palette.MORE_TRAFFIC}; padding-left: 2px"
+            f"background: {palette.CHOSEN}; color: {palette.INK}; padding: 2px"
         )
         self.projects, self.plans = ProjectList(), PlanList()
         self.words, self.comparison = QPlainTextEdit(readOnly=True), Comparison(bench.runs)

@@ -119,6 +119,9 @@ class RunLayers:
         group.setCustomProperty(IS_RUN_GROUP, True)
         for view, layer in open_layers(self._folder / RESULTS, views_of(self._command))[::-1]:
             self._add(group, view, layer, VIEW)
+        # The panel follows changes of this state only.
+        group.setExpanded(False)
+        group.setExpanded(True)
         return group
 
     def _add(self, group: QgsLayerTreeGroup, view: View, layer: QgsVectorLayer, role: str) -> None:

@@ -216,7 +216,7 @@ def start_a_long_run(dock):
 def quit_and_answer(choice):
     QTimer.singleShot(0, lambda: press_in_prompt(choice))
     # Otherwise QGIS asks whether to keep the project.
-    QgsProject.instance().setDirty(False)
+    QgsProject.instance().clear()
     iface.actionExit().trigger()
 
 
