@@ -15,7 +15,7 @@ SUITE_3.40 := trixie
 SUITE_3.44 := forky
 
 .PHONY: demo test lint test-engine test-plugin test-peer test-install test-wheels test-mac-libraries
-.PHONY: kernels test-solver test-studies lock plugin release sample screenshots bench clean
+.PHONY: kernels test-journeys test-solver test-studies lock plugin release sample screenshots bench clean
 .PRECIOUS: build/qgis-%/.unpacked
 
 demo: $(VENV)/.engine
@@ -48,7 +48,10 @@ test-plugin: $(VENV)/.tools $(QGIS_VENV)/.ready
 test-peer: $(VENV)/.engine .venv-peer/.ready
 	$(WITH_ENGINE) .venv-peer/bin/python -m pytest tests/peer
 
-# The next four download much or compile the kernels anew, so they are no part of `test`.
+# The next five take minutes, download much or compile the kernels anew, so are no part of `test`.
+test-journeys: $(VENV)/.tools $(QGIS_VENV)/.ready
+	QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) $(QGIS_VENV)/bin/python -m pytest tests/plugin -m long
+
 test-install: $(VENV)/.tools $(QGIS_VENV)/.ready
 	$(ENGINE)/python -m pytest tests/install
 
@@ -84,7 +87,7 @@ sample: .venv-peer/.ready
 
 screenshots: $(VENV)/.tools $(QGIS_VENV)/.ready
 	DNDP_SCREENSHOTS="$(CURDIR)/docs/images" QT_QPA_PLATFORM=offscreen $(WITH_ENGINE) \
-		$(QGIS_VENV)/bin/python -m pytest tests/plugin/test_desktop.py -k the_dock
+		$(QGIS_VENV)/bin/python -m pytest tests/plugin -m long -k pictures
 
 bench: $(VENV)/.tools
 	$(ENGINE)/python -m benchmarks

@@ -15,7 +15,8 @@ from ..candidates.table import AMOUNT_COLUMNS, Row
 from ..candidates.units import NETWORK
 from ..study.document import StudyDocument
 from ..toolkit import tr
-from .candidate_widgets import attempt, note, shown_amount, typed_amount
+from .candidate_widgets import attempt, shown_amount, typed_amount
+from .form import plain_label
 
 _AMOUNTS = (*AMOUNT_COLUMNS, "lanes")
 _EDITED = (*_AMOUNTS, "modes", "lane_from")
@@ -32,7 +33,7 @@ class ProjectDetails(QWidget):
         self._project: Project | None = None
         self._typed: list[tuple[Project, int, str, str]] = []
         self.columns: list[str] = []
-        self.rows, self.units = QTableWidget(minimumHeight=90, wordWrap=False), note()
+        self.rows, self.units = QTableWidget(minimumHeight=90, wordWrap=False), plain_label()
         self.rows.setToolTip(tr("One row for each edit. The costs of an option's rows add up."))
         self.rows.verticalHeader().hide()
         self.rows.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)

@@ -20,7 +20,8 @@ from ..candidates.table import CandidateError, Row, Table, composed
 from ..toolkit import tr
 from .candidate_form import LINK_KINDS, ProjectForm
 from .candidate_links import PickedLinksTable
-from .candidate_widgets import attempt, button, note, scrolling, shown_amount
+from .candidate_widgets import attempt, button, scrolling, shown_amount
+from .form import plain_label
 from .widgets import side_by_side, stack
 from .workbench import Workbench
 
@@ -34,7 +35,7 @@ class CandidateMaker(QWidget):
         self._mode = ""
         self.tool = SketchTool(bench.iface.mapCanvas())
         self.kind = QComboBox(toolTip=tr("The kind of project"))
-        self.form, self.links, self.hint = ProjectForm(), PickedLinksTable(), note()
+        self.form, self.links, self.hint = ProjectForm(), PickedLinksTable(), plain_label()
         for key, title in _kind_titles().items():
             self.kind.addItem(title, key)
         self.tool_buttons = {

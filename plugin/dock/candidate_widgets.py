@@ -6,8 +6,8 @@ from collections.abc import Callable
 from math import isfinite
 from typing import Any
 
-from qgis.PyQt.QtCore import QLocale, Qt
-from qgis.PyQt.QtWidgets import QFrame, QLabel, QMessageBox, QPushButton, QScrollArea, QWidget
+from qgis.PyQt.QtCore import QLocale
+from qgis.PyQt.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
 from ..candidates.table import CandidateError
 from ..toolkit import tr
@@ -37,10 +37,6 @@ def shown_amount(value: Any, digits: int = 9) -> str:
     return "" if value is None else str(value)
 
 
-def note() -> QLabel:
-    return QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-
-
 def scrolling(page: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
     area.setWidget(page)
@@ -53,17 +49,6 @@ def button(title: str, tip: str, action: Callable[[], Any]) -> QPushButton:
     made = QPushButton(title, toolTip=tip, minimumWidth=50)
     made.clicked.connect(lambda: action())
     return made
-
-
-def ask(parent: QWidget, question: str) -> bool:
-    choices = QMessageBox.StandardButton
-    box = QMessageBox(
-        QMessageBox.Icon.Question, tr("Candidates"), question, choices.Yes | choices.Cancel, parent
-    )
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    answer = box.exec()
-    box.deleteLater()
-    return bool(answer == choices.Yes)
 
 
 def attempt(action: Callable[[], Any], say: Callable[[str], None]) -> bool:

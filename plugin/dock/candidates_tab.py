@@ -24,8 +24,9 @@ from .candidate_details import ProjectDetails
 from .candidate_files import CandidateFiles, ImportDialog
 from .candidate_list import ProjectList
 from .candidate_maker import CandidateMaker
-from .candidate_widgets import ask, attempt, button, note, scrolling
-from .widgets import side_by_side, zoom_to
+from .candidate_widgets import attempt, button, scrolling
+from .form import plain_label
+from .widgets import is_agreed, side_by_side, zoom_to
 from .workbench import Workbench
 
 
@@ -34,8 +35,8 @@ class CandidatesTab(QWidget):
         super().__init__()
         self._bench, self._say, document = bench, bench.said.emit, bench.document
         self.roads, self._importer = RoadSource(document), EngineReader("describe-candidates")
-        self.catalogue = Catalogue(document, self.roads, partial(ask, self))
-        self.projects, self.status, self.pages = ProjectList(), note(), QTabWidget()
+        self.catalogue = Catalogue(document, self.roads, partial(is_agreed, self, tr("Candidates")))
+        self.projects, self.status, self.pages = ProjectList(), plain_label(), QTabWidget()
         self.maker = CandidateMaker(bench, self.catalogue, self.roads)
         self.details = ProjectDetails(document, self.catalogue, self._say)
         self.files = CandidateFiles(document)

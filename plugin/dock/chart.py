@@ -35,8 +35,8 @@ class Chart(QWidget):
         side, below = QRectF(0, area.top(), area.left() - 5, area.height()), area.translated(0, 18)
         painter.drawText(side, align.AlignRight | align.AlignTop, number(high))
         painter.drawText(side, align.AlignRight | align.AlignBottom, number(low))
-        places = align.AlignLeft, align.AlignHCenter, align.AlignRight
-        for place, text in zip(places, (number(left), self.x_title, number(right))):
+        sides = align.AlignLeft, align.AlignHCenter, align.AlignRight
+        for place, text in zip(sides, (number(left), self.x_title, number(right))):
             painter.drawText(below, place | align.AlignBottom, text)
         painter.setPen(QColor(palette.QUIET_ROAD))
         painter.drawRect(area)
@@ -44,23 +44,28 @@ class Chart(QWidget):
         for (name, points), (colour, place) in zip(self.lines.items(), styles):
             painter.setPen(QPen(QColor(colour), 2))
             painter.drawText(area.translated(0, -18), place | align.AlignTop, name)
-            painter.drawPolyline(QPolygonF([self._place(*point) for point in points]))
-            for point in points if len(points) < 20 else ():
-                painter.drawEllipse(self._place(*point), 2.0, 2.0)
+            painter.drawPolyline(QPolygonF(places := self._places(points)))
+            for point in places if len(places) < 20 else ():
+                painter.drawEllipse(point, 2.0, 2.0)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        points = next(iter(self.lines.values()), [])
-        if distances := [abs(self._place(*point).x() - event.pos().x()) for point in points]:
+        if points := next(iter(self.lines.values()), []):
+            distances = [abs(each.x() - event.pos().x()) for each in self._places(points)]
             self.picked.emit(distances.index(min(distances)))
 
     def _area(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(70, 20, -8, -20)
+        """A figure that is cut off at the left would read as another."""
+        widths = (self.fontMetrics().horizontalAdvance(number(each)) for each in self._range(1))
+        return QRectF(self.rect()).adjusted(max(widths) + 8, 20, -8, -20)
 
     def _range(self, axis: int) -> tuple[float, float]:
         values = [point[axis] for points in self.lines.values() for point in points]
         return min(values), max(values)
 
-    def _place(self, x: float, y: float) -> QPointF:
+    def _places(self, points: Points) -> list[QPointF]:
         area, (left, right), (low, high) = self._area(), self._range(0), self._range(1)
-        across, up = (x - left) / (right - left or 1.0), (y - low) / (high - low or 1.0)
-        return QPointF(area.left() + across * area.width(), area.bottom() - up * area.height())
+        across, up = area.width() / (right - left or 1.0), area.height() / (high - low or 1.0)
+        return [
+            QPointF(area.left() + across * (x - left), area.bottom() - up * (y - low))
+            for x, y in points
+        ]

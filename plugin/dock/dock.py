@@ -8,7 +8,6 @@ from pathlib import Path
 
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtWidgets import (
-    QApplication,
     QFileDialog,
     QMessageBox,
     QPushButton,
@@ -23,6 +22,7 @@ from ..install.panel import EnginePanel
 from ..runs.project_memory import ProjectMemory
 from ..toolkit import plugin_display_name, profile_path, tr
 from .candidates_tab import CandidatesTab
+from .controls import Controls
 from .form import plain_label
 from .input_tabs import DemandTab, ModelTab, TransitTab
 from .money_tab import MoneyTab
@@ -70,13 +70,14 @@ class Dock(QgsDockWidget):
             toolTip=tr("A report of this computer and the engine, to send with a question"),
             clicked=lambda: self.doctor.examine(self.engine.last_failure),
         )
-        buttons = side_by_side(
-            QPushButton(tr("New..."), clicked=lambda: self._ask(is_new=True)),
-            QPushButton(tr("Open..."), clicked=lambda: self._ask(is_new=False)),
-            QPushButton(tr("Save"), clicked=lambda: bench.save()),
-            self.sample_button,
-            self.doctor_button,
-        )
+        self.new_button = QPushButton(tr("New..."), clicked=lambda: self._ask(is_new=True))
+        self.open_button = QPushButton(tr("Open..."), clicked=lambda: self._ask(is_new=False))
+        self.save_button = QPushButton(tr("Save"), clicked=lambda: bench.save())
+        of_files = self.new_button, self.open_button, self.save_button
+        for button in of_files:
+            # The style's own least width would widen the whole dock.
+            button.setMinimumWidth(button.fontMetrics().horizontalAdvance(button.text()) + 16)
+        buttons = side_by_side(*of_files, self.sample_button, self.doctor_button)
         self.setWidget(QWidget())
         stack(QVBoxLayout(self.widget()), self.engine, buttons, self.message, self.tabs)
         self._say(tr("Start a new study, open one, or try the sample."))
@@ -113,7 +114,7 @@ class Dock(QgsDockWidget):
         self.bench.shut_down()
         self.engine.shut_down()
         self.doctor.shut_down()
-        self.bench.iface.mapCanvas().unsetMapTool(self.candidates.maker.tool)
+        self.candidates.shut_down()
 
     def _say(self, text: str) -> None:
         self.message.setText(text)
@@ -137,10 +138,9 @@ class Dock(QgsDockWidget):
                 self.tabs.setCurrentWidget(self.results)
 
     def _may_leave(self, *, can_cancel: bool = True) -> bool:
-        # What is being typed reaches the study only when its field loses the focus.
-        if (typing := QApplication.focusWidget()) is not None and self.isAncestorOf(typing):
-            typing.clearFocus()
-        if not self.bench.document.has_edits:
+        # What is being typed is an edit too, whether or not it can be read.
+        is_all_read = Controls.of(self.bench.document).confirm()
+        if is_all_read and not self.bench.document.has_edits:
             return True
         button = QMessageBox.StandardButton
         choices = button.Save | button.Discard | (button.Cancel if can_cancel else button.NoButton)

@@ -14,7 +14,6 @@ from .form import StudyForm, plain_label
 from .notation import NUMBER_OR_FIELD
 from .sections import Fold, Page, Switched, entry_names
 from .shared_rows import TABLES, add_table_details, link_fields
-from .study_paths import make_guesses_relative
 from .workbench import Workbench
 
 _USERS = {
@@ -46,7 +45,6 @@ class ModelTab(Page):
         super().__init__()
         self._bench, self._document = bench, bench.document
         self._place, self._delay_note = plain_label(), plain_label()
-        self._awaits_guesses = False
         self.choose_button = QPushButton(
             tr("Choose an AequilibraE project..."), clicked=lambda: self._choose()
         )
@@ -55,7 +53,6 @@ class ModelTab(Page):
         self.fill(self.choose_button, self._place, self.network, self._period(), *folds)
         bench.document.changed.connect(self._show_delay_note)
         bench.document.changed.connect(self._show_place)
-        bench.busy.connect(self._take_guesses)
 
     def _form(self, *table: str) -> StudyForm:
         return StudyForm(self._document, lambda: table)
@@ -194,9 +191,3 @@ class ModelTab(Page):
     def _choose(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, tr("AequilibraE project")):
             self._bench.read_project(Path(folder), adopt_guesses=True)
-            self._awaits_guesses = self._bench.is_busy
-
-    def _take_guesses(self, is_busy: bool) -> None:
-        if self._awaits_guesses and not is_busy:
-            self._awaits_guesses = False
-            make_guesses_relative(self._document, self._bench.inventory.get("study", {}))

@@ -20,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.events import Result
 from ..engine.job import Job
+from ..results.print_layout import open_print_layout
 from ..results.run_layers import options_of
 from ..runs.run import RESULT
 from ..styles import palette
@@ -177,8 +178,6 @@ class ResultsTab(QWidget):
                 self._bench.said.emit(tr("{} cannot be opened.", report))
 
     def _print(self) -> None:
-        from ..results.print_layout import open_print_layout
-
         if self._runs.still_has_result() and (layers := self._runs.layers):
             open_print_layout(self._bench.iface, self.values, layers.visible())
 

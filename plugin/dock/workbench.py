@@ -19,6 +19,8 @@ from ..runs.study_runs import StudyRuns
 from ..study.document import StudyDocument
 from ..study.network_copy import network_layer
 from ..toolkit import tr
+from .controls import Controls
+from .study_paths import make_guesses_relative
 
 
 class Workbench(QObject):
@@ -85,6 +87,9 @@ class Workbench(QObject):
         self.runs.shut_down()
 
     def save(self) -> bool:
+        if not Controls.of(self.document).confirm():
+            self.said.emit(tr("The study was not saved, as a value cannot be read. Mend it first."))
+            return False
         try:
             self.document.save()
         except OSError as error:
@@ -116,9 +121,10 @@ class Workbench(QObject):
             self.inventory = guess.values
             if adopt_guesses:
                 self.said.emit("")
-            for key, value in guess.values["study"].items() if adopt_guesses else ():
-                if key in ("network", "class", "transit") or self.document.get(key) is None:
-                    self.document.set(key, value=value)
+                for key, value in guess.values["study"].items():
+                    if key in ("network", "class", "transit") or self.document.get(key) is None:
+                        self.document.set(key, value=value)
+                make_guesses_relative(self.document, guess.values["study"])
             self.document.changed.emit()
 
         self.submit(Job("init", folder, None), take)

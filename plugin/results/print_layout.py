@@ -80,10 +80,12 @@ def _answer(values: dict[str, Any]) -> str:
     """What to build and its worth, without the names, which the map has. Then how sure it is."""
     answer, *more = values.get("in_words") or [""]
     lines = [line.rstrip(":.") + "." for line in answer.split("\n") if not line.startswith(" ")]
-    verdicts = ("Optimal", "Settled", "Cut short", "This is the best plan found")
+    verdicts = ("Optimal", "Settled", "Cut short", "This is the best plan", "This plan was")
     sure = [line for text in more for line in text.split("\n") if line.startswith(verdicts)]
-    warned = [tr("The report has warnings.")] * bool(values.get("warnings"))
-    return " ".join([*lines[:2], *sure, *warned])
+    warnings = values.get("warnings", ())
+    refusals = [each for each in warnings if each.startswith("This plan is not allowed")]
+    warned = [tr("The report has warnings.")] * (len(warnings) > len(refusals))
+    return " ".join([*refusals, *lines[:2], *sure, *warned])
 
 
 def _placed(layout: QgsPrintLayout, item: Item, box: Box) -> Item:

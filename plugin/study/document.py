@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,9 @@ class StudyDocument(QObject):
         table = self._keys
         for key in keys[:-1]:
             table = table[key] if isinstance(key, int) else table.setdefault(key, {})
-        if value is None:
+        if value is None and len(keys) == 1:
+            self._remove_section(keys[0])
+        elif value is None:
             del table[keys[-1]]
         elif isinstance(keys[-1], int) and keys[-1] == len(table):
             table.append(value)
@@ -74,6 +77,15 @@ class StudyDocument(QObject):
             table[keys[-1]] = value
         self.edited.emit()
         self.changed.emit()
+
+    def _remove_section(self, name: str | int) -> None:
+        """The comments above the next heading are stored as the end of this section."""
+        body = self._keys.body
+        texts = {at: item.as_string() for at, (key, item) in enumerate(body) if key == name}
+        del self._keys[name]
+        for at, text in texts.items():
+            if comments := re.search(r"(?m)^[ \t]*#.*\n(?:[ \t]*(?:#.*|\r)?\n)*\Z", text):
+                body[at] = None, tomlkit.ws(comments[0])
 
     def file(self, *keys: str | int) -> Path | None:
         name = self.get(*keys)

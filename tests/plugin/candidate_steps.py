@@ -109,16 +109,13 @@ def _run(dock, question=None):
     return dock.results.values
 
 
-def draw_a_road(dock, picture=None):
-    """`picture` is the driver's function of that name."""
+def draw_a_road(dock):
     tab, name = dock.candidates, 'My "short" cut'
     dock.tabs.setCurrentWidget(tab)
     roads = start(tab, "new")
     click(tab, roads.nodes[3423], roads.nodes[3108])
     right_click(tab)
     tab.maker.form.name.setText(name)
-    if picture:
-        picture(dock, tab, "candidates")
     tab.maker.form.most.setValue(2400)
     tab.maker.form.rate.setText("0")
     (row,) = add(tab, name)

@@ -1,65 +1,15 @@
 """From the zip to a map in QGIS's real window, and through `qgis_process`, with clean profiles."""
 
 import json
-import os
 import shutil
-import signal
-import subprocess
 from pathlib import Path
 
+from desktop_support import in_real_window, run_program
 from plugin_support import QUICK_DESIGN, SAMPLE, processes_mentioning
-
-# Only so that a dialog waiting for a click cannot hang the suite.
-HANG_SECONDS = 600
-QUIET_PROFILE = """\
-[core]
-NewsFeed\\httpsfeedqgisorg\\disabled=true
-[qgis]
-checkVersion=false
-"""
-
-
-def run_program(command, **variables):
-    of_pytest = ("QT_QPA_PLATFORM", "QGIS_", "VIRTUAL_ENV")
-    inherited = {name: text for name, text in os.environ.items() if not name.startswith(of_pytest)}
-    # QGIS takes the first Python on the path for its own, and that may be a virtual environment's.
-    inherited["PATH"] = f"/usr/bin:{inherited['PATH']}"
-    with subprocess.Popen(
-        command, env=inherited | variables, stdout=subprocess.PIPE, start_new_session=True
-    ) as program:
-        try:
-            output, _ = program.communicate(timeout=HANG_SECONDS)
-        finally:
-            if program.poll() is None:
-                os.killpg(program.pid, signal.SIGKILL)
-    assert program.returncode == 0, output
-    return output
-
-
-def in_real_window(driver, folder, **request):
-    """Runs a script in QGIS with an empty profile, and returns its report."""
-    defaults, report = folder / "defaults.ini", folder / "report.json"
-    defaults.write_text(QUIET_PROFILE)
-    profile = ["--profiles-path", folder, "--globalsettingsfile", defaults]
-    window = [
-        "xvfb-run",
-        "-a",
-        "-s",
-        "-screen 0 1366x768x24",
-        "qgis",
-        "--nologo",
-        "--noversioncheck",
-    ]
-    run_program(
-        [*window, *profile, "--code", Path(__file__).with_name(driver)],
-        DNDP_DESKTOP_REQUEST=json.dumps({**request, "report": str(report)}),
-    )
-    return json.loads(report.read_text())
 
 
 def test_the_dock_from_a_drawn_road_to_quitting_mid_run(plugin_zip, tmp_path):
-    pictures = os.environ.get("DNDP_SCREENSHOTS", str(tmp_path))
-    report = in_real_window("dock_driver.py", tmp_path, zip=str(plugin_zip), pictures=pictures)
+    report = in_real_window("dock_driver.py", tmp_path, zip=str(plugin_zip))
     assert report.get("error") is None, report["error"]
     assert report["engines_at_exit"]
     assert not processes_mentioning(tmp_path)

@@ -1,0 +1,94 @@
+"""What the scripts that run inside QGIS desktop share. A test passes them its request."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
+from qgis.utils import iface, plugins
+
+REQUEST = json.loads(os.environ["DNDP_DESKTOP_REQUEST"])
+FAULTS = []
+# Only so that a step that never ends says which it was.
+HANG_SECONDS = 90
+
+
+def wait_until(is_done):
+    deadline = time.monotonic() + HANG_SECONDS
+    while not is_done():
+        assert not FAULTS, FAULTS[0]
+        assert time.monotonic() < deadline
+        loop = QEventLoop()
+        QTimer.singleShot(30, loop.quit)
+        loop.exec()
+
+
+def picture(dock, tab, name):
+    dock.tabs.setCurrentWidget(tab)
+    iface.messageBar().clearWidgets()
+    QTest.qWait(250)
+    iface.mapCanvas().waitWhileRendering()
+    assert iface.mainWindow().height() <= 768
+    iface.mainWindow().grab().save(str(Path(REQUEST["pictures"], f"dock_{name}.png")))
+
+
+def layers(name):
+    return QgsProject.instance().mapLayersByName(name)
+
+
+def run(dock, question=None):
+    if question:
+        dock.run.question.setCurrentIndex(dock.run.question.findData(question))
+    dock.run.run_button.click()
+    wait_until(lambda: not dock.bench.is_busy)
+    return dock.results.values
+
+
+def quit_and_answer(choice):
+    QTimer.singleShot(0, lambda: press_in_prompt(choice))
+    # Otherwise QGIS asks whether to keep the project.
+    QgsProject.instance().clear()
+    iface.actionExit().trigger()
+
+
+def press_in_prompt(choice):
+    prompt = QApplication.activeModalWidget()
+    if isinstance(prompt, QMessageBox):
+        prompt.button(choice).click()
+    else:
+        QTimer.singleShot(30, lambda: press_in_prompt(choice))
+
+
+def install():
+    window = iface.mainWindow()
+    window.setGeometry(0, 0, 1366, 768)
+    if "dndp" not in plugins:
+        pyplugin_installer.instance().installFromZipFile(REQUEST["zip"])
+    iface.messageBar().clearWidgets()
+    for other in window.findChildren(QDockWidget):
+        other.setVisible(other.objectName() in ("Layers", "DndpDock"))
+    return plugins["dndp"].dock
+
+
+def start(drive):
+    """Once QGIS is up: drives it, reports what that returns or raises, and quits."""
+
+    def report_and_quit():
+        sys.excepthook = lambda *fault: FAULTS.append("".join(traceback.format_exception(*fault)))
+        try:
+            report = drive()
+            assert not FAULTS
+        except Exception:
+            report = {"error": "\n".join([traceback.format_exc(), *FAULTS])}
+            iface.mainWindow().grab().save(str(Path(REQUEST["report"]).with_name("failure.png")))
+        Path(REQUEST["report"]).write_text(json.dumps(report))
+        quit_and_answer(QMessageBox.StandardButton.Save)
+
+    QTimer.singleShot(0, report_and_quit)
