@@ -59,15 +59,3 @@ class EngineReader:
             task.succeeded.disconnect()
             task.failed.disconnect()
             task.cancel()
-
-
-def file_stamp(path: Path | None) -> tuple[int, ...]:
-    """It differs once the file, its write-ahead log or a shapefile's table has changed."""
-    stamp: list[int] = []
-    for each in (path, Path(f"{path}-wal"), path.with_suffix(".dbf")) if path and path.name else ():
-        try:
-            status = each.stat()
-        except OSError:
-            continue
-        stamp += [status.st_mtime_ns, status.st_size] * bool(status.st_size)
-    return tuple(stamp)

@@ -9,7 +9,8 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..study.document import StudyDocument
-from .engine_reader import EngineReader, file_stamp
+from ..study.file_stamp import stamp_of_table
+from .engine_reader import EngineReader
 from .roads import Roads
 
 
@@ -29,7 +30,7 @@ class RoadSource(QObject):
 
     def use(self, then: Callable[[Roads], None]) -> None:
         """At once if they are known. Of those who wait, only the last is served."""
-        if any(file_stamp(path) != stamp for path, stamp in self._stamps.items()):
+        if any(stamp_of_table(path) != stamp for path, stamp in self._stamps.items()):
             self.forget()
         if self.roads is not None:
             then(self.roads)
@@ -68,7 +69,7 @@ class RoadSource(QObject):
             self.reader.ask(self._request, self._take, self._fail)
 
     def _take(self, values: dict[str, Any]) -> None:
-        self._stamps = {path: file_stamp(path) for path in map(Path, values["files"])}
+        self._stamps = {path: stamp_of_table(path) for path in map(Path, values["files"])}
         then, self._waiting, self.roads = self._waiting, None, Roads(values)
         self.changed.emit()
         if then is not None:

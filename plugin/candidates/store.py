@@ -13,8 +13,9 @@ from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 
 from ..study.document import StudyDocument
+from ..study.file_stamp import stamp_of_table
 from ..toolkit import tr
-from .engine_reader import EngineReader, file_stamp
+from .engine_reader import EngineReader
 from .geopackage import CandidateLayer
 from .table import CandidateError, Table, described_table
 
@@ -158,7 +159,7 @@ class CandidateStore(QObject):
         self.set_keys(undo, **{**fresh, **keys})
 
     def _origin(self) -> tuple[Any, ...]:
-        return self.path, self.keys(), file_stamp(self.path)
+        return self.path, self.keys(), stamp_of_table(self.path)
 
     def _watch(self, layer: QgsVectorLayer) -> None:
         self._watched = layer

@@ -21,14 +21,15 @@ from ..doctor.dialog import DoctorDialog
 from ..install.panel import EnginePanel
 from ..runs.project_memory import ProjectMemory
 from ..toolkit import plugin_display_name, profile_path, tr
-from .candidates_tab import CandidatesTab
-from .controls import Controls
-from .form import plain_label
-from .input_tabs import DemandTab, ModelTab, TransitTab
-from .money_tab import MoneyTab
-from .results_tab import ResultsTab
-from .run_tab import RunTab
-from .widgets import side_by_side, stack
+from .candidates.candidates_tab import CandidatesTab
+from .forms.controls import Controls
+from .inputs.demand_tab import DemandTab
+from .inputs.model_tab import ModelTab
+from .inputs.money_tab import MoneyTab
+from .inputs.transit_tab import TransitTab
+from .results.results_tab import ResultsTab
+from .run.run_tab import RunTab
+from .widgets import plain_label, side_by_side, stack
 from .workbench import Workbench
 
 _SAMPLE = Path(__file__).parent.parent / "sample_project"

@@ -19,8 +19,8 @@ from ..runs.study_runs import StudyRuns
 from ..study.document import StudyDocument
 from ..study.network_copy import network_layer
 from ..toolkit import tr
-from .controls import Controls
-from .study_paths import make_guesses_relative
+from .forms.controls import Controls
+from .forms.study_paths import make_guesses_relative
 
 
 class Workbench(QObject):

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 class Panel:
     def __init__(self, iface):
-        from dndp.dock.candidates_tab import CandidatesTab
+        from dndp.dock.candidates.candidates_tab import CandidatesTab
         from dndp.dock.workbench import Workbench
 
         self.canvas, self.said = iface.mapCanvas(), []

@@ -48,10 +48,12 @@ def pick(box, text):
 
 class Panel(QTabWidget):
     def __init__(self, iface):
-        from dndp.dock.controls import Controls
-        from dndp.dock.input_tabs import DemandTab, ModelTab, TransitTab
-        from dndp.dock.money_tab import MoneyTab
-        from dndp.dock.run_tab import RunTab
+        from dndp.dock.forms.controls import Controls
+        from dndp.dock.inputs.demand_tab import DemandTab
+        from dndp.dock.inputs.model_tab import ModelTab
+        from dndp.dock.inputs.money_tab import MoneyTab
+        from dndp.dock.inputs.transit_tab import TransitTab
+        from dndp.dock.run.run_tab import RunTab
         from dndp.dock.workbench import Workbench
 
         super().__init__()

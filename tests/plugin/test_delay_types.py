@@ -10,7 +10,7 @@ points = [[0, 1], [1, 1.6]]  # measured
 
 
 def test_types_are_mentioned_and_survive_an_edit(tmp_path, qgis_iface):
-    from dndp.dock.input_tabs import ModelTab
+    from dndp.dock.inputs.model_tab import ModelTab
     from dndp.dock.workbench import Workbench
 
     bench = Workbench(qgis_iface)

@@ -144,7 +144,7 @@ def test_a_future_year_dates_today_and_leaves_observations_there(panel):
 
 
 def test_every_tab_fits_and_the_wheel_changes_nothing(panel):
-    from dndp.dock.sections import Fold
+    from dndp.dock.forms.sections import Fold
 
     for section in panel.controls.switches:
         panel.enter(section, True)
@@ -167,7 +167,7 @@ def test_every_tab_fits_and_the_wheel_changes_nothing(panel):
 
 
 def test_paths_are_relative_except_across_drives(tmp_path):
-    from dndp.dock.study_paths import relative_name
+    from dndp.dock.forms.study_paths import relative_name
 
     assert relative_name(r"C:\model\od.omx", r"c:\studies\a", ntpath) == "../../model/od.omx"
     assert relative_name(r"D:\model\od.omx", r"C:\studies", ntpath) == "D:/model/od.omx"

@@ -7,7 +7,7 @@ IN_MONEY = {"currency": "EUR", "estimated_npv_regret": None, "npv_bound": 900.0}
 
 
 def verdict_of(values):
-    from dndp.dock.verdict import verdict
+    from dndp.dock.results.verdict import verdict
     from dndp.engine.events import Result
 
     return verdict(Result("", values))
@@ -63,7 +63,7 @@ def test_the_verdict_says_proven_settled_or_cut_short(values, words):
 
 
 def test_with_an_accepted_loss_the_passengers_saving_comes_first():
-    from dndp.dock.verdict import saving_columns
+    from dndp.dock.results.verdict import saving_columns
 
     columns = saving_columns(FOR_PASSENGERS | {"passenger_benefit": 1.0})
     assert list(columns.values()) == ["Passengers save (min)", "Everyone saves (min)"]
@@ -71,7 +71,7 @@ def test_with_an_accepted_loss_the_passengers_saving_comes_first():
 
 
 def test_savings_are_rounded_to_their_error():
-    from dndp.dock.verdict import saving
+    from dndp.dock.results.verdict import saving
 
     plans = {"benefit": 456.78, "benefit_error": 12.0}, {"benefit": 456.0}, {"benefit": None}
     assert [saving(plan) for plan in plans] == ["460", "456", "-"]

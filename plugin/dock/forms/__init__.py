@@ -1,0 +1,1 @@
+"""What the tabs' forms are made of."""

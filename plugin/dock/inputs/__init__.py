@@ -1,0 +1,1 @@
+"""The tabs that describe the city and its values."""

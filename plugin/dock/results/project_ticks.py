@@ -1,0 +1,86 @@
+"""A run's projects, with those of the shown plan ticked and first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QLineEdit, QPushButton, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from ...results.run_layers import options_of
+from ...toolkit import tr
+from ..widgets import number, side_by_side, stack
+from .listed_plans import ListedPlan, option_label
+from .result_table import ResultTable, as_tip, table_row
+from .verdict import saving
+
+_TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+class ProjectTicks(QWidget):
+    evaluation_asked = pyqtSignal(list)  # the ticked options, named as a study names them
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._options: list[dict[str, Any]] = []  # in the order of the rows
+        self.table = ResultTable()
+        self.search = QLineEdit(placeholderText=tr("Find a project"), clearButtonEnabled=True)
+        self.evaluate_button = QPushButton(clicked=lambda: self._ask())
+        parts = self.table, side_by_side(self.search, self.evaluate_button)
+        stack(QVBoxLayout(self), *parts).setContentsMargins(2, 2, 2, 2)
+        self.table.itemChanged.connect(self._tick)
+        self.search.textChanged.connect(self._filter)
+
+    def show_plan(self, result: dict[str, Any], plan: ListedPlan) -> None:
+        built, sizes = options_of(plan.values), plan.values["selected_capacities"]
+        options = [
+            each | {"selected": (each["project"], each["option"] or "") in built}
+            for each in result["candidates"]
+        ]
+        self._options = sorted(options, key=lambda each: not each["selected"])
+        is_npv = result["objective"] == "npv"
+        key = "npv_in_plan" if is_npv else "benefit_in_plan"
+        # A project's worth, and the cost of its size, are known for the run's own plan only.
+        has_worth = plan.is_own and result["status"] != "evaluated"
+        rows = []
+        for each in self._options:
+            label, cost = option_label(each["project"], each["option"]), number(each["cost"])
+            if size := each["selected"] and sizes.get(each["project"]):
+                label = tr("{} ({} PCE)", label, number(size))
+                cost = cost if size == each["capacity"] else number(None)
+            error = each.get("npv_error" if is_npv else "benefit_error")
+            worth = [saving({"benefit": each.get(key), "benefit_error": error})] * has_worth
+            rows.append(table_row(label, cost, *worth))
+            rows[-1].setCheckState(0, _TICKED if each["selected"] else _CLEAR)
+        adds = [tr("Adds NPV") if is_npv else tr("Adds (min)")] * has_worth
+        self.table.fill([tr("Project"), tr("Cost"), *adds], rows)
+        if has_worth:
+            tip = tr("What the plan gains by having this project rather than not having it")
+            self.table.headerItem().setToolTip(2, as_tip(tip))
+        self._filter()
+        self._count()
+
+    def _ticked(self) -> list[dict[str, Any]]:
+        pairs = zip(self._options, self.table.rows)
+        return [option for option, row in pairs if row.checkState(0) == _TICKED]
+
+    def _tick(self, ticked: QTreeWidgetItem) -> None:
+        """A project is built in one way at most."""
+        if ticked.checkState(0) == _TICKED:
+            project = self._options[self.table.indexOfTopLevelItem(ticked)]["project"]
+            for option, row in zip(self._options, self.table.rows):
+                if option["project"] == project and row is not ticked:
+                    row.setCheckState(0, _CLEAR)
+        self._count()
+
+    def _count(self) -> None:
+        self.evaluate_button.setText(tr("Evaluate the {} ticked", len(self._ticked())))
+
+    def _filter(self) -> None:
+        wanted = self.search.text().casefold()
+        for row in self.table.rows:
+            row.setHidden(wanted not in row.text(0).casefold())
+
+    def _ask(self) -> None:
+        labels = [option_label(each["project"], each["option"]) for each in self._ticked()]
+        self.evaluation_asked.emit(labels)
