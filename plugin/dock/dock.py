@@ -40,11 +40,7 @@ class Dock(QgsDockWidget):
         super().__init__(plugin_display_name())
         self.setObjectName("DndpDock")
         self.bench = bench = Workbench(iface)
-        self.engine, self.message, self.tabs = (
-            EnginePanel(),
-            plain_label(),
-            QTabWidget(enabled=False),
-        )
+        self.engine, self.message, self.tabs = EnginePanel(), plain_label(), QTabWidget()
         self.model, self.demand, self.transit = ModelTab(bench), DemandTab(bench), TransitTab(bench)
         self.candidates, self.run, self.results = (
             CandidatesTab(bench),
@@ -63,7 +59,9 @@ class Dock(QgsDockWidget):
         }
         for title, tab in tabs.items():
             self.tabs.addTab(tab, title)
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 5px 6px; }")
+        # Narrow, so that all seven fit on a laptop.
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 5px; }")
+        self.tabs.setUsesScrollButtons(False)
         self.sample_button = QPushButton(tr("Open sample"), clicked=lambda: self._open_sample())
         self.doctor = DoctorDialog(self)
         self.doctor_button = QToolButton(
@@ -80,7 +78,11 @@ class Dock(QgsDockWidget):
             button.setMinimumWidth(button.fontMetrics().horizontalAdvance(button.text()) + 16)
         buttons = side_by_side(*of_files, self.sample_button, self.doctor_button)
         self.setWidget(QWidget())
-        stack(QVBoxLayout(self.widget()), self.engine, buttons, self.message, self.tabs)
+        layout = stack(QVBoxLayout(self.widget()), self.engine, buttons, self.message)
+        layout.addWidget(self.tabs, 1)
+        layout.addStretch()
+        # Not disabled: in boxes that start so, Qt keeps the hints too faint to read.
+        self.tabs.hide()
         self._say(tr("Start a new study, open one, or try the sample."))
         bench.said.connect(self._say)
         bench.checked.connect(lambda _: self.tabs.setCurrentWidget(self.run))
@@ -125,7 +127,7 @@ class Dock(QgsDockWidget):
         document = self.bench.document
         name = document.path.name + "*" * document.has_edits if document.path else ""
         self.setWindowTitle(f"{plugin_display_name()}: {name}")
-        self.tabs.setEnabled(document.path is not None)
+        self.tabs.setVisible(document.path is not None)
         self.bench.network_layer("links")
 
     def _restore(self, study: Path, run_folder: Path | None) -> None:

@@ -28,7 +28,10 @@ def side_by_side(*widgets: QWidget) -> QWidget:
 def number(value: float | None) -> str:
     if value is None:
         return "-"
-    return QLocale().toString(float(value), *(("f", 0) if abs(value) >= 1000 else ("g", 4)))
+    # QGIS leaves out the separators of thousands by default, and long figures are then misread.
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.DefaultNumberOptions)
+    return locale.toString(float(value), *(("f", 0) if abs(value) >= 1000 else ("g", 4)))
 
 
 def zoom_to(canvas: QgsMapCanvas, shape: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> None:

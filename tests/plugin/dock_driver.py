@@ -36,6 +36,7 @@ def open_sample():
     for index in range(dock.tabs.count()):
         dock.tabs.setCurrentIndex(index)
         QApplication.processEvents()
+        assert dock.tabs.tabBar().tabRect(index).right() < dock.tabs.width()
         assert dock.width() < 450 and iface.mainWindow().height() <= 768
     return dock
 

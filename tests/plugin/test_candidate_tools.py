@@ -82,7 +82,7 @@ def test_each_tool_writes_what_the_engine_accepts(panel, sample_copy):
     today = tab.maker.links.topLevelItem(0)
     assert (today.text(1), today.text(2)) == ("2 → 3", "1500 → 2250")
     assert add(tab, cost="") is None and "cost" in tab.maker.hint.text()
-    assert add(tab, cost="1,500") is None
+    assert add(tab, cost="1,50") is None
     rows = add(tab, "<b>O'Neil</b>", "2.5")
     assert [(x["direction"], x["lanes"], x["capacity"]) for x in rows] == [
         (1, 3, 2250),

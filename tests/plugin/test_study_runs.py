@@ -131,7 +131,7 @@ def test_a_study_over_two_projects_leaves_the_model_and_each_run_as_they_were(
 
     QTest.keyClick(tab.comparison.box, Qt.Key.Key_Down)
     rows = cells(tab.comparison.table)
-    assert ["Allowed", "No", "Yes"] in rows and ["design.sweep", "-", "10%, 25%"] in rows
+    assert ["Allowed", "No", "Yes"] in rows and ["Run > Budget curve at", "-", "10%, 25%"] in rows
     tab.comparison.on_map.click()
     assert projects_in("In both runs") == set(roads["selected"])
     assert all([name, "Built", "-"] in rows for name in projects_in("Only in this run"))
@@ -168,10 +168,7 @@ def test_a_released_result_is_a_run_that_is_renamed_and_marked(new_dock, town):
     tab, name = dock.results, "<b>Mine</b> {0} & 'yours'"
     finish(dock)
     assert dock.bench.shown_folder == town.with_name("results")
-    assert (
-        tab.headline.text().replace(",", "")
-        == "Build 1 project for 10 (budget 10).\nSaves (min): 3000"
-    )
+    assert tab.headline.text() == "Build 1 project for 10.\nSaves (min): 3,000\nBudget: 10"
     assert "candidates.csv" not in tab.notice.text()
 
     in_next_dialog(lambda dialog: (dialog.setTextValue(name), dialog.accept()))
@@ -210,7 +207,7 @@ def test_a_killed_run_is_resumed_beside_the_earlier_result(new_dock, town):
     dock.bench.document.set("lanes", "budget", value=3)
     assert dock.results.notice.text() == ""
     dock.bench.document.set("design", "budget", value=3)
-    assert dock.results.notice.text() == "Changed since this run: design.budget."
+    assert dock.results.notice.text() == "Changed since this run: Run > Budget."
 
 
 def test_a_run_never_reaches_a_study_opened_meanwhile(new_dock, town, stand_in_engine):

@@ -41,6 +41,11 @@ def verdict_of(values):
             "Not proven best. The best is worth at most EUR 900.",
         ),
         (
+            SETTLED | {"objective": "npv", "appraisal": IN_MONEY | {"npv_bound": 70_061_000.0}},
+            "Settled: more time is unlikely to find a better plan. "
+            "The best is worth at most EUR 70.07 million.",
+        ),
+        (
             SETTLED | FOR_PASSENGERS | {"settled": False, "optimality_gap": 0.03001},
             "Not proven best. The best is at most 3.01% quicker for bus passengers.",
         ),
@@ -63,7 +68,7 @@ def test_the_verdict_says_proven_settled_or_cut_short(values, words):
 
 
 def test_with_an_accepted_loss_the_passengers_saving_comes_first():
-    from dndp.dock.results.verdict import saving_columns
+    from dndp.dock.results.figures import saving_columns
 
     columns = saving_columns(FOR_PASSENGERS | {"passenger_benefit": 1.0})
     assert list(columns.values()) == ["Passengers save (min)", "Everyone saves (min)"]
@@ -71,10 +76,24 @@ def test_with_an_accepted_loss_the_passengers_saving_comes_first():
 
 
 def test_savings_are_rounded_to_their_error():
-    from dndp.dock.results.verdict import saving
+    from dndp.dock.results.figures import saving
 
     plans = {"benefit": 456.78, "benefit_error": 12.0}, {"benefit": 456.0}, {"benefit": None}
     assert [saving(plan) for plan in plans] == ["460", "456", "-"]
+
+
+def test_the_headline_is_in_money_whatever_the_unit_of_costs():
+    from dndp.dock.results.figures import headline
+
+    values = {"objective": "npv", "budget": 2500.0, "cost_label": "EUR thousand"}
+    values["appraisal"] = {"currency": "EUR", "cost_unit": 1000.0}
+    plan = {"selected": ["A"], "cost": 950.0, "npv": 7_006_254_200.0, "benefit": 29_478.2}
+    assert headline(values, plan).splitlines() == [
+        "Build 1 project for EUR 950,000.",
+        "Net present value: EUR 7.006 billion",
+        "Saves (min): 29,478",
+        "Budget: EUR 2.5 million",
+    ]
 
 
 @pytest.mark.usefixtures("qgis_new_project")

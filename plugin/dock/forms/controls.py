@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject
 from qgis.PyQt.QtWidgets import QScrollArea, QTabWidget, QWidget
 
 from ...study.document import StudyDocument
+from ...toolkit import tr
 from .rows import Row
 
 if TYPE_CHECKING:
@@ -56,6 +58,16 @@ class Controls(QObject):
         names = _names(keys)
         rows = (row for row in self.rows() if _names(row.keys[:-1]) == names and not row.isHidden())
         return self.switches.get(".".join(names)) or next(rows, None)
+
+    def name_of(self, dotted_key: str) -> str:
+        """The address of the control for a key such as `class[2].pce`, or else the key itself."""
+        keys = tuple(re.sub(r"\[[0-9]+\]", "", dotted_key).split("."))
+        # The Run tab has one form for both questions, which holds the keys of one at a time.
+        sibling = {"design": "lanes", "lanes": "design"}.get(keys[0], keys[0])
+        if (row := self.find(keys) or self.find((sibling, *keys[1:]))) is None:
+            return dotted_key
+        numbers = re.findall(r"\[([0-9]+)\]", dotted_key)
+        return address(row) + "".join(tr(", no. {}", each) for each in numbers)
 
     def confirm(self, within: QWidget | None = None) -> bool:
         """Enters all that is typed. Goes to what cannot be read, and is then False."""

@@ -8,7 +8,6 @@ from typing import Any
 
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ...toolkit import tr
@@ -95,12 +94,6 @@ class TypedRow(Row):
         self.fault = fault_label()
         self._grid.addWidget(self.fault, 1, 0, 1, 2)
         edit.editingFinished.connect(self.confirm)
-        # Under a style sheet, in tabs that start disabled, Qt draws hints too faint to read.
-        colours, hint = edit.palette(), edit.palette().color(QPalette.ColorRole.Text)
-        hint.setAlpha(140)
-        colours.setColor(QPalette.ColorRole.PlaceholderText, hint)
-        for widget in (control, edit):
-            widget.setPalette(colours)
 
     @property
     def is_pending(self) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
@@ -10,12 +10,13 @@ from qgis.PyQt.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from ...runs.differences import changed_keys, differing_files, keys_read_by
 from ...runs.run import question_title, read_result
-from ...runs.study_runs import StudyRuns
 from ...toolkit import tr
+from ..forms.controls import Controls
 from ..widgets import number, side_by_side, stack
+from ..workbench import Workbench
+from .figures import saving, unit_of, worth_columns
 from .result_table import ResultTable, table_row
 from .run_picker import RunBox
-from .verdict import saving, worth_columns
 
 Values = dict[str, Any]
 Row = tuple[str, ...]  # with one cell, a heading
@@ -24,8 +25,9 @@ Row = tuple[str, ...]  # with one cell, a heading
 class Comparison(QWidget):
     map_changed = pyqtSignal()
 
-    def __init__(self, runs: StudyRuns) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
+        runs, self._name_of = bench.runs, Controls.of(bench.document).name_of
         self._runs, self.box, self.table = runs, RunBox(runs), ResultTable()
         self.other: Values = {}
         self.on_map = QCheckBox(tr("On the map"), enabled=False)
@@ -53,7 +55,8 @@ class Comparison(QWidget):
         except (OSError, ValueError) as error:
             self.other = {}
             self._runs.said.emit(tr("The other run cannot be opened: {}", error))
-        rows = [table_row(*cells) for cells in compare(own, self.other)] if self.other else []
+        compared = compare(own, self.other, self._name_of) if self.other else ()
+        rows = [table_row(*cells) for cells in compared]
         for row in rows:
             if row.columnCount() == 1:
                 font = row.font(0)
@@ -66,7 +69,7 @@ class Comparison(QWidget):
             self.map_changed.emit()
 
 
-def compare(own: Values, other: Values) -> Iterator[Row]:
+def compare(own: Values, other: Values, name_of_key: Callable[[str], str]) -> Iterator[Row]:
     figures = _figures(own), _figures(other)
     for title in {**figures[0], **figures[1]}:
         yield title, *(each.get(title, "-") for each in figures)
@@ -79,7 +82,7 @@ def compare(own: Values, other: Values) -> Iterator[Row]:
     keys = changed_keys(*(keys_read_by(each["command"], each["settings"]) for each in (own, other)))
     yield (tr("Settings that differ") if keys else tr("The same settings"),)
     for key, pair in keys.items():
-        yield key, *map(_setting, pair)
+        yield name_of_key(key), *map(_setting, pair)
     if files := differing_files(own, other):
         yield (tr("Files that differ"),)
     for name in files:
@@ -94,7 +97,8 @@ def _figures(result: Values) -> dict[str, str]:
         unit = result.get("cost_label")
         figures[tr("Cost ({})", unit) if unit else tr("Cost")] = number(result["cost"])
         plan = result["plans"][0]
-        figures |= {title: saving(plan, key) for key, title in worth_columns(result).items()}
+        for key, title in worth_columns(result).items():
+            figures[title] = saving(plan, key, unit_of(result, key))
         broken = result["status"] == "evaluated" and result["named_plans"][0]["breaks"]
         figures[tr("Allowed")] = tr("No") if broken else tr("Yes")
     return figures | {tr("Travel time today (min)"): number(today)}

@@ -10,9 +10,9 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ...toolkit import tr
 from ..chart import Chart
 from ..widgets import number, stack
+from .figures import saving, saving_columns, unit_of
 from .listed_plans import ListedPlan, listed_plans
 from .result_table import ResultTable, table_row
-from .verdict import saving, saving_columns
 
 
 class PlanList(QWidget):
@@ -39,7 +39,7 @@ class PlanList(QWidget):
                 tr("{} (not allowed)", title) if plan.get("breaks") else title,
                 str(len(plan["selected"])),
                 number(plan["cost"]),
-                *(saving(plan, key) for key in columns),
+                *(saving(plan, key, unit_of(result, key)) for key in columns),
             )
             for title, plan, _ in self._plans
         ]
@@ -52,7 +52,8 @@ class PlanList(QWidget):
         key, heading = next(iter(columns.items()))
         sweep = [plan for _, plan, flags in self._plans if "budget" in flags]
         self.curve.x_title = tr("Budget ({})", unit) if unit else tr("Budget")
-        self.curve.show_lines({heading: [(plan["budget"], plan[key]) for plan in sweep]})
+        size = unit_of(result, key)
+        self.curve.show_lines({heading: [(plan["budget"], plan[key] / size) for plan in sweep]})
 
     def pick(self, row: int) -> None:
         self.table.setCurrentItem(self.table.topLevelItem(row))

@@ -10,9 +10,9 @@ from qgis.PyQt.QtWidgets import QLineEdit, QPushButton, QTreeWidgetItem, QVBoxLa
 from ...results.run_layers import options_of
 from ...toolkit import tr
 from ..widgets import number, side_by_side, stack
+from .figures import saving, unit_of
 from .listed_plans import ListedPlan, option_label
 from .result_table import ResultTable, as_tip, table_row
-from .verdict import saving
 
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
@@ -39,7 +39,7 @@ class ProjectTicks(QWidget):
         ]
         self._options = sorted(options, key=lambda each: not each["selected"])
         is_npv = result["objective"] == "npv"
-        key = "npv_in_plan" if is_npv else "benefit_in_plan"
+        key = "npv" if is_npv else "benefit"
         # A project's worth, and the cost of its size, are known for the run's own plan only.
         has_worth = plan.is_own and result["status"] != "evaluated"
         rows = []
@@ -48,12 +48,13 @@ class ProjectTicks(QWidget):
             if size := each["selected"] and sizes.get(each["project"]):
                 label = tr("{} ({} PCE)", label, number(size))
                 cost = cost if size == each["capacity"] else number(None)
-            error = each.get("npv_error" if is_npv else "benefit_error")
-            worth = [saving({"benefit": each.get(key), "benefit_error": error})] * has_worth
-            rows.append(table_row(label, cost, *worth))
+            worth = saving(each | {key: each.get(f"{key}_in_plan")}, key, unit_of(result, key))
+            rows.append(table_row(label, cost, *[worth] * has_worth))
             rows[-1].setCheckState(0, _TICKED if each["selected"] else _CLEAR)
         adds = [tr("Adds NPV") if is_npv else tr("Adds (min)")] * has_worth
-        self.table.fill([tr("Project"), tr("Cost"), *adds], rows)
+        unit = result.get("cost_label")
+        first = tr("Project (amounts in {})", unit) if unit and is_npv else tr("Project")
+        self.table.fill([first, tr("Cost"), *adds], rows)
         if has_worth:
             tip = tr("What the plan gains by having this project rather than not having it")
             self.table.headerItem().setToolTip(2, as_tip(tip))

@@ -25,15 +25,17 @@ from ...results.run_layers import options_of
 from ...runs.run import RESULT
 from ...styles import palette
 from ...toolkit import tr
+from ..forms.controls import Controls
 from ..widgets import plain_label, side_by_side, stack
 from ..workbench import Workbench
 from .comparison import Comparison
+from .figures import headline
 from .listed_plans import evaluation_flags
 from .plan_list import PlanList
 from .project_ticks import ProjectTicks
 from .result_table import as_tip
 from .run_picker import RunPicker
-from .verdict import headline, verdict
+from .verdict import verdict
 
 # About two lines. The whole text is in the tip and in the summary.
 _NOTICE_LENGTH = 110
@@ -58,7 +60,7 @@ class ResultsTab(QWidget):
             f"background: {palette.CHOSEN}; color: {palette.INK}; padding: 2px"
         )
         self.projects, self.plans = ProjectTicks(), PlanList()
-        self.words, self.comparison = QPlainTextEdit(readOnly=True), Comparison(bench.runs)
+        self.words, self.comparison = QPlainTextEdit(readOnly=True), Comparison(bench)
         self.pages = QTabWidget(documentMode=True)
         self.pages.addTab(self.projects, tr("Projects"))
         self.pages.addTab(self.plans, tr("Plans"))
@@ -135,7 +137,8 @@ class ResultsTab(QWidget):
         if broken := plan and plan.values.get("breaks"):
             notices.append(tr("Not allowed. It breaks: {}.", "; ".join(broken)))
         if changes := run and self._runs.changes_since(run):
-            notices.append(tr("Changed since this run: {}.", ", ".join(changes)))
+            names = map(Controls.of(self._bench.document).name_of, changes)
+            notices.append(tr("Changed since this run: {}.", ", ".join(names)))
         # The engine's own warning of a broken rule is the first notice already.
         said = f"It breaks: {'; '.join(broken or ())}."
         warnings = [each for each in self.values.get("warnings", ()) if not each.endswith(said)]

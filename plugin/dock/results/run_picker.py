@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QDateTime, QLocale
+from qgis.PyQt.QtCore import QDate, QDateTime, QLocale
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QToolButton, QWidget
 
 from ...runs.run import Run
@@ -36,10 +36,11 @@ class RunBox(QComboBox):
 
     def _title(self, run: Run) -> str:
         started = QDateTime.fromSecsSinceEpoch(int(run.started.timestamp()))
+        is_this_year = started.date().year() == QDate.currentDate().year()
         marks = [
             tr("unfinished") * (run.can_resume or not run.has_result),
             tr("inputs changed") * bool(self._runs.inputs.files.get(run.folder)),
-            QLocale().toString(started, QLocale.FormatType.ShortFormat),
+            QLocale().toString(started, "d MMM HH:mm" if is_this_year else "d MMM yyyy"),
         ]
         return f"{run.name} ({', '.join(filter(None, marks))})"
 
