@@ -67,13 +67,14 @@ class Checkpoint:
 
     def _header(self, city: City) -> dict[str, Any]:
         """A study file is known by its keys, so that its comments and limits may be edited."""
-        inputs = [(Path(each["path"]), each["sha256"]) for each in self._facts["inputs"]]
         is_study_file = city.study.path != city.table.path
+        inputs = self._facts["inputs"][is_study_file:]
         candidates = city.projects.candidates
         header = {
             "version": __version__,
             "command": self._command,
-            "inputs": [(path.name, digest) for path, digest in inputs[is_study_file:]],
+            "inputs": [(Path(each["path"]).name, each["sha256"]) for each in inputs],
+            "data": [each.get("data_sha256") for each in inputs],
             "settings": dict(_flat(self._facts["settings"])),
             "options": [candidates.projects[p].label(c) for p, c, _ in candidates.options()],
         }
@@ -99,8 +100,13 @@ def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
     if old["command"] != new["command"]:
         yield "the command"
-    if old["inputs"] != new["inputs"]:
-        yield from [each[0] for each in new["inputs"] if each not in old["inputs"]] or ["the files"]
+    before = list(old["inputs"])
+    # A database may have other bytes and the same data. Release 0.1.0 knew the bytes only.
+    for place, (then, now) in enumerate(zip(old.get("data", ()), new["data"], strict=False)):
+        if then is not None and then == now:
+            before[place] = new["inputs"][place]
+    if before != new["inputs"]:
+        yield from [each[0] for each in new["inputs"] if each not in before] or ["the files"]
     keys = sorted(old["settings"].keys() | new["settings"].keys())
     yield from (key for key in keys if old["settings"].get(key) != new["settings"].get(key))
     if old["options"] != new["options"]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from platform import python_version
 from typing import Any
 
+from dndp_core.io.data_digest import data_digest
 from dndp_core.study.study_file import Study
 
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy", "aequilibrae")
@@ -16,13 +17,22 @@ _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 def provenance(study: Study, inputs: list[Path]) -> dict[str, Any]:
     return {
         "date": date.today().isoformat(),
-        "inputs": [
-            {"path": str(path.absolute()), "sha256": sha256_of(path)}
-            for path in dict.fromkeys(inputs)
-        ],
+        "inputs": [_input(path) for path in dict.fromkeys(inputs)],
         "settings": study.keys.model_dump(by_alias=True, exclude_unset=True, warnings=False),
         "versions": {"python": python_version()} | {name: _version(name) for name in _LIBRARIES},
     }
+
+
+def _input(path: Path) -> dict[str, str]:
+    keys = {"path": str(path.absolute()), "sha256": sha256_of(path)}
+    return keys | ({"data_sha256": digest} if (digest := data_digest(path)) else {})
+
+
+def is_among(path: Path, inputs: list[dict[str, str]]) -> bool:
+    """Whether the file holds what one of a result's inputs held."""
+    if sha256_of(path) in {each["sha256"] for each in inputs}:
+        return True
+    return data_digest(path) in {each["data_sha256"] for each in inputs if "data_sha256" in each}
 
 
 def of_question(facts: dict[str, Any], study: Study) -> dict[str, Any]:

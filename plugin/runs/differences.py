@@ -27,10 +27,16 @@ def keys_read_by(command: str, keys: Keys) -> Keys:
 def differing_files(first: Keys, second: Keys) -> list[str]:
     """The names of the files that both results read, but not alike. The first is the study."""
     one, other = (
-        {(PureWindowsPath(each["path"]).name, each["sha256"]) for each in values["inputs"][1:]}
+        [(PureWindowsPath(each["path"]).name, _digests(each)) for each in values["inputs"][1:]]
         for values in (first, second)
     )
-    return sorted({name for name, _ in one - other} & {name for name, _ in other - one})
+    in_other = set().union(*(digests for _, digests in other))
+    changed = {name for name, digests in one if not digests & in_other}
+    return sorted(changed & {name for name, _ in other})
+
+
+def _digests(file: Keys) -> set[str]:
+    return {file[key] for key in ("sha256", "data_sha256") if key in file}
 
 
 def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:

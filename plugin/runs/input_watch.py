@@ -11,6 +11,7 @@ from threading import Thread
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..study.file_stamp import Stamp, stamp_of
+from .data_digest import data_digest
 from .run import RESULT, Run, read_result
 
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
@@ -56,12 +57,15 @@ def changed_files(study: Path, run: Run) -> list[str]:
     """The study itself counts only where its keys are unknown, since those say more."""
     inputs = _inputs(run.folder, stamp_of([run.folder / RESULT]))
     names, home = [], inputs[0][0].parent
-    for then, digest in inputs[run.study_keys is not None :]:
+    for then, digest, of_data in inputs[run.study_keys is not None :]:
         # What lay beside the study has moved with it.
         path = study.parent / then.relative_to(home) if then.is_relative_to(home) else Path(then)
         parts = _parts(path)
         try:
-            is_same = _digest(parts, stamp_of(parts)) == digest
+            stamp = stamp_of(parts)
+            is_same = _digest(parts, stamp) == digest or (
+                of_data is not None and _data_digest(path, stamp) == of_data
+            )
         except OSError:
             is_same = False
         names += [] if is_same else [then.name]
@@ -69,9 +73,16 @@ def changed_files(study: Path, run: Run) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _inputs(folder: Path, _stamp: Stamp) -> list[tuple[PurePosixPath, str]]:
-    inputs = read_result(folder)["inputs"]
-    return [(PurePosixPath(each["path"].replace("\\", "/")), each["sha256"]) for each in inputs]
+def _inputs(folder: Path, _stamp: Stamp) -> list[tuple[PurePosixPath, str, str | None]]:
+    return [
+        (PurePosixPath(each["path"].replace("\\", "/")), each["sha256"], each.get("data_sha256"))
+        for each in read_result(folder)["inputs"]
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _data_digest(path: Path, _stamp: Stamp) -> str | None:
+    return data_digest(path)
 
 
 def _parts(path: Path) -> tuple[Path, ...]:

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
-from plugin_support import REPOSITORY, layer_named, wait_until
+from plugin_support import REPOSITORY, SAMPLE, layer_named, wait_until
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
@@ -184,6 +184,23 @@ def test_a_released_result_is_a_run_that_is_renamed_and_marked(new_dock, town):
     assert not QgsProject.instance().mapLayersByName("Selected projects")
 
 
+def test_a_model_that_qgis_has_only_looked_at_has_not_changed(new_dock, town):
+    from dndp.runs.input_watch import changed_files
+
+    model = shutil.copytree(SAMPLE, town.with_name("sample")) / "project_database.sqlite"
+    dock, before = new_dock(), model.read_bytes()
+    dock.bench.document.open(study := model.with_name("study.toml"))
+    dock.bench.start("assign", {"gap": 0.01})
+    finish(dock)
+    layer = QgsVectorLayer(f"dbname='{model}' table=\"links\" (geometry)", "Links", "spatialite")
+    layer.saveStyleToDatabase("Mine", "", True, "")
+    assert model.read_bytes() != before
+    assert changed_files(study, dock.bench.runs.shown) == []
+    field = layer.fields().indexOf("capacity_ab")
+    assert layer.dataProvider().changeAttributeValues({1091: {field: 1}})
+    assert changed_files(study, dock.bench.runs.shown) == [model.name]
+
+
 def test_a_killed_run_is_resumed_beside_the_earlier_result(new_dock, town):
     from dndp.results.legend_group import LegendGroup
 
@@ -213,6 +230,7 @@ def test_a_killed_run_is_resumed_beside_the_earlier_result(new_dock, town):
 def test_a_run_never_reaches_a_study_opened_meanwhile(new_dock, town, stand_in_engine):
     stand_in_engine(
         "import shutil\n"
+        "if not {'check', 'design'} & set(sys.argv): sys.exit(1)\n"
         "out = [each[6:] for each in sys.argv if each.startswith('--out=')]\n"
         f"[shutil.copytree({str(TOWN / 'results')!r}, each, dirs_exist_ok=True) for each in out]\n"
         "emit('result', result={'problems': []})"

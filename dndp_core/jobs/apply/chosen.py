@@ -22,7 +22,7 @@ from dndp_core.model.bus_lanes import BUS_LANE, LANES, TRAFFIC, source_of
 from dndp_core.model.errors import InputError
 from dndp_core.model.projects import built, choices_of
 from dndp_core.model.variants import links_under, list_variants
-from dndp_core.results.provenance import sha256_of
+from dndp_core.results.provenance import is_among
 from dndp_core.study.study_file import read_study
 
 
@@ -54,9 +54,8 @@ def chosen_links(study_path: Path, result_path: Path, which: Wanted) -> Chosen:
     assert base
     city = build_city(base, _rows(base, result, result_path, diagnostics), diagnostics, False)
     diagnostics.raise_errors()
-    known = {each["sha256"] for each in result["inputs"]}
     for path in (base.table.path, *base.turns.paths, *study.candidate_files()):
-        if path in base.inputs_of(result["command"]) and sha256_of(path) not in known:
+        if path in base.inputs_of(result["command"]) and not is_among(path, result["inputs"]):
             problem = f"{result_path.name} was not made from this file as it is now"
             raise InputError(path, "", problem, "Run the study again, and apply the new result.")
     candidates = city.projects.candidates
