@@ -23,6 +23,7 @@ from ..runs.project_memory import ProjectMemory
 from ..toolkit import plugin_display_name, profile_path, tr
 from .candidates.candidates_tab import CandidatesTab
 from .forms.controls import Controls
+from .inputs.cores import Cores
 from .inputs.demand_tab import DemandTab
 from .inputs.model_tab import ModelTab
 from .inputs.money_tab import MoneyTab
@@ -115,6 +116,7 @@ class Dock(QgsDockWidget):
     def shut_down(self) -> None:
         self._memory.shut_down()
         self.bench.shut_down()
+        Cores.of(self.bench).shut_down()
         self.engine.shut_down()
         self.doctor.shut_down()
         self.candidates.shut_down()

@@ -175,9 +175,9 @@ def _set_form(legend: QgsLayoutItemLegend, points: int, columns: int) -> None:
     legend.setColumnCount(columns)
     legend.setSymbolHeight(points / 3)
     legend.setSymbolWidth(0.8 * points)
-    legend.setStyleFont(QgsLegendStyle.Subgroup, _font(points, is_bold=True))
-    legend.setStyleFont(QgsLegendStyle.SymbolLabel, _font(points))
-    legend.setStyleMargin(QgsLegendStyle.Symbol, QgsLegendStyle.Top, points / 6)
+    legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(points, is_bold=True))
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(points))
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, points / 6)
 
 
 def legend_size(legend: QgsLayoutItemLegend) -> QSizeF:

@@ -48,7 +48,7 @@ def stop_keeps_the_best_plan(dock):
     wait_until(lambda: not dock.bench.is_busy)
     result = dock.results.values
     assert result["stopped"] == "cancelled"
-    assert any("cut (2400 PCE)" in row.text(0) for row in dock.results.projects.table.rows)
+    assert any("cut (2,400 PCE)" in row.text(0) for row in dock.results.projects.table.rows)
     assert dock.results.verdict.text().startswith("Settled" if result["settled"] else "Cut short")
     assert {'My "short" cut', "Dock Road widening"} <= set(result["selected"])
     assert [c["cost"] for c in result["candidates"] if c["action"] == "new"][-1] == 7

@@ -11,13 +11,13 @@ import pyplugin_installer
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QMessageBox
 from qgis.utils import iface, plugins
 
 REQUEST = json.loads(os.environ["DNDP_DESKTOP_REQUEST"])
 FAULTS = []
 # Only so that a step that never ends says which it was.
-HANG_SECONDS = 90
+HANG_SECONDS, DIALOG_SECONDS = 90, 15
 
 
 def wait_until(is_done):
@@ -33,6 +33,7 @@ def wait_until(is_done):
 def picture(dock, tab, name):
     dock.tabs.setCurrentWidget(tab)
     iface.messageBar().clearWidgets()
+    iface.mapCanvas().refresh()
     QTest.qWait(250)
     iface.mapCanvas().waitWhileRendering()
     assert iface.mainWindow().height() <= 768
@@ -77,11 +78,28 @@ def install():
     return plugins["dndp"].dock
 
 
+def close_forgotten_dialogs():
+    """A dialog that no step answers is a fault, and must not hang the test."""
+    before = [None]
+
+    def look():
+        if (dialog := QApplication.activeModalWidget()) is not None and dialog is before[0]:
+            labels = [each.text() for each in dialog.findChildren(QLabel)]
+            FAULTS.append(f"Nobody answered '{dialog.windowTitle()}': {labels}")
+            dialog.grab().save(str(Path(REQUEST["report"]).with_name("dialog.png")))
+            dialog.reject()
+        before[0] = dialog
+
+    timer = QTimer(iface.mainWindow(), timeout=look)
+    timer.start(DIALOG_SECONDS * 1000)
+
+
 def start(drive):
     """Once QGIS is up: drives it, reports what that returns or raises, and quits."""
 
     def report_and_quit():
         sys.excepthook = lambda *fault: FAULTS.append("".join(traceback.format_exception(*fault)))
+        close_forgotten_dialogs()
         try:
             report = drive()
             assert not FAULTS

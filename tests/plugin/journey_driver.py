@@ -11,7 +11,7 @@ from in_desktop import REQUEST, install, layers, picture, start, wait_until
 from qgis.core import QgsLayoutExporter, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QDialogButtonBox, QFileDialog, QLineEdit
 from qgis.utils import iface
 
 FOLDER = Path(REQUEST["study"])
@@ -32,8 +32,12 @@ def in_next_dialog(act):
 def name_a_file(path):
     def type_it(dialog):
         assert isinstance(dialog, QFileDialog)
-        type_into(edit := dialog.findChild(QLineEdit, "fileNameEdit"), str(path))
-        QTest.keyClick(edit, Qt.Key.Key_Return)
+        # Pasted: of a path that is typed, Qt's dialog selects each folder on the way.
+        QApplication.clipboard().setText(str(path))
+        (edit := dialog.findChild(QLineEdit, "fileNameEdit")).selectAll()
+        QTest.keyClick(edit, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+        box, kind = dialog.findChild(QDialogButtonBox), QDialogButtonBox.StandardButton
+        click(box.button(kind.Save) or box.button(kind.Open))
 
     in_next_dialog(type_it)
 
@@ -152,7 +156,7 @@ def second_sitting(dock):
     boxes = tab.comparison.box, tab.picker.box
     other, own = ([box.itemText(k) for k in range(box.count())] for box in boxes)
     pick(tab.comparison.box, next(each for each in other if each.startswith("Road projects 1")))
-    assert "design.budget" in [row.text(0) for row in tab.comparison.table.rows]
+    assert "Run > Budget" in [row.text(0) for row in tab.comparison.table.rows]
     picture(dock, tab, "comparison")
     pick(tab.picker.box, next(each for each in own if each.startswith("Road projects 1")))
     (FOLDER / "built").mkdir()

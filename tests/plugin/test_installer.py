@@ -35,7 +35,7 @@ def source(tmp_path, monkeypatch):
 
     folder = tmp_path / "source"
     (folder / "dndp_core").mkdir(parents=True)
-    (folder / "dndp_core/__main__.py").write_text(TINY_ENGINE.format(answer=819_329))
+    (folder / "dndp_core/__main__.py").write_text(TINY_ENGINE.format(answer=854_547))
     shutil.copy(record.ENGINE_SOURCE / "systems.json", folder)
     (folder / "requirements.txt").touch()
     (folder / "fingerprint.txt").write_text("first")

@@ -52,6 +52,13 @@ class Cores(QObject):
         self._soon.start()
         return []
 
+    def shut_down(self) -> None:
+        self._soon.stop()
+        self._wanted.clear()
+        asking, self._asking = self._asking, None
+        if asking:
+            asking[1].cancel()
+
     def _ask(self) -> None:
         self._wanted -= self._known.keys()
         # The running job may be the one that lists the project's own matrices.

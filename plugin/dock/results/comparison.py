@@ -101,7 +101,7 @@ def _figures(result: Values) -> dict[str, str]:
             figures[title] = saving(plan, key, unit_of(result, key))
         broken = result["status"] == "evaluated" and result["named_plans"][0]["breaks"]
         figures[tr("Allowed")] = tr("No") if broken else tr("Yes")
-    return figures | {tr("Travel time today (min)"): number(today)}
+    return figures | {tr("Nothing built (min)"): number(today)}
 
 
 def _built(result: Values) -> dict[str, str]:

@@ -67,7 +67,8 @@ def worth_columns(values: Values) -> dict[str, str]:
 def headline(values: Values, plan: Values | None) -> str:
     """What the plan builds, and then a line for each measure of its worth."""
     if plan is None:
-        return tr("Today's traffic takes {} minutes.", number(values["total_travel_time"]))
+        minutes = number(values["total_travel_time"])
+        return tr("Today's traffic takes {} minutes{}.", minutes, _over_scenarios(values))
     if not (count := len(plan["selected"])):
         return tr("Build nothing.")
     cost, budget = _cost(values, plan["cost"]), plan.get("budget", values["budget"])
@@ -81,6 +82,12 @@ def headline(values: Values, plan: Values | None) -> str:
     return "\n".join(lines)
 
 
+def _over_scenarios(values: Values) -> str:
+    """Minutes are a weighted sum, which must not pass for one period's."""
+    count = len(values.get("scenarios", ()))
+    return tr(" over {} scenarios", count) if count > 1 else ""
+
+
 def _cost(values: Values, cost: float) -> str:
     if appraisal := values.get("appraisal"):
         return money(cost * appraisal["cost_unit"], appraisal["currency"])
@@ -89,6 +96,6 @@ def _cost(values: Values, cost: float) -> str:
 
 def _worth(values: Values, plan: Values, key: str, heading: str) -> str:
     if key != "npv" or plan[key] is None:
-        return f"{heading}: {saving(plan, key)}"
+        return f"{heading}: {saving(plan, key)}{_over_scenarios(values)}"
     amount = known(plan[key], plan.get("npv_error"))
     return tr("Net present value: {}", money(amount, values["appraisal"]["currency"]))
