@@ -92,8 +92,8 @@ def widen_and_bypass_the_worst_street(dock):
     show(dock.tabs, tab)
     click(tab.maker.tool_buttons["links"])
     on_map.settle(tab)
-    roads, flows = tab.roads.roads, layers("Traffic")[0].getFeatures()
-    ranked = sorted(flows, key=lambda e: -e["flow"] * e["time"] * (e["volume_capacity"] or 0) ** 4)
+    roads, flows = tab.roads.roads, layers("Traffic")[0].getFeatures("volume_capacity > 0")
+    ranked = sorted(flows, key=lambda e: -e["flow"] * e["time"] * e["volume_capacity"] ** 4)
     worst = next(roads.links[e["link_id"]] for e in ranked if e["link_id"] in roads.links)
     look_and_click(tab, worst, on_map.middle(worst))
     picture(dock, tab, "widening")
@@ -103,18 +103,20 @@ def widen_and_bypass_the_worst_street(dock):
     click(tab.maker.tool_buttons["new"])
     on_map.settle(tab)
     end = roads.nodes[worst.ways[0].head]
-    bend = on_map.middle(worst) + (end - on_map.middle(worst)).perpVector()
+    bend = on_map.middle(worst) + (end - on_map.middle(worst)).perpVector() * 0.2
     look_and_click(tab, worst, on_map.middle(worst), bend, end)
     on_map.right_click(tab)
+    enter(tab.maker.form.speed.lineEdit(), "90")
     picture(dock, tab, "bypass")
     (row,) = add_project(tab, "Bypass", "1")
     assert "a_link" in row and row["b_node"] == worst.ways[0].head
 
 
 def look_and_click(tab, link, *points):
-    on_map.look_at(tab, *link.ways[0].points, *points)
+    """From close by, as a side road may run a few metres away."""
     for point in points:
-        QTest.mouseClick(iface.mapCanvas().viewport(), LEFT, pos=on_map.pixel(tab, point))
+        on_map.click(tab, point)
+    on_map.look_at(tab, *link.ways[0].points, *points)
 
 
 def add_a_year_and_money(dock):
