@@ -209,7 +209,7 @@ def test_stopping_leaves_no_process(source, tmp_path, ending):
     panel.python.setFilePath(str(python))
     panel.install_button.click()
     wait_until(lambda: processes_mentioning(python))
-    getattr(panel, ending)()
+    panel.cancel_button.click() if ending == "cancel" else panel.shut_down()
     wait_until(lambda: not panel.is_installing())
     assert not processes_mentioning(python)
     assert ending == "shut_down" or "cancelled" in panel.status.text()

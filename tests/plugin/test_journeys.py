@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from desktop_support import in_real_window
 from plugin_support import ENGINE_PYTHON, REPOSITORY
+from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsVectorFileWriter, QgsVectorLayer
 
 pytestmark = pytest.mark.long
 
@@ -52,6 +53,38 @@ def test_a_study_from_its_model_to_a_print_over_two_sittings(write_model, plugin
     assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
     built = json.loads(dndp("assign", folder / "built/study.toml", "--json"))
     assert built["scenarios"][0]["total_travel_time"] == pytest.approx(reports[1]["after"], 1e-5)
+
+
+def write_300_widenings(model, path):
+    links = QgsVectorLayer(f"{model}/project_database.sqlite|layername=links")
+    main_roads = list(links.getFeatures("link_type IN ('primary', 'secondary', 'trunk')"))
+    fields = "field=project:string&field=action:string&field=link_id:long"
+    fields += "&field=capacity:double&field=cost:double"
+    layer = QgsVectorLayer(f"LineString?crs=EPSG:4326&{fields}", "candidates", "memory")
+    for number, link in enumerate(main_roads[:1200]):
+        row = QgsFeature(layer.fields())
+        row.setAttributes([f"Street {number // 4}", "change", link["link_id"], 9000.0, 1.0])
+        row.setGeometry(link.geometry())
+        layer.dataProvider().addFeatures([row])
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    context = QgsCoordinateTransformContext()
+    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, options)
+
+
+def test_twenty_thousand_links_and_300_projects(plugin_zip, tmp_path, capsys):
+    """The pauses are printed for the manual, and never judged."""
+    coquimbo(model := tmp_path / "model")
+    write_300_widenings(model, model / "many.gpkg")
+    dndp("init", model, "--out", study := model / "many.toml")
+    keys = study.read_text("utf-8").partition("[design]")[0]
+    design = 'candidates = "many.gpkg"\nbudget = "5%"\nbest_plans = 2\nmax_equilibria = 12'
+    study.write_text(f"{keys}[design]\n{design}\n", "utf-8")
+    request = {"zip": str(plugin_zip), "study": str(study), "pictures": str(tmp_path)}
+    report = in_real_window("large_driver.py", tmp_path, **request)
+    assert "error" not in report, report["error"]
+    assert report["links"] > 19_000 and report["projects"] == 300 and report["rows"] > 10
+    with capsys.disabled():
+        print("\nLongest pause of the window, in seconds:", report["pauses"])
 
 
 def test_the_pictures_are_of_the_samples_proven_answer(plugin_zip, tmp_path):
