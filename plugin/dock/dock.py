@@ -7,7 +7,9 @@ import shutil
 from pathlib import Path
 
 from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QFileDialog,
     QMessageBox,
     QPushButton,
@@ -89,6 +91,7 @@ class Dock(QgsDockWidget):
         bench.checked.connect(lambda _: self.tabs.setCurrentWidget(self.run))
         bench.finished.connect(lambda *_: self.tabs.setCurrentWidget(self.results))
         bench.document.changed.connect(self._show_study)
+        QApplication.instance().applicationStateChanged.connect(self._look_again)
         self._discarded: object = None  # the study's keys when the user chose not to save them
         self._memory = ProjectMemory(bench.runs)
         self._memory.recalled.connect(self._restore)
@@ -114,12 +117,18 @@ class Dock(QgsDockWidget):
         return may_quit
 
     def shut_down(self) -> None:
+        QApplication.instance().applicationStateChanged.disconnect(self._look_again)
         self._memory.shut_down()
         self.bench.shut_down()
         Cores.of(self.bench).shut_down()
         self.engine.shut_down()
         self.doctor.shut_down()
         self.candidates.shut_down()
+
+    def _look_again(self, state: Qt.ApplicationState) -> None:
+        """The user may be back from a text editor."""
+        if state == Qt.ApplicationState.ApplicationActive:
+            self.bench.follow_file()
 
     def _say(self, text: str) -> None:
         self.message.setText(text)

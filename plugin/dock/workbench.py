@@ -18,9 +18,10 @@ from ..runs.store import checkpoint_command
 from ..runs.study_runs import StudyRuns
 from ..study.document import StudyDocument
 from ..study.network_copy import network_layer
-from ..toolkit import tr
+from ..toolkit import plugin_display_name, tr
 from .forms.controls import Controls
 from .forms.study_paths import make_guesses_relative
+from .widgets import is_agreed
 
 
 class Workbench(QObject):
@@ -90,11 +91,25 @@ class Workbench(QObject):
         if not Controls.of(self.document).confirm():
             self.said.emit(tr("The study was not saved, as a value cannot be read. Mend it first."))
             return False
+        if not (self.follow_file() and self._may_overwrite()):
+            return False
         try:
             self.document.save()
         except OSError as error:
             self.said.emit(tr("The study cannot be saved: {}", error))
             return False
+        return True
+
+    def follow_file(self) -> bool:
+        """Takes over what a text editor has saved, unless the panel has edits of its own."""
+        if self.document.has_edits or not self.document.is_behind_file:
+            return True
+        try:
+            self.document.read_again()
+        except (OSError, ValueError) as error:
+            self.said.emit(tr("The study's file has changed, and cannot be read: {}", error))
+            return False
+        self.said.emit(tr("The study's file has changed, and was read again."))
         return True
 
     def start(self, command: str, options: dict[str, Any] | None = None, name: str = "") -> None:
@@ -136,6 +151,15 @@ class Workbench(QObject):
         except OSError as error:
             self.said.emit(tr("The network cannot be shown: {}", error))
             return None
+
+    def _may_overwrite(self) -> bool:
+        if not self.document.is_behind_file:
+            return True
+        question = tr("{} holds text that the panel has not read. Replace it?", self.document.path)
+        if is_agreed(self.iface.mainWindow(), plugin_display_name(), question):
+            return True
+        self.said.emit(tr("The study was not saved. To take the file's text, open it again."))
+        return False
 
     def _note_shown_run(self) -> None:
         self.shown_folder = self.runs.shown.folder if self.runs.shown else None

@@ -21,20 +21,43 @@ class StudyDocument(QObject):
         super().__init__()
         self.path: Path | None = None
         self._keys, self._saved = tomlkit.document(), ""
+        self._in_file = ""  # its text when it was last read or written here
 
     @property
     def has_edits(self) -> bool:
         return tomlkit.dumps(self._keys) != self._saved
 
+    @property
+    def is_behind_file(self) -> bool:
+        """Whether the file holds text that was not read here, and that saving would destroy."""
+        try:
+            return self.path is not None and read_study_text(self.path) != self._in_file
+        except OSError:
+            return False
+        except ValueError:
+            return True
+
     def open(self, path: Path) -> None:
         """Raises OSError or ValueError, and then changes nothing."""
-        self._keys = tomlkit.parse(read_study_text(path))
-        self.path, self._saved = path, tomlkit.dumps(self._keys)
+        self._read(path)
         self.opened.emit()
         self.changed.emit()
 
+    def read_again(self) -> None:
+        """As `open`, but it stays the same study, with its runs and its undo."""
+        if self.path is not None:
+            self._read(self.path)
+            self.edited.emit()
+            self.changed.emit()
+
+    def _read(self, path: Path) -> None:
+        text = read_study_text(path)
+        self._keys = tomlkit.parse(text)
+        self.path, self._saved, self._in_file = path, tomlkit.dumps(self._keys), text
+
     def begin(self, path: Path) -> None:
         self.path, self._keys, self._saved = path, tomlkit.parse("format = 1\n"), ""
+        self._in_file = ""
         self.opened.emit()
         self.changed.emit()
 
@@ -48,7 +71,7 @@ class StudyDocument(QObject):
             and file.commit()
         ):
             raise OSError(f"{self.path}: {file.errorString()}")
-        self._saved = text
+        self._saved, self._in_file = text, read_study_text(self.path)
         self.changed.emit()
 
     def get(self, *keys: str | int, default: Any = None) -> Any:

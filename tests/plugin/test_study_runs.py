@@ -278,6 +278,27 @@ def test_edits_are_not_dropped_unasked(new_dock, town):
     assert dock.may_quit(can_cancel=False) and "budget = 4" in town.read_text()
 
 
+def test_what_a_text_editor_saves_is_shown_and_never_overwritten_unasked(new_dock, town):
+    def in_editor(old, new):
+        town.write_text(town.read_text().replace(old, new))
+
+    dock = showing(new_dock, town)
+    budget = dock.run.plan.inputs["budget"]
+    in_editor("budget = 10", "budget = 7")
+    QApplication.instance().applicationStateChanged.emit(Qt.ApplicationState.ApplicationActive)
+    assert budget.text() == "7" and dock.results.values
+    in_editor("budget = 7", "budget = = 8")
+    assert not dock.bench.save() and "cannot be read" in dock.message.text()
+    in_editor("= = 8", "= 8")
+    assert dock.bench.save() and budget.text() == "8"
+
+    in_editor("budget = 8", "budget = 9")
+    dock.bench.document.set("design", "best_plans", value=2)
+    for choice, kept in ((BUTTON.No, "budget = 9"), (BUTTON.Yes, "budget = 8")):
+        in_next_dialog(lambda dialog, choice=choice: dialog.button(choice).click())
+        assert dock.bench.save() == (choice == BUTTON.Yes) and kept in town.read_text()
+
+
 def test_a_study_is_opened_saved_and_begun_with_the_buttons(new_dock, town, monkeypatch):
     dock, fresh = new_dock(), town.with_name("fresh")
     assert dock.tabs.isHidden()
