@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 _PATH = re.compile(
-    r'(\b(?:project|tntp|nodes|matrix|candidates|timetable)[ \t]*=[ \t]*)"([^"\n]*)"'
-    r"(?=[ \t]*(?:[#,}]|$))",
+    r"(\b(?:project|tntp|nodes|matrix|candidates|timetable|turns|table|stop_table)[ \t]*=[ \t]*)"
+    r'"([^"\n]*)"(?=[ \t]*(?:[#,}]|$))',
     re.MULTILINE,
 )
 _MEANT_ESCAPE = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}")

@@ -114,12 +114,13 @@ def test_geopackages_meet_the_standard(tmp_path, command, study, options):
 def test_the_panel_reads_a_study_from_notepad(tmp_path):
     from dndp.study.document import StudyDocument
 
-    text = '# Köln\n[design]\ncandidates = "tables\\new.csv"\n'
+    text = '# Köln\n[design]\ncandidates = "tables\\new.csv"\n[network]\nturns = "a\\turns.csv"\n'
     for encoding in ("utf-8-sig", "utf-16", "cp1252"):
         (tmp_path / "study.toml").write_text(text, encoding)
         document = StudyDocument()
         document.open(tmp_path / "study.toml")
         assert document.file("design", "candidates") == tmp_path / "tables/new.csv"
+        assert document.file("network", "turns") == tmp_path / "a/turns.csv"
 
 
 def test_a_checkpoint_follows_a_run_that_avoids_open_results(tmp_path):

@@ -1,5 +1,6 @@
 """Candidates from Excel and from a GIS, and studies from Notepad."""
 
+import tomllib
 from datetime import datetime
 
 import pytest
@@ -10,6 +11,8 @@ from pytest import approx
 from study_files import PLACES, STUDY, town_links, write_layer, write_town
 
 from dndp_core import InputError, run_design
+from dndp_core.io.diagnostics import Diagnostics
+from dndp_core.io.text.study_text import read_study_text
 
 TABLE = [
     ["Schemes of 2030"],
@@ -143,6 +146,13 @@ def test_a_study_from_notepad_with_windows_paths(tmp_path, encoding, typed):
     text = STUDY.replace('"demand.omx"', typed + "  # pasted").replace('"."', '".\\"')
     study.write_text(text, encoding, newline="\r\n")
     assert run_design(study)["selected"] == ["C"]
+
+
+@pytest.mark.parametrize("key", ["turns", "table", "stop_table", "timetable", "candidates"])
+def test_a_pasted_path_keeps_its_backslashes_under_any_key_of_a_file(tmp_path, key):
+    (study := tmp_path / "study.toml").write_text(f'{key} = "data\\turns\\new.csv"')
+    keys = tomllib.loads(read_study_text(study, Diagnostics()))
+    assert keys[key] == "data\\turns\\new.csv"
 
 
 def test_a_wrong_guess_at_a_code_page_is_told_beside_the_error_that_it_causes(tmp_path):
