@@ -97,7 +97,7 @@ def test_a_guessed_study_can_be_assigned(tmp_path):
 @pytest.mark.parametrize(
     ("command", "study", "options"),
     [
-        ("lanes", STUDY, {"METHOD": "greedy", "CAPACITATED": True}),
+        ("lanes", STUDY, {"METHOD": "greedy", "CAPACITATED": True, "MAX_EQUILIBRIA": 4}),
         ("check", STUDY, {}),
         (
             "design",

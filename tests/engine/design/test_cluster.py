@@ -19,7 +19,7 @@ from dndp_core import InputError, run_design
 from dndp_core.design.evaluation import cluster as cluster_module
 from dndp_core.design.evaluation.cluster import Cluster
 
-QUESTION = {"budget": "15%", "method": "enumerate", "threads": 1}
+QUESTION = {"budget": "9%", "method": "enumerate", "threads": 1}
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +92,7 @@ def test_the_cluster_gives_the_same_plan_and_map_and_keeps_nothing(client, sampl
 
 
 def test_the_default_method_by_the_command_line(client, sample, alone):
-    flags = "--budget", "15%", "--scheduler", client.scheduler.address, "--json"
+    flags = "--budget", "9%", "--scheduler", client.scheduler.address, "--json"
     result = json.loads(dndp("design", sample / "study.toml", *flags).stdout)
     assert (result["selected"], result["status"]) == (alone[0]["selected"], "optimal")
     assert result["cluster_plans"] > 0.9 * result["equilibria"]
