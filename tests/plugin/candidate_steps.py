@@ -1,28 +1,16 @@
 """Working the Candidates tab as a planner would. The last three are steps on the sample's dock."""
 
-import time
-
 from qgis.core import QgsCoordinateTransform, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
+from waiting import run_question, wait_until
 
-HANG_SECONDS = 90
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
-def wait_until(is_done):
-    deadline = time.monotonic() + HANG_SECONDS
-    while not is_done():
-        assert time.monotonic() < deadline
-        loop = QEventLoop()
-        QTimer.singleShot(10, loop.quit)
-        loop.exec()
-
-
 def settle(tab):
-    QApplication.processEvents()
     wait_until(lambda: not tab.is_reading)
 
 
@@ -101,14 +89,6 @@ def type_in_cell(tab, column, text):
     QApplication.processEvents()
 
 
-def _run(dock, question=None):
-    if question:
-        dock.run.question.setCurrentIndex(dock.run.question.findData(question))
-    dock.run.run_button.click()
-    wait_until(lambda: not dock.bench.is_busy)
-    return dock.results.values
-
-
 def draw_a_road(dock):
     tab, name = dock.candidates, 'My "short" cut'
     dock.tabs.setCurrentWidget(tab)
@@ -134,7 +114,7 @@ def draw_a_road(dock):
 def problems_zoom_to_their_link(dock):
     tab, canvas = dock.candidates, dock.bench.iface.mapCanvas()
     type_in_cell(tab, "capacity", "0")
-    assert _run(dock) == {}
+    assert run_question(dock) == {}
     assert "capacity" in dock.run.problems.item(0).text()
     width = canvas.extent().width()
     dock.run.problems.setCurrentRow(0)
@@ -153,10 +133,10 @@ def lanes_and_queues(dock):
     settle(tab)
     assert add(tab), tab.maker.hint.text()
     dock.bench.document.set("lanes", "accept_loss", value="5%")
-    assert len(_run(dock, "lanes")["selected"]) == 1, dock.message.text()
+    assert len(run_question(dock, "lanes")["selected"]) == 1, dock.message.text()
     assert layers("Bus lanes")[0].featureCount() == 2 * network.selectedFeatureCount()
     dock.run.solver.inputs["capacitated"].click()
-    assert _run(dock, "assign")["unserved_trips"] > 0
+    assert run_question(dock, "assign")["unserved_trips"] > 0
     assert layers("Queues")[0].featureCount() > 0
     before = len(tab.projects.names())
     tab.maker.kind.setCurrentIndex(tab.maker.kind.findData("change"))

@@ -5,12 +5,13 @@ import signal
 from pathlib import Path
 
 from candidate_steps import draw_a_road, lanes_and_queues, problems_zoom_to_their_link
-from in_desktop import REQUEST, install, layers, run, start, wait_until
+from in_desktop import REQUEST, install, layers, start
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsLayoutItemLabel, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
+from waiting import run_question, wait_until
 
 
 def engines():
@@ -92,7 +93,7 @@ def a_new_study_from_a_project(dock):
     dock.bench.read_project(sample.parent, adopt_guesses=True)
     wait_until(lambda: not dock.bench.is_busy)
     assert dock.model.network.inputs["time"].currentText() == "travel_time"
-    assert [each["name"] for each in run(dock, "assign")["classes"]] == ["cars", "trucks"]
+    assert [each["name"] for each in run_question(dock, "assign")["classes"]] == ["cars", "trucks"]
     dock.open_study(sample)
     wait_until(lambda: not dock.bench.is_busy)
 

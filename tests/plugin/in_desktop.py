@@ -3,31 +3,19 @@
 import json
 import os
 import sys
-import time
 import traceback
 from pathlib import Path
 
 import pyplugin_installer
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QMessageBox
 from qgis.utils import iface, plugins
+from waiting import FAULTS, in_next_dialog
 
 REQUEST = json.loads(os.environ["DNDP_DESKTOP_REQUEST"])
-FAULTS = []
-# Only so that a step that never ends says which it was.
-HANG_SECONDS, DIALOG_SECONDS = 90, 15
-
-
-def wait_until(is_done):
-    deadline = time.monotonic() + HANG_SECONDS
-    while not is_done():
-        assert not FAULTS, FAULTS[0]
-        assert time.monotonic() < deadline
-        loop = QEventLoop()
-        QTimer.singleShot(30, loop.quit)
-        loop.exec()
+DIALOG_SECONDS = 15
 
 
 def picture(dock, tab, name):
@@ -44,27 +32,11 @@ def layers(name):
     return QgsProject.instance().mapLayersByName(name)
 
 
-def run(dock, question=None):
-    if question:
-        dock.run.question.setCurrentIndex(dock.run.question.findData(question))
-    dock.run.run_button.click()
-    wait_until(lambda: not dock.bench.is_busy)
-    return dock.results.values
-
-
 def quit_and_answer(choice):
-    QTimer.singleShot(0, lambda: press_in_prompt(choice))
+    in_next_dialog(lambda prompt: prompt.button(choice).click())
     # Otherwise QGIS asks whether to keep the project.
     QgsProject.instance().clear()
     iface.actionExit().trigger()
-
-
-def press_in_prompt(choice):
-    prompt = QApplication.activeModalWidget()
-    if isinstance(prompt, QMessageBox):
-        prompt.button(choice).click()
-    else:
-        QTimer.singleShot(30, lambda: press_in_prompt(choice))
 
 
 def install():

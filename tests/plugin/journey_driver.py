@@ -7,26 +7,17 @@ from pathlib import Path
 
 import candidate_steps as on_map
 from forms_support import LEFT, click, pick, type_into
-from in_desktop import REQUEST, install, layers, picture, start, wait_until
+from in_desktop import REQUEST, install, layers, picture, start
 from qgis.core import QgsLayoutExporter, QgsProject
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QDialogButtonBox, QFileDialog, QLineEdit
 from qgis.utils import iface
+from waiting import in_next_dialog, wait_until
 
 FOLDER = Path(REQUEST["study"])
 MONEY = {"currency": "EUR", "cost_unit": "1000", "value_of_time": "12", "periods_per_year": "500"}
 MONEY |= {"discount_rate": "4%", "base_year": "2030", "opening_year": "2031", "years": "20"}
-
-
-def in_next_dialog(act):
-    def when_open():
-        if (dialog := QApplication.activeModalWidget()) is None:
-            QTimer.singleShot(30, when_open)
-        else:
-            act(dialog)
-
-    QTimer.singleShot(0, when_open)
 
 
 def name_a_file(path):

@@ -6,10 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 
 import candidate_steps as on_map
-from in_desktop import REQUEST, install, picture, run, start, wait_until
+from in_desktop import REQUEST, install, picture, start
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
+from waiting import run_question, wait_until
 
 PAUSES = {}
 
@@ -53,7 +54,7 @@ def drive():
         on_map.choose(tab, "Street 299")
         on_map.type_in_cell(tab, "cost", "2")
     with step("Run, and show the result"):
-        result = run(dock, "design")
+        result = run_question(dock, "design")
     with step("Show another plan"):
         dock.results.plans.pick(1)
     picture(dock, dock.results, "large")

@@ -1,9 +1,10 @@
 """Runs inside QGIS desktop: the sample as it comes, with a picture of each tab."""
 
 import candidate_steps as on_map
-from in_desktop import install, layers, picture, start, wait_until
+from in_desktop import install, layers, picture, start
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.utils import iface
+from waiting import wait_until
 
 
 def drive():

@@ -4,9 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-import pytest
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProject
-from qgis.PyQt.QtTest import QTest
+from qgis.core import QgsProcessingFeedback, QgsProject
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 SAMPLE = REPOSITORY / "sample_project"
@@ -60,15 +58,6 @@ def run(algorithm, folder, feedback=None, **parameters):
 
     parameters["OUTPUT"] = str(folder)
     return processing.runAndLoadResults(f"dndp:{algorithm}", parameters, feedback or Recorder())
-
-
-def wait_until(condition):
-    for _ in range(3000):
-        QgsApplication.processEvents()
-        if condition():
-            return
-        QTest.qWait(20)
-    pytest.fail("It never happened.")
 
 
 def layer_named(name):

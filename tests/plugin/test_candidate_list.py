@@ -2,9 +2,10 @@
 
 import pytest
 from candidate_panel import answering, shown_panel
-from candidate_steps import cells, choose, settle, type_in_cell, wait_until
+from candidate_steps import cells, choose, settle, type_in_cell
 from plugin_support import layer_named
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorFileWriter, QgsVectorLayer
+from waiting import wait_until
 
 DOCK_ROAD = "Dock Road widening"
 SPREADSHEET = (

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from plugin_support import wait_until
+from waiting import wait_until
 
 
 @pytest.fixture

@@ -7,11 +7,12 @@ import subprocess
 
 import pytest
 from forms_support import LEFT, Panel, answer, click, in_dialog, pick
-from plugin_support import ENGINE_PYTHON, wait_until
+from plugin_support import ENGINE_PYTHON
 from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QToolButton
+from waiting import wait_until
 
 SMALL = """\
 format = 1

@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from plugin_support import ENGINE_PYTHON, processes_mentioning, wait_until, write_stand_in_engine
+from plugin_support import ENGINE_PYTHON, processes_mentioning, write_stand_in_engine
 from qgis.core import QgsNetworkAccessManager, QgsSettings
+from waiting import wait_until
 
 # It writes what the trial looks for. `answer` is its total time.
 TINY_ENGINE = """

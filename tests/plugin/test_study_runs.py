@@ -6,12 +6,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from plugin_support import REPOSITORY, SAMPLE, layer_named, wait_until
+from plugin_support import REPOSITORY, SAMPLE, layer_named
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
+from waiting import in_next_dialog, wait_until
 
 TOWN = REPOSITORY / "tests/released/0.1.0/town"
 SIOUX_FALLS = Path(os.environ.get("DNDP_DATA", REPOSITORY.parent / "shared"), "cases/sioux_falls")
@@ -55,16 +56,6 @@ def showing(new_dock, study):
 
 def finish(dock):
     wait_until(lambda: not dock.bench.is_busy and not dock.bench.runs.inputs.is_looking)
-
-
-def in_next_dialog(answer):
-    def try_it():
-        if (dialog := QApplication.activeModalWidget()) is None:
-            QTimer.singleShot(10, try_it)
-        else:
-            answer(dialog)
-
-    QTimer.singleShot(0, try_it)
 
 
 def edit_result(folder, **keys):
