@@ -36,7 +36,7 @@ def apply_plan(study: Path, result: Path, out: Path, which: Wanted) -> Applied:
     copy = _project_copy(chosen)
     copy.refuse_within(out)
     try:
-        warnings = copy.warnings(out) + _turn_warnings(chosen) + split_warnings(chosen)
+        warnings = _turn_warnings(chosen) + split_warnings(chosen)
         warnings += _bus_time_warnings(chosen) + _demand_warnings(chosen)
         if chosen.breaks:
             warnings.append(f"This plan is not allowed. It breaks: {'; '.join(chosen.breaks)}.")
@@ -45,6 +45,7 @@ def apply_plan(study: Path, result: Path, out: Path, which: Wanted) -> Applied:
             folder = Path(staging, "project")
             copy.write(folder)
             _build_plan(folder, chosen)
+            warnings = copy.warnings(out, written=folder) + warnings
             if out.exists():
                 out.rmdir()
             folder.rename(out)

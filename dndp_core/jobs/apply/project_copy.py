@@ -38,7 +38,8 @@ class ProjectCopy:
         for name, source in self._sources.items():
             _copy(source, target / name)
 
-    def warnings(self, out: Path) -> list[str]:
+    def warnings(self, out: Path, written: Path) -> list[str]:
+        """`written` holds the finished copy, which is about to become `out`."""
         notes = []
         if self._folder != self._root:
             notes.append(
@@ -49,7 +50,8 @@ class ProjectCopy:
             notes.append("The plan is built in the root alone. The other scenarios are as before.")
         if _RESULTS in self._sources:
             notes.append(f"The results in the copy's {_RESULTS} are from before the plan.")
-        names = sorted(path.name for path in self._folder.iterdir())
+        names = sorted(e.name for e in self._folder.iterdir() if not (written / e.name).exists())
+        names = [name for name in names if name != written.parent.name]
         taken = {path.resolve() for path in (*self._sources.values(), out)}
         left = [
             name

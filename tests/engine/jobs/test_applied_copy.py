@@ -64,7 +64,7 @@ def test_the_copy_is_the_whole_project_with_the_plan_built(sample, tmp_path):
     assert (copy / "run/__init__.py").read_text() == "def summary(): ..."
     assert rows(copy / "results_database.sqlite", "SELECT * FROM morning") == []
     left = "bus_times.csv, candidates.gpkg, counts.csv, districts.csv, new.csv, river.gpkg, "
-    left += "study.toml, timetable.toml, turns.csv."
+    left += "timetable.toml."
     assert all(words in run.stdout for words in (left, "root alone", "from before the plan"))
 
     inside = study.parent / "scenarios/built"
