@@ -89,7 +89,7 @@ class AppraisalSection(Section):
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         if not 0 <= self.opening_year - self.base_year <= LONGEST_APPRAISAL:
-            raise ValueError("give an opening_year that is the base_year, or some years later")
+            raise ValueError("set opening_year to base_year, or to some years later")
         if bool(self.co2) != (self.co2_price is not None):
             raise ValueError("give 'co2' and 'co2_price' together")
         if any(isinstance(each, float) and each for each in _entries(self.tolls)):

@@ -255,7 +255,7 @@ def test_lanes_are_appraised_only_once_their_cost_is_money(tmp_path):
     [
         ("discount_rate = 0", "discount_rate = 3.5", "a rate under 100%"),
         ("value_of_time = 30\n", "", "appraisal.value_of_time: this key is missing"),
-        ("opening_year = 2031", "opening_year = 2029", "opening_year that is the base_year"),
+        ("opening_year = 2031", "opening_year = 2029", "opening_year to base_year"),
         ("years = 10", "years = 10\nco2 = 0.2", "'co2' and 'co2_price' together"),
         ("years = 10", "years = 10\ntolls = 2", "link field that holds each link's toll"),
         ("years = 10", "years = 10\nrunning_cost = -1", "a number from 0 up"),
