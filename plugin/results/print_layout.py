@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import count
+from math import ceil
 from typing import Any, TypeVar
 
 from qgis.core import (
@@ -33,16 +34,17 @@ from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QFont, QImage, QPainter
 
 from ..toolkit import tr
+from .layout_layers import copy_for_layout, remove_unused_copies
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
 Box = tuple[float, float, float, float]  # left, top, width and height, in mm
 
 _TITLE: Box = 10, 8, 277, 10
 _ANSWER: Box = 10, 18, 277, 14
-_MAP: Box = 10, 33, 208, 167
-_LEGEND: Box = 221, 33, 66, 167
-# The legend takes the first size of letters, and number of columns, at which it fits.
-_LEGEND_FORMS = (9, 1), (8, 1), (7, 1), (6, 1), (6, 2), (5, 2), (4, 2), (4, 3)
+_BODY: Box = 10, 33, 277, 167  # the map, and the legend at its right
+_LEGEND_WIDTH, _GAP = 66, 3
+# The legend takes the first size of letters, and number of columns, at which it is low enough.
+_LEGEND_FORMS = (9, 1), (8, 1), (7, 1), (6, 1), (6, 2), (6, 3), (5, 4)
 
 
 def open_print_layout(
@@ -63,9 +65,13 @@ def add_print_layout(
     layout.setName(next(n for n in names if project.layoutManager().layoutByName(n) is None))
     _add_text(layout, _TITLE, " · ".join(filter(None, [title, values.get("date")])), 16)
     _add_text(layout, _ANSWER, _answer(values), 9)
-    frame = _add_map(layout, view)
+    remove_unused_copies()
+    copies = {each: copy_for_layout(each) for each in layers if each.isSpatial()}
+    frame = _add_map(layout, view, [copies.get(each, each) for each in view.layers()])
+    taken = _add_legend(layout, frame, copies)
+    frame.attemptResize(QgsLayoutSize(_BODY[2] - taken - _GAP, _BODY[3]))
+    frame.zoomToExtent(view.visibleExtent())
     _add_scale(layout, frame)
-    _add_legend(layout, frame, layers)
     project.layoutManager().addLayout(layout)
     return layout
 
@@ -109,15 +115,15 @@ def _add_text(layout: QgsPrintLayout, box: Box, text: str, points: int) -> None:
     label.setFont(_font(points, points > 12))
 
 
-def _add_map(layout: QgsPrintLayout, view: QgsMapSettings) -> QgsLayoutItemMap:
-    frame = _placed(layout, QgsLayoutItemMap(layout), _MAP)
+def _add_map(
+    layout: QgsPrintLayout, view: QgsMapSettings, layers: list[QgsMapLayer]
+) -> QgsLayoutItemMap:
+    frame = _placed(layout, QgsLayoutItemMap(layout), _BODY)
     frame.setCrs(view.destinationCrs())
     # Zooming keeps the proportions of an earlier extent, and setting one changes the frame's.
     frame.setExtent(view.visibleExtent())
-    frame.attemptResize(QgsLayoutSize(*_MAP[2:]))
-    frame.zoomToExtent(view.visibleExtent())
     # Otherwise it would show whichever run is on the map later, under this one's words.
-    frame.setLayers(view.layers())
+    frame.setLayers(layers)
     frame.setKeepLayerSet(True)
     frame.setFrameEnabled(True)
     return frame
@@ -139,27 +145,35 @@ def _add_scale(layout: QgsPrintLayout, frame: QgsLayoutItemMap) -> None:
     bar.setHeight(1.5)
     bar.setBackgroundEnabled(True)
     bar.resizeToMinimumWidth()
-    bar.attemptMove(QgsLayoutPoint(_MAP[0] + 2, _MAP[1] + _MAP[3] - bar.rect().height() - 2))
+    bar.attemptMove(QgsLayoutPoint(_BODY[0] + 2, _BODY[1] + _BODY[3] - bar.rect().height() - 2))
 
 
 def _add_legend(
-    layout: QgsPrintLayout, frame: QgsLayoutItemMap, layers: Sequence[QgsMapLayer]
-) -> None:
-    legend = _placed(layout, QgsLayoutItemLegend(layout), _LEGEND)
+    layout: QgsPrintLayout, frame: QgsLayoutItemMap, copies: dict[QgsMapLayer, QgsMapLayer]
+) -> float:
+    """Gives its width: a long one takes room from the map, rather than be too small to read."""
+    left, top, whole_width, height = _BODY
+    legend = _placed(layout, QgsLayoutItemLegend(layout), _BODY)
     legend.setLinkedMap(frame)
     legend.setResizeToContents(False)
     legend.setAutoUpdateModel(False)
     legend.setSplitLayer(True)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    for layer in (each for each in layers if each.isSpatial()):
-        _leave_out_hidden_rules(node := root.addLayer(layer))
+    for original, copy in copies.items():
+        _leave_out_hidden_rules(node := root.addLayer(copy))
+        node.setUseLayerName(False)
+        node.setName(original.name())
         legend.model().refreshLayerLegend(node)
     for points, columns in _LEGEND_FORMS:
         _set_form(legend, points, columns)
         size = legend_size(legend)
-        if size.width() <= _LEGEND[2] and size.height() <= _LEGEND[3]:
+        if size.height() <= height:
             break
+    width = min(max(ceil(size.width()), _LEGEND_WIDTH), 2 * whole_width / 3)
+    legend.attemptResize(QgsLayoutSize(width, height))
+    legend.attemptMove(QgsLayoutPoint(left + whole_width - width, top))
+    return width
 
 
 def _leave_out_hidden_rules(node: QgsLayerTreeLayer) -> None:

@@ -161,7 +161,10 @@ def second_sitting(dock):
     settings = QgsLayoutExporter.PdfExportSettings()
     assert QgsLayoutExporter(designer.layout()).exportToPdf(str(FOLDER / "map.pdf"), settings) == 0
     designer.close()
-    assert len(QgsProject.instance().mapLayersByName("Selected projects")) == 1
+    pick(tab.picker.box, next(each for each in own if each.startswith("Road projects 2")))
+    (layout,) = QgsProject.instance().layoutManager().printLayouts()
+    assert layout.referenceMap().layers()[0].featureCount() == 2
+    assert [each.featureCount() for each in layers("Selected projects")] == [1]
     return {"npv": first["npv"], "after": first["scenarios"][0]["total_travel_time"]}
 
 

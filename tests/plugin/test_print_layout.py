@@ -39,6 +39,8 @@ def test_the_legend_fits_however_many_layers_are_shown_and_a_title_stays_text(tm
         (legend,), (frame,) = items(layout, QgsLayoutItemLegend), items(layout, QgsLayoutItemMap)
         assert legend_size(legend).width() <= legend.rect().width()
         assert 20 < legend_size(legend).height() <= legend.rect().height()
+        assert frame.sceneBoundingRect().right() < legend.sceneBoundingRect().left()
+        assert legend.sceneBoundingRect().right() < 290
         assert frame.extent().contains(view.visibleExtent().scaled(0.99))
         assert all(each.layer().isSpatial() for each in legend.model().rootGroup().findLayers())
         (bar,) = items(layout, QgsLayoutItemScaleBar)
