@@ -32,7 +32,7 @@ from .inputs.money_tab import MoneyTab
 from .inputs.transit_tab import TransitTab
 from .results.results_tab import ResultsTab
 from .run.run_tab import RunTab
-from .widgets import plain_label, side_by_side, stack
+from .widgets import as_tip, bring_into_view, plain_label, side_by_side, stack
 from .workbench import Workbench
 
 _SAMPLE = Path(__file__).parent.parent / "sample_project"
@@ -92,6 +92,7 @@ class Dock(QgsDockWidget):
         bench.finished.connect(lambda *_: self.tabs.setCurrentWidget(self.results))
         bench.document.changed.connect(self._show_study)
         QApplication.instance().applicationStateChanged.connect(self._look_again)
+        self._network = ""  # the source of the layer that is on the map
         self._discarded: object = None  # the study's keys when the user chose not to save them
         self._memory = ProjectMemory(bench.runs)
         self._memory.recalled.connect(self._restore)
@@ -139,7 +140,11 @@ class Dock(QgsDockWidget):
         name = document.path.name + "*" * document.has_edits if document.path else ""
         self.setWindowTitle(f"{plugin_display_name()}: {name}")
         self.tabs.setVisible(document.path is not None)
-        self.bench.network_layer("links")
+        self.save_button.setToolTip(as_tip(str(document.path)) if document.path else "")
+        network = self.bench.network_layer("links")
+        if (source := network.source() if network is not None else "") != self._network:
+            self._network = source
+            bring_into_view(self.bench.iface.mapCanvas(), network)
 
     def _restore(self, study: Path, run_folder: Path | None) -> None:
         document, runs = self.bench.document, self.bench.runs
@@ -164,7 +169,8 @@ class Dock(QgsDockWidget):
 
     def _ask(self, *, is_new: bool) -> None:
         choose = QFileDialog.getSaveFileName if is_new else QFileDialog.getOpenFileName
-        if not self._may_leave() or not (name := choose(self, tr("Study file"), "", "*.toml")[0]):
+        start = str(path.parent) if (path := self.bench.document.path) else ""
+        if not (self._may_leave() and (name := choose(self, tr("Study file"), start, "*.toml")[0])):
             return
         if is_new:
             self.bench.document.begin(Path(name if name.endswith(".toml") else f"{name}.toml"))
@@ -182,5 +188,6 @@ class Dock(QgsDockWidget):
         except OSError as error:
             self._say(tr("The sample cannot be copied: {}", error))
             return
-        self.open_study(folder / "study.toml")
+        if self.open_study(folder / "study.toml") and folder.name != "sample-1":
+            self._say(tr("This is a fresh copy. Your earlier ones are in {}.", folder.parent))
         self.tabs.setCurrentWidget(self.run)

@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsGeometry, QgsProject
+from html import escape
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtGui import QWheelEvent
@@ -11,6 +19,11 @@ from qgis.PyQt.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QLabel, QMes
 
 def plain_label(text: str = "") -> QLabel:
     return QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+
+
+def as_tip(text: str) -> str:
+    """Qt would take a tip with tags in it for rich text."""
+    return f"<qt>{escape(text)}</qt>"
 
 
 def stack(layout: QBoxLayout, *widgets: QWidget) -> QBoxLayout:
@@ -45,6 +58,15 @@ def zoom_to(canvas: QgsMapCanvas, shape: QgsGeometry, crs: QgsCoordinateReferenc
     canvas.setExtent(extent)
     canvas.refresh()
     canvas.flashGeometries([shape], crs)
+
+
+def bring_into_view(canvas: QgsMapCanvas, layer: QgsVectorLayer | None) -> None:
+    """The view stays where it already shows a part of the layer."""
+    if layer is not None and layer.isSpatial() and not layer.extent().isEmpty():
+        extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        if not canvas.extent().intersects(extent):
+            canvas.setExtent(extent)
+    canvas.refresh()
 
 
 class SteadyComboBox(QComboBox):

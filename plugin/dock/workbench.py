@@ -10,7 +10,7 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..engine.events import Result
+from ..engine.events import Progress, Result
 from ..engine.job import Job
 from ..engine.task import EngineTask
 from ..runs.run import Run
@@ -22,6 +22,8 @@ from ..toolkit import plugin_display_name, tr
 from .forms.controls import Controls
 from .forms.study_paths import make_guesses_relative
 from .widgets import is_agreed
+
+_SOLVING = ("assign", "design", "lanes")
 
 
 class Workbench(QObject):
@@ -53,13 +55,24 @@ class Workbench(QObject):
     def submit(self, job: Job, then: Callable[[Result], None]) -> None:
         if self._is_refused():
             return
-        opening = self._openings
+        opening, study = self._openings, self.document.path
+
+        def show(progress: Progress) -> None:
+            if opening == self._openings:
+                self.progressed.emit(progress)
+            else:
+                other = tr("Another study is still running: {}", study)
+                self.progressed.emit(
+                    Progress("", other, progress.fraction, None, None, None, None, ())
+                )
 
         def end(outcome: Result | str) -> None:
             self._task = None
             self.runs.end()
             if opening != self._openings:
                 self.read_inventory()
+                if job.command in _SOLVING:
+                    self.said.emit(tr("The run of {} has ended. Open it for the result.", study))
             elif isinstance(outcome, Result):
                 # Reading the model's fields must not wipe out what opening the study has said.
                 if job.command != "init":
@@ -70,7 +83,7 @@ class Workbench(QObject):
             self.busy.emit(self.is_busy)
 
         self._task = task = EngineTask(f"DNDP Planner: {job.command}", job)
-        task.progressed.connect(self.progressed)
+        task.progressed.connect(show)
         task.succeeded.connect(end)
         task.failed.connect(end)
         self.busy.emit(True)

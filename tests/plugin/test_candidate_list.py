@@ -86,7 +86,11 @@ def test_a_spreadsheet_is_listed_and_only_its_copy_is_edited(panel, sample_copy)
     settle(tab)
     assert tab.projects.names() == ["Brücke", "Süd"]
     assert not QgsProject.instance().mapLayersByName("candidates")
+    choose(tab, "Brücke")
+    settle(tab)
+    assert tab.highlight.band.asGeometry().length() > 0, "A table has no layer to show it."
     tab.projects.choose("Süd")
+    assert tab.highlight.band.numberOfVertices() == 0
 
     rename(tab, "Nord", False)
     assert document.get("design", "candidates") == "mine.csv"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from plugin_support import REPOSITORY, SAMPLE, layer_named
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapSettings, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
@@ -145,7 +145,7 @@ def test_a_study_over_two_projects_leaves_the_model_and_each_run_as_they_were(
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "built"))
     tab.apply_button.click()
     finish(dock)
-    assert dock.message.text().startswith("Wrote the project")
+    assert dock.message.text().startswith("Built the plan 'Budget ")
     links = QgsVectorLayer(f"{tmp_path}/built/project_database.sqlite|layername=links")
     widened = {each["link_id"] for each in links.getFeatures("capacity_ab IN (9800, 9700, 10400)")}
     assert len(widened) == 2 * len(cheap) > 0
@@ -223,6 +223,7 @@ def test_a_run_never_reaches_a_study_opened_meanwhile(new_dock, town, stand_in_e
         "if not {'check', 'design'} & set(sys.argv): sys.exit(1)\n"
         "out = [each[6:] for each in sys.argv if each.startswith('--out=')]\n"
         f"[shutil.copytree({str(TOWN / 'results')!r}, each, dirs_exist_ok=True) for each in out]\n"
+        "emit('progress', stage='search', message='', best=5.0, seconds=1.0) if out else None\n"
         "emit('result', result={'problems': []})"
     )
     dock, other = (
@@ -234,6 +235,7 @@ def test_a_run_never_reaches_a_study_opened_meanwhile(new_dock, town, stand_in_e
     dock.bench.start("design")
     finish(dock)
     assert (dock.bench.document.path, dock.results.values, dock.bench.runs.all) == (other, {}, [])
+    assert str(town) in dock.message.text() and not dock.run.chart.lines
     dock.bench.document.open(town)
     assert [run.name for run in dock.bench.runs.all] == [
         "Road projects 1",
@@ -303,6 +305,41 @@ def test_a_study_is_opened_saved_and_begun_with_the_buttons(new_dock, town, monk
     dock.new_button.click()
     assert dock.bench.document.path == town.with_name("fresh.toml")
     assert not dock.tabs.isHidden() and dock.candidates.projects.names() == []
+
+
+def test_ticks_that_are_not_the_plan_are_neither_applied_nor_printed(new_dock, town):
+    tab = showing(new_dock, town).results
+    buttons, chosen = (tab.apply_button, tab.print_button), tab.projects.table.rows[0]
+    for state, is_offered in ((Qt.CheckState.Unchecked, False), (Qt.CheckState.Checked, True)):
+        chosen.setCheckState(0, state)
+        assert [each.isEnabled() for each in buttons] == [is_offered] * 2
+        assert ("Evaluate them" in tab.notice.text()) != is_offered
+
+
+def test_another_option_of_a_chosen_project_adds_what_the_swap_would(new_dock, town):
+    town.with_name("candidates.csv").write_text(
+        "project,option,action,link_id,capacity,cost\n"
+        "C,wide,change,13,300,2\nC,narrow,change,13,200,1\n"
+    )
+    dock = showing(new_dock, town)
+    dock.bench.start("design", {"best-plans": 2})
+    finish(dock)
+    wide, narrow = (plan["benefit"] for plan in dock.results.values["plans"][:2])
+    adds = [float(row[2].replace(",", "")) for row in cells(dock.results.projects.table)]
+    assert adds == pytest.approx([wide, narrow - wide], abs=1) and 0 < narrow < wide
+
+
+def test_a_layout_keeps_its_run_and_goes_with_its_layers(new_dock, town):
+    from dndp.results.print_layout import add_print_layout
+
+    dock, project, view = showing(new_dock, town), QgsProject.instance(), QgsMapSettings()
+    shown = [QgsVectorLayer("LineString?crs=EPSG:4326", "Plan", "memory")]
+    view.setLayers(project.addMapLayers(shown))
+    for _ in range(2):
+        project.layoutManager().clear()
+        layout = add_print_layout(view, dock.results.values, shown)
+    project.removeMapLayer(shown[0])
+    assert layout.referenceMap().layers() == [layer_named("Plan (layout)")]
 
 
 def test_the_report_opens(new_dock, town):

@@ -94,6 +94,7 @@ def test_the_headline_is_in_money_whatever_the_unit_of_costs():
         "Saves (min): 29,478",
         "Budget: EUR 2.5 million",
     ]
+    assert headline(values, plan | {"selected": []}) == "Build nothing.\nBudget: EUR 2.5 million"
     assert "29,478 over 2 scenarios" in headline(values | {"scenarios": [{}, {}]}, plan)
 
 

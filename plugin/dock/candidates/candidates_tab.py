@@ -8,8 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsGeometry
-from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QInputDialog, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
 from ...candidates.catalogue import Catalogue
@@ -20,10 +19,11 @@ from ...candidates.roads import Roads
 from ...candidates.store import file_request
 from ...candidates.table import composed, described_table
 from ...toolkit import tr
-from ..widgets import is_agreed, plain_label, side_by_side, zoom_to
+from ..widgets import is_agreed, plain_label, side_by_side
 from ..workbench import Workbench
 from .details import ProjectDetails
 from .files import CandidateFiles, ImportDialog
+from .highlight import Highlight
 from .maker import CandidateMaker
 from .project_list import ProjectList
 from .widgets import attempt, button, scrolling
@@ -38,6 +38,7 @@ class CandidatesTab(QWidget):
         self.projects, self.status, self.pages = ProjectList(), plain_label(), QTabWidget()
         self.maker = CandidateMaker(bench, self.catalogue, self.roads)
         self.details = ProjectDetails(document, self.catalogue, self._say)
+        self.highlight = Highlight(bench.iface.mapCanvas())
         self.files = CandidateFiles(document)
         self.rename_button = button(
             tr("Rename..."), tr("Rules and plans that name it follow"), self._guarded(self._rename)
@@ -64,6 +65,8 @@ class CandidatesTab(QWidget):
         self.pages.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.pages.setMinimumHeight(220)
         self.projects.itemSelectionChanged.connect(self._show_project)
+        self.projects.itemSelectionChanged.connect(self.highlight.clear)
+        self.pages.currentChanged.connect(self.highlight.clear)
         self.projects.itemClicked.connect(self._go_to_project)
         self.maker.added.connect(self.projects.choose)
         self.catalogue.changed.connect(self._list)
@@ -83,6 +86,7 @@ class CandidatesTab(QWidget):
             self.catalogue.shut_down()
             self.roads.shut_down()
             self.maker.tool.shut_down()
+            self.highlight.shut_down()
 
     def showEvent(self, event: QShowEvent) -> None:
         """Files and rules may have changed elsewhere, and the engine may be there by now."""
@@ -90,6 +94,9 @@ class CandidatesTab(QWidget):
             (store.reload if store.failure else store.follow)()
         self._show_project()
         super().showEvent(event)
+
+    def hideEvent(self, _event: QHideEvent) -> None:
+        self.highlight.clear()
 
     def _guarded(self, action: Callable[[], None]) -> Callable[[], bool]:
         return partial(attempt, action, self._say)
@@ -101,6 +108,7 @@ class CandidatesTab(QWidget):
 
     def _leave_study(self) -> None:
         self._importer.cancel()
+        self.highlight.clear()
         self.projects.choose(None)
         self._list()
 
@@ -132,19 +140,17 @@ class CandidatesTab(QWidget):
         if (project := self.projects.chosen()) is None:
             return
         self.pages.setCurrentIndex(1)
-        canvas, crs = (
-            self._bench.iface.mapCanvas(),
-            self.catalogue.stores[project.section].table.crs,
-        )
+        crs = self.catalogue.stores[project.section].table.crs
 
-        def zoom_by_names(roads: Roads) -> None:
+        def go_by_names(roads: Roads) -> None:
             shapes = [shape for row in project.rows for shape in roads.place_of(row)]
-            zoom_to(canvas, QgsGeometry.collectGeometry(shapes), roads.crs)
+            if (chosen := self.projects.chosen()) and chosen.name == project.name:
+                self.highlight.go_to(shapes, roads.crs)
 
         if shapes := [row.shape for row in project.rows if not row.shape.isEmpty()]:
-            zoom_to(canvas, QgsGeometry.collectGeometry(shapes), crs)
+            self.highlight.go_to(shapes, crs)
         else:
-            self.roads.use(zoom_by_names)
+            self.roads.use(go_by_names)
 
     def _rename(self) -> None:
         if (project := self.projects.chosen()) is None:
@@ -159,6 +165,7 @@ class CandidatesTab(QWidget):
         if (project := self.projects.chosen()) is None:
             return
         self.catalogue.delete(project)
+        self.highlight.clear()
         text = tr("Deleted '{}'. Undo brings it back.", project.name)
         if is_mentioned(self._bench.document, project.name, self.projects.names()):
             text += " " + tr("Other rules or plans still name it.")

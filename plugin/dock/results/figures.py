@@ -69,14 +69,16 @@ def headline(values: Values, plan: Values | None) -> str:
     if plan is None:
         minutes = number(values["total_travel_time"])
         return tr("Today's traffic takes {} minutes{}.", minutes, _over_scenarios(values))
-    if not (count := len(plan["selected"])):
-        return tr("Build nothing.")
+    count = len(plan["selected"])
     cost, budget = _cost(values, plan["cost"]), plan.get("budget", values["budget"])
-    if count == 1:
+    if count == 0:
+        lines = [tr("Build nothing.")]
+    elif count == 1:
         lines = [tr("Build 1 project for {}.", cost)]
     else:
         lines = [tr("Build {} projects for {}.", count, cost)]
-    lines += [_worth(values, plan, *each) for each in worth_columns(values).items()]
+    if count:
+        lines += [_worth(values, plan, *each) for each in worth_columns(values).items()]
     if budget is not None:
         lines.append(tr("Budget: {}", _cost(values, budget)))
     return "\n".join(lines)

@@ -9,16 +9,25 @@ from qgis.PyQt.QtWidgets import QLineEdit, QPushButton, QTreeWidgetItem, QVBoxLa
 
 from ...results.run_layers import options_of
 from ...toolkit import tr
-from ..widgets import number, side_by_side, stack
+from ..widgets import as_tip, number, side_by_side, stack
 from .figures import saving, unit_of
 from .listed_plans import ListedPlan, option_label
-from .result_table import ResultTable, as_tip, table_row
+from .result_table import ResultTable, table_row
 
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
+def _added(option: dict[str, Any], options: list[dict[str, Any]], key: str) -> float | None:
+    """The engine sets each option against none. But ticking one unticks its project's other."""
+    rivals = (e for e in options if e["project"] == option["project"] and e is not option)
+    own = option.get(f"{key}_in_plan")
+    lost = next((each.get(f"{key}_in_plan") for each in rivals if each["selected"]), 0.0)
+    return None if own is None or lost is None else float(own - lost)
+
+
 class ProjectTicks(QWidget):
     evaluation_asked = pyqtSignal(list)  # the ticked options, named as a study names them
+    ticked = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,7 +57,7 @@ class ProjectTicks(QWidget):
             if size := each["selected"] and sizes.get(each["project"]):
                 label = tr("{} ({} PCE)", label, number(size))
                 cost = cost if size == each["capacity"] else number(None)
-            worth = saving(each | {key: each.get(f"{key}_in_plan")}, key, unit_of(result, key))
+            worth = saving(each | {key: _added(each, options, key)}, key, unit_of(result, key))
             rows.append(table_row(label, cost, *[worth] * has_worth))
             rows[-1].setCheckState(0, _TICKED if each["selected"] else _CLEAR)
         adds = [tr("Adds NPV") if is_npv else tr("Adds (min)")] * has_worth
@@ -56,10 +65,18 @@ class ProjectTicks(QWidget):
         first = tr("Project (amounts in {})", unit) if unit and is_npv else tr("Project")
         self.table.fill([first, tr("Cost"), *adds], rows)
         if has_worth:
-            tip = tr("What the plan gains by having this project rather than not having it")
+            tip = tr(
+                "What the plan gains by having this project rather than not having it. For "
+                "another option of a chosen project: by having it in the chosen one's place."
+            )
             self.table.headerItem().setToolTip(2, as_tip(tip))
         self._filter()
         self._count()
+
+    @property
+    def is_as_planned(self) -> bool:
+        """Whether the ticks are still those of the shown plan."""
+        return self._ticked() == [each for each in self._options if each["selected"]]
 
     def _ticked(self) -> list[dict[str, Any]]:
         pairs = zip(self._options, self.table.rows)
@@ -73,6 +90,7 @@ class ProjectTicks(QWidget):
                 if option["project"] == project and row is not ticked:
                     row.setCheckState(0, _CLEAR)
         self._count()
+        self.ticked.emit()
 
     def _count(self) -> None:
         self.evaluate_button.setText(tr("Evaluate the {} ticked", len(self._ticked())))

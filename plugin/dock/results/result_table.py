@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from html import escape
-
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-
-def as_tip(text: str) -> str:
-    """Qt would take a tip with tags in it for rich text."""
-    return f"<qt>{escape(text)}</qt>"
+from ..widgets import as_tip
 
 
 def table_row(*cells: str) -> QTreeWidgetItem:
@@ -38,7 +33,8 @@ class ResultTable(QTreeWidget):
         self.blockSignals(True)
         self.clear()
         self.setColumnCount(len(headings))
-        self.setHeaderLabels(headings)
+        # Units go on a second line, or the figures' headings would leave the names no room.
+        self.setHeaderLabels([headings[0], *(each.replace(" (", "\n(") for each in headings[1:])])
         self.addTopLevelItems(rows)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for column in range(1, len(headings)):

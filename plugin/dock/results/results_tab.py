@@ -26,14 +26,13 @@ from ...runs.run import RESULT
 from ...styles import palette
 from ...toolkit import tr
 from ..forms.controls import Controls
-from ..widgets import plain_label, side_by_side, stack
+from ..widgets import as_tip, plain_label, side_by_side, stack
 from ..workbench import Workbench
 from .comparison import Comparison
 from .figures import headline
 from .listed_plans import evaluation_flags
 from .plan_list import PlanList
 from .project_ticks import ProjectTicks
-from .result_table import as_tip
 from .run_picker import RunPicker
 from .verdict import verdict
 
@@ -78,6 +77,7 @@ class ResultsTab(QWidget):
         self.plans.picked.connect(self._pick_plan)
         self.comparison.map_changed.connect(self._compare_on_map)
         self.projects.evaluation_asked.connect(self._evaluate)
+        self.projects.ticked.connect(self._offer_buttons)
         self._runs.shown_changed.connect(self._show_run)
         self._runs.listed.connect(self._show_notices)
         bench.document.changed.connect(self._show_notices)
@@ -109,7 +109,6 @@ class ResultsTab(QWidget):
         self.pages.setCurrentWidget(self.projects if has_plans else self.words)
         self.pages.setVisible(bool(self.values))
         self._buttons.setVisible(bool(self.values))
-        self.apply_button.setEnabled(has_plans)
         self._describe_plan()
 
     def _describe_plan(self) -> None:
@@ -126,14 +125,22 @@ class ResultsTab(QWidget):
             standing = tr("This is not the run's own plan. Evaluate it for its flows and report.")
         _say(self.headline, lead)
         _say(self.verdict, standing)
+        self._offer_buttons()
+
+    def _offer_buttons(self) -> None:
+        plan = self.plans.plan
+        is_as_ticked = plan is None or self.projects.is_as_planned
         # Both give the figures of the run's own plan, which must not pass for another's.
-        is_own = plan is None or plan.is_own
+        is_own = is_as_ticked and (plan is None or plan.is_own)
         self.report_button.setEnabled(is_own)
         self.print_button.setEnabled(is_own and not self.comparison.on_map.isChecked())
+        self.apply_button.setEnabled(plan is not None and is_as_ticked)
         self._show_notices()
 
     def _show_notices(self) -> None:
         plan, run, notices = self.plans.plan, self._runs.shown, []
+        if plan and not self.projects.is_as_planned:
+            notices.append(tr("Your ticks are not the plan above. Evaluate them to go on."))
         if broken := plan and plan.values.get("breaks"):
             notices.append(tr("Not allowed. It breaks: {}.", "; ".join(broken)))
         if changes := run and self._runs.changes_since(run):
@@ -189,5 +196,8 @@ class ResultsTab(QWidget):
             return
         if folder := QFileDialog.getExistingDirectory(self, tr("An empty folder for the copy")):
             flags = {"result": str(run.folder / RESULT), **plan.flags}
+            built = tr("Built the plan '{}' of the run '{}'.", plan.title, run.name)
             job = Job("apply", study, Path(folder), flags)
-            self._bench.submit(job, lambda result: self._bench.said.emit(result.summary))
+            self._bench.submit(
+                job, lambda result: self._bench.said.emit(f"{built}\n{result.summary}")
+            )

@@ -50,7 +50,7 @@ class RunTab(Page):
         self.problems.itemClicked.connect(self._go_to_control)
         self.problems.itemActivated.connect(self._go_to_control)
         bench.before_run.insert(0, self._confirm_typing)
-        bench.document.opened.connect(self._forget_problems)
+        bench.document.opened.connect(self._forget_study)
         bench.busy.connect(self._show_busy)
         bench.checked.connect(self._list_problems)
         bench.progressed.connect(self._show_progress)
@@ -107,9 +107,18 @@ class RunTab(Page):
         self.problems.setVisible(bool(check["problems"]))
         self.chart.show_lines({})
 
-    def _forget_problems(self) -> None:
+    def _forget_study(self) -> None:
         self.problems.clear()
         self.problems.hide()
+        self._stage.clear()
+        self._best, self._bound = [], []
+        self.chart.show_lines({})
+        document = self._bench.document
+        is_of_lanes = document.get("lanes") is not None and document.get("design") is None
+        self._asked = "lanes" if is_of_lanes else "design"
+        self.question.setCurrentIndex(self.question.findData(self._asked))
+        self._show_question()
+        self.verticalScrollBar().setValue(0)
 
     def _advice(self, problem: dict[str, Any]) -> Advice:
         path = self._bench.document.path
