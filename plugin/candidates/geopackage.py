@@ -23,13 +23,13 @@ from qgis.core import (
 )
 
 from ..results.geopackage import table_sources
+from ..results.sources import IS_EDITED_CANDIDATES
 from ..styles import palette
 from ..toolkit import tr
 from .table import AMOUNT_COLUMNS, ID_COLUMNS, NAME_COLUMNS, CandidateError, Row, Table
 
 FORMAT = 1
 _STYLE = {"line_color": palette.REJECTED, "line_width": "0.5", "line_style": "dash"}
-_ADDED_BY_PANEL = "dndp/candidates"
 _OWN_COLUMNS = ("fid", "geom")
 _LINES = QgsWkbTypes.GeometryType.LineGeometry
 
@@ -74,13 +74,17 @@ class CandidateLayer:
             if not layer.isValid():
                 raise CandidateError(tr("{} cannot be opened.", self.path))
             layer.renderer().setSymbol(QgsLineSymbol.createSimple(_STYLE))
-            layer.setCustomProperty(_ADDED_BY_PANEL, True)
+            layer.setCustomProperty(IS_EDITED_CANDIDATES, True)
             QgsProject.instance().addMapLayer(layer)
         return layer
 
     def leave_map(self) -> None:
         layer = self._shown()
-        if layer is not None and layer.customProperty(_ADDED_BY_PANEL) and not layer.isEditable():
+        if (
+            layer is not None
+            and layer.customProperty(IS_EDITED_CANDIDATES)
+            and not layer.isEditable()
+        ):
             QgsProject.instance().removeMapLayer(layer)
 
     def is_same(self, other: CandidateLayer | None) -> bool:

@@ -35,6 +35,7 @@ from qgis.PyQt.QtGui import QFont, QImage, QPainter
 
 from ..toolkit import tr
 from .layout_layers import copy_for_layout, remove_unused_copies
+from .sources import IS_EDITED_CANDIDATES
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
 Box = tuple[float, float, float, float]  # left, top, width and height, in mm
@@ -67,7 +68,9 @@ def add_print_layout(
     _add_text(layout, _ANSWER, _answer(values), 9)
     remove_unused_copies()
     copies = {each: copy_for_layout(each) for each in layers if each.isSpatial()}
-    frame = _add_map(layout, view, [copies.get(each, each) for each in view.layers()])
+    # The candidates that are being edited are not the run's, and would change under its words.
+    drawn = (each for each in view.layers() if not each.customProperty(IS_EDITED_CANDIDATES))
+    frame = _add_map(layout, view, [copies.get(each, each) for each in drawn])
     taken = _add_legend(layout, frame, copies)
     frame.attemptResize(QgsLayoutSize(_BODY[2] - taken - _GAP, _BODY[3]))
     frame.zoomToExtent(view.visibleExtent())
@@ -162,8 +165,7 @@ def _add_legend(
     root.removeAllChildren()
     for original, copy in copies.items():
         _leave_out_hidden_rules(node := root.addLayer(copy))
-        node.setUseLayerName(False)
-        node.setName(original.name())
+        node.setCustomProperty("legend/title-label", original.name())
         legend.model().refreshLayerLegend(node)
     for points, columns in _LEGEND_FORMS:
         _set_form(legend, points, columns)

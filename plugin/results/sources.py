@@ -1,21 +1,12 @@
-"""Showing a file on the map once."""
+"""The study's inputs on the map, beside a run's layers."""
 
 from __future__ import annotations
 
-from qgis.core import QgsLineSymbol, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 from .run_group import run_groups
 
-
-def lines_on_map(source: str, title: str, style: dict[str, str]) -> QgsVectorLayer | None:
-    """The project's layer of this source, added first if need be. None if it cannot be opened."""
-    for known in QgsProject.instance().mapLayers().values():
-        if known.source() == source:
-            return known
-    layer = QgsVectorLayer(source, title, "ogr")
-    if layer.isValid() and layer.isSpatial():
-        layer.renderer().setSymbol(QgsLineSymbol.createSimple(style))
-    return add_below_run(layer) if layer.isValid() else None
+IS_EDITED_CANDIDATES = "dndp/candidates"
 
 
 def add_below_run(layer: QgsVectorLayer) -> QgsVectorLayer:

@@ -25,9 +25,10 @@ def drive():
     picture(dock, dock.results, "results")
     dock.tabs.setCurrentWidget(tab := dock.candidates)
     roads = on_map.start(tab, "change", "corridor")
-    street = next(e for e in roads.links.values() if e.name == "West Road" and len(e.ways) == 2)
-    on_map.click(tab, roads.nodes[street.a_node], roads.nodes[street.b_node])
-    canvas.zoomByFactor(5)
+    street = [each for each in roads.links.values() if each.name == "West Road"]
+    nodes = sorted((roads.nodes[each.a_node] for each in street), key=lambda node: -node.x())
+    on_map.click(tab, nodes[1], nodes[4])
+    canvas.zoomByFactor(1.5)
     picture(dock, tab, "candidates")
     return {key: dock.results.values[key] for key in ("status", "selected")}
 

@@ -33,6 +33,8 @@ class ProjectTicks(QWidget):
         super().__init__()
         self._options: list[dict[str, Any]] = []  # in the order of the rows
         self.table = ResultTable()
+        # A long name ends in its option, which alone tells it from the next.
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.search = QLineEdit(placeholderText=tr("Find a project"), clearButtonEnabled=True)
         self.evaluate_button = QPushButton(clicked=lambda: self._ask())
         parts = self.table, side_by_side(self.search, self.evaluate_button)

@@ -105,7 +105,7 @@ class ResultsTab(QWidget):
         self.words.setPlainText("\n\n".join([*warnings, *self.values.get("in_words", ())]))
         has_plans = self.plans.plan is not None
         for page in (self.projects, self.plans):
-            self.pages.setTabEnabled(self.pages.indexOf(page), has_plans)
+            self.pages.tabBar().setTabEnabled(self.pages.indexOf(page), has_plans)
         self.pages.setCurrentWidget(self.projects if has_plans else self.words)
         self.pages.setVisible(bool(self.values))
         self._buttons.setVisible(bool(self.values))
