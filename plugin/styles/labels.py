@@ -20,10 +20,6 @@ _NAME_AND_OPTION = f"""{_NAME} || coalesce('\\n(' || nullif("option", '') || ')'
 _WITH_SIZE = (
     _NAME_AND_OPTION + """ || coalesce('\\n' || format_number("capacity", 0) || ' PCE', '')"""
 )
-# Once for each project, and not for the losing options of a project that is chosen.
-_NAME_IF_REJECTED = f"""if(
-    maximum("selected", group_by:="project") = 0 AND $id = minimum($id, group_by:="project"),
-    {_NAME}, NULL)"""
 # Beside the middle of the project: a bridge is too short to carry its name along the line.
 _ANCHOR = "closest_point($geometry, centroid($geometry))"
 
@@ -38,7 +34,13 @@ def label_without_size(layer: QgsVectorLayer) -> None:
 
 
 def label_rejected(layer: QgsVectorLayer) -> None:
-    _label(layer, _NAME_IF_REJECTED, palette.REJECTED, prominent=False)
+    """Once for each project, and not for the losing options of a project that is chosen."""
+    # Not by an aggregate in the expression: QGIS can crash on one in its drawing threads.
+    rows = [(each.id(), each["project"], each["selected"]) for each in layer.getFeatures()]
+    chosen = {project for _, project, is_selected in rows if is_selected}
+    first_rows = {project: row for row, project, _ in reversed(rows) if project not in chosen}
+    ids = ", ".join(map(str, sorted(first_rows.values()))) or "-1"
+    _label(layer, f"if($id IN ({ids}), {_NAME}, NULL)", palette.REJECTED, prominent=False)
 
 
 def _label(layer: QgsVectorLayer, expression: str, colour: str, *, prominent: bool) -> None:
