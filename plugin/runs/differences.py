@@ -26,17 +26,18 @@ def keys_read_by(command: str, keys: Keys) -> Keys:
 
 def differing_files(first: Keys, second: Keys) -> list[str]:
     """The names of the files that both results read, but not alike. The first is the study."""
-    one, other = (
-        [(PureWindowsPath(each["path"]).name, _digests(each)) for each in values["inputs"][1:]]
-        for values in (first, second)
-    )
-    in_other = set().union(*(digests for _, digests in other))
-    changed = {name for name, digests in one if not digests & in_other}
-    return sorted(changed & {name for name, _ in other})
+    return sorted(_unmatched_names(first, second) & _unmatched_names(second, first))
 
 
-def _digests(file: Keys) -> set[str]:
-    return {file[key] for key in ("sha256", "data_sha256") if key in file}
+def _unmatched_names(result: Keys, other: Keys) -> set[str]:
+    known = {pair for file in other["inputs"][1:] for pair in _named_digests(file)}
+    files = map(_named_digests, result["inputs"][1:])
+    return {name for pairs in files if known.isdisjoint(pairs) for name, _ in pairs}
+
+
+def _named_digests(file: Keys) -> list[tuple[str, str]]:
+    name = PureWindowsPath(file["path"]).name
+    return [(name, file[key]) for key in ("sha256", "data_sha256") if key in file]
 
 
 def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:

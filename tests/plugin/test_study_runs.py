@@ -342,6 +342,18 @@ def test_a_layout_keeps_its_run_and_goes_with_its_layers(new_dock, town):
     assert layout.referenceMap().layers() == [layer_named("Plan (layout)")]
 
 
+def test_files_differ_by_name_and_a_database_only_by_its_rows():
+    from dndp.runs.differences import differing_files
+
+    def result(am, pm, of_bytes):
+        files = [{"path": "study.toml", "sha256": am}, {"path": "am.omx", "sha256": am}]
+        files += [{"path": "pm.omx", "sha256": pm}]
+        return {"inputs": [*files, {"path": "c.gpkg", "sha256": of_bytes, "data_sha256": "rows"}]}
+
+    assert differing_files(result("1", "2", "x"), result("1", "2", "y")) == []
+    assert differing_files(result("1", "2", "x"), result("2", "1", "x")) == ["am.omx", "pm.omx"]
+
+
 def test_the_report_opens(new_dock, town):
     class Browser(QObject):
         @pyqtSlot(QUrl)
