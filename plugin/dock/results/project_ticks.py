@@ -17,11 +17,10 @@ from .result_table import ResultTable, table_row
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
-def _added(option: dict[str, Any], options: list[dict[str, Any]], key: str) -> float | None:
-    """The engine sets each option against none. But ticking one unticks its project's other."""
-    rivals = (e for e in options if e["project"] == option["project"] and e is not option)
+def _added(option: dict[str, Any], chosen: dict[str, Any] | None, key: str) -> float | None:
+    """The engine sets each option against none. But ticking one unticks its project's `chosen`."""
     own = option.get(f"{key}_in_plan")
-    lost = next((each.get(f"{key}_in_plan") for each in rivals if each["selected"]), 0.0)
+    lost = 0.0 if chosen is None or chosen is option else chosen.get(f"{key}_in_plan")
     return None if own is None or lost is None else float(own - lost)
 
 
@@ -53,13 +52,14 @@ class ProjectTicks(QWidget):
         key = "npv" if is_npv else "benefit"
         # A project's worth, and the cost of its size, are known for the run's own plan only.
         has_worth = plan.is_own and result["status"] != "evaluated"
-        rows = []
+        rows, chosen = [], {each["project"]: each for each in options if each["selected"]}
         for each in self._options:
             label, cost = option_label(each["project"], each["option"]), number(each["cost"])
             if size := each["selected"] and sizes.get(each["project"]):
                 label = tr("{} ({} PCE)", label, number(size))
                 cost = cost if size == each["capacity"] else number(None)
-            worth = saving(each | {key: _added(each, options, key)}, key, unit_of(result, key))
+            added = _added(each, chosen.get(each["project"]), key)
+            worth = saving(each | {key: added}, key, unit_of(result, key))
             rows.append(table_row(label, cost, *[worth] * has_worth))
             rows[-1].setCheckState(0, _TICKED if each["selected"] else _CLEAR)
         adds = [tr("Adds NPV") if is_npv else tr("Adds (min)")] * has_worth
