@@ -150,7 +150,7 @@ def test_a_town_of_one_way_links_and_centroids(panel, town):
     click(tab, middle(roads.between(3, 5)[0].link))
     assert add(tab) is None and "lanes are unknown" in maker.hint.text()
     maker.form.lane_capacity.setValue(1800)
-    assert {row["link_id"]: row["capacity"] for row in add(tab)} == {7: 15312, 8: 15312}
+    assert sorted((row["link_id"], row["capacity"]) for row in add(tab)) == [(7, 15312), (8, 15312)]
 
     start(tab, "close", "corridor")
     maker.form.both_ways.click()
