@@ -127,9 +127,11 @@ class Dock(QgsDockWidget):
         self.candidates.shut_down()
 
     def _look_again(self, state: Qt.ApplicationState) -> None:
-        """The user may be back from a text editor."""
+        """The user may be back from editing the study or an input, or from deleting a run."""
         if state == Qt.ApplicationState.ApplicationActive:
             self.bench.follow_file()
+            if self.results.isVisible():
+                self.bench.runs.refresh()
 
     def _say(self, text: str) -> None:
         self.message.setText(text)

@@ -1,4 +1,4 @@
-"""A print layout's own copies of a run's layers, which leave the project with the run."""
+"""A print layout's own copies of a run's layers, which outlast the showing of that run."""
 
 from __future__ import annotations
 

@@ -50,14 +50,9 @@ class ProjectCopy:
             notes.append("The plan is built in the root alone. The other scenarios are as before.")
         if _RESULTS in self._sources:
             notes.append(f"The results in the copy's {_RESULTS} are from before the plan.")
-        names = sorted(e.name for e in self._folder.iterdir() if not (written / e.name).exists())
-        names = [name for name in names if name != written.parent.name]
-        taken = {path.resolve() for path in (*self._sources.values(), out)}
-        left = [
-            name
-            for name in names
-            if (self._folder / name).resolve() not in taken and not _side_files("", [name])
-        ]
+        taken = {path.resolve() for path in (*self._sources.values(), out, written.parent)}
+        others = (each.name for each in self._folder.iterdir() if each.resolve() not in taken)
+        left = sorted(n for n in others if not ((written / n).exists() or _side_files("", [n])))
         if left:
             notes.append(f"Not copied from {self._folder}: {listing(left, most=30)}.")
         return notes

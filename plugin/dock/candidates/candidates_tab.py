@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from ...candidates.roads import Roads
 from ...candidates.store import file_request
 from ...candidates.table import composed, described_table
 from ...toolkit import tr
-from ..widgets import is_agreed, plain_label, side_by_side
+from ..widgets import as_tip, is_agreed, plain_label, side_by_side
 from ..workbench import Workbench
 from .details import ProjectDetails
 from .files import CandidateFiles, ImportDialog
@@ -126,8 +125,7 @@ class CandidatesTab(QWidget):
         self.status.setVisible(bool(notes))
         step = self.catalogue.last_step
         self.undo_button.setEnabled(bool(step))
-        # A tooltip may always be taken for rich text.
-        self.undo_button.setToolTip(f"<p>{escape(step or tr('Nothing to undo'))}</p>")
+        self.undo_button.setToolTip(as_tip(step or tr("Nothing to undo")))
         self._show_project()
 
     def _show_project(self) -> None:

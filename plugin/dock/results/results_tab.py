@@ -5,10 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QShowEvent
 from qgis.PyQt.QtWidgets import (
-    QApplication,
     QFileDialog,
     QLabel,
     QPlainTextEdit,
@@ -81,7 +80,6 @@ class ResultsTab(QWidget):
         self._runs.shown_changed.connect(self._show_run)
         self._runs.listed.connect(self._show_notices)
         bench.document.changed.connect(self._show_notices)
-        QApplication.instance().applicationStateChanged.connect(self._look_again)
         self._show_run()
 
     @property
@@ -90,11 +88,6 @@ class ResultsTab(QWidget):
 
     def showEvent(self, _event: QShowEvent) -> None:
         self._runs.refresh()
-
-    def _look_again(self, state: Qt.ApplicationState) -> None:
-        """The user may be back from editing an input, or from deleting a run."""
-        if state == Qt.ApplicationState.ApplicationActive and self.isVisible():
-            self._runs.refresh()
 
     def _show_run(self) -> None:
         self.comparison.on_map.setChecked(False)
